@@ -1,0 +1,73 @@
+"""The Weibull tail coefficient: the theta in 1 - F(x) = exp(-H(x)), H regularly varying with index 1/theta.
+
+>>> import wtclib as wtc
+>>> x = wtc.models.Weibull(2).sample(1000, rng=1)
+>>> round(wtc.fit(x).theta, 1)
+0.5
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that `wtc --help` does not wait for NumPy, pandas and numba.
+_MODULES = ["checks", "datasets", "explorers", "league", "models", "paper", "parameters", "plots"]
+_MODULES += ["rivals", "theory"]
+_HOMES = {
+    "Estimator": "_estimators",
+    "MeanOfOrder": "_estimators",
+    "PowerMean": "_estimators",
+    "hill": "_estimators",
+    "mean_of_order": "_estimators",
+    "power_mean": "_estimators",
+    "Study": "_simulation.study",
+    "load_study": "_simulation.run",
+    "simulate": "_simulation.run",
+    "Fit": "_fitting.result",
+    "Interval": "_fitting.result",
+    "TailCheck": "_fitting.tail_check",
+    "check_tail": "_fitting.tail_check",
+    "fit": "_fitting.fit",
+    "read_series": "_reading.series",
+    "DataWarning": "_errors",
+    "EstimatorError": "_errors",
+    "ReadError": "_errors",
+    "StoreError": "_errors",
+    "UndefinedEstimateWarning": "_errors",
+}
+__all__ = sorted([*_MODULES, *_HOMES])
+
+if TYPE_CHECKING:
+    from ._errors import DataWarning as DataWarning
+    from ._errors import EstimatorError as EstimatorError
+    from ._errors import ReadError as ReadError
+    from ._errors import StoreError as StoreError
+    from ._errors import UndefinedEstimateWarning as UndefinedEstimateWarning
+    from ._estimators import Estimator as Estimator
+    from ._estimators import MeanOfOrder as MeanOfOrder
+    from ._estimators import PowerMean as PowerMean
+    from ._estimators import hill as hill
+    from ._estimators import mean_of_order as mean_of_order
+    from ._estimators import power_mean as power_mean
+    from ._fitting.fit import fit as fit
+    from ._fitting.result import Fit as Fit
+    from ._fitting.result import Interval as Interval
+    from ._fitting.tail_check import TailCheck as TailCheck
+    from ._fitting.tail_check import check_tail as check_tail
+    from ._reading.series import read_series as read_series
+    from ._simulation.run import load_study as load_study
+    from ._simulation.run import simulate as simulate
+    from ._simulation.study import Study as Study
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f".{name}", __name__)
+    if name in _HOMES:
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    raise AttributeError(f"module 'wtclib' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,35 @@
+"""The package's named errors and warnings."""
+
+from importlib import import_module
+from types import ModuleType
+
+
+class UndefinedEstimateWarning(UserWarning):
+    """An estimate has no finite value at some k or in some replications."""
+
+
+class DataWarning(UserWarning):
+    """Something about the data changes, or weakens, the result."""
+
+
+class ReadError(ValueError):
+    """A file cannot be read without a guess."""
+
+
+class StoreError(ValueError):
+    """A study's folder is damaged, cannot be written, or belongs to another design."""
+
+
+class EstimatorError(RuntimeError):
+    """A user's estimator failed during a simulation."""
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"This needs the package {module!r} (wtclib's {extra!r} extra). "
+            f"Install it with: python -m pip install {module}"
+        ) from error

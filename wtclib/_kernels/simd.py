@@ -1,0 +1,85 @@
+"""A vector of eight doubles for numba kernels. LLVM maps it onto whatever the processor has.
+
+numba's own vectoriser keeps every intermediate in memory; this type keeps them in registers.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, models, register_model
+
+LANES = 8
+_IR = ir.VectorType(ir.DoubleType(), LANES)
+
+
+class _Vector(types.Type):
+    pass
+
+
+_VECTOR = _Vector("wtclib.Vector")
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _IR)
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.gep(builder.bitcast(data, _IR.as_pointer()), [args[1]])
+
+
+@intrinsic
+def load(typing: Any, array: Any, index: Any) -> Any:
+    """The `index`-th group of eight values of a contiguous array."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, signature, args), align=8)
+
+    return _VECTOR(array, types.intp), emit
+
+
+@intrinsic
+def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write `value` where `load` would read it."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(args[2], _address(context, builder, signature, args), align=8)
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp, _VECTOR), emit
+
+
+@intrinsic
+def splat(typing: Any, value: Any) -> Any:
+    """Eight copies of a number."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = builder.insert_element(ir.Constant(_IR, None), args[0], ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
+
+    return _VECTOR(types.float64), emit
+
+
+@intrinsic
+def add(typing: Any, a: Any, b: Any) -> Any:
+    return _VECTOR(_VECTOR, _VECTOR), lambda context, builder, signature, args: builder.fadd(*args)
+
+
+@intrinsic
+def mul(typing: Any, a: Any, b: Any) -> Any:
+    return _VECTOR(_VECTOR, _VECTOR), lambda context, builder, signature, args: builder.fmul(*args)
+
+
+@intrinsic
+def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c, fused where the processor can."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(_IR, [_IR] * 3)
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f64")
+        return builder.call(function, args)
+
+    return _VECTOR(_VECTOR, _VECTOR, _VECTOR), emit

@@ -1,0 +1,1 @@
+"""Monte Carlo studies: blocks of replications, summed in order, wherever they are computed."""

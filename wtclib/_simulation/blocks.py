@@ -1,0 +1,173 @@
+"""One block of replications: its samples, their paths, and the sums that summarise them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._errors import EstimatorError
+from .._estimators import AnyEstimator, GeneralisedMean, SpacingEstimator, call_path, normaliser, raw_means
+from .._kernels.jit import kernel
+from .._kernels.means import log_spacings
+from .._validate import Floats
+from ..models import Model
+from .r_stream import RStream, r_sampler
+
+
+def block_size(n: int) -> int:
+    """Replications in a block. Seeds and stored studies depend on this rule: it must never change."""
+    rows = max(1, min(256, 2**17 // n))
+    return rows if rows < 8 else rows // 8 * 8
+
+
+@dataclass(frozen=True)
+class Block:
+    start: int
+    rows: int
+    drawn: Floats | None = None  # R's stream is sequential, so its samples travel with the block
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One model at one sample size."""
+
+    model: Any
+    name: str
+    n: int
+    estimators: dict[str, AnyEstimator]
+    replications: int
+    seed: int
+    generator: str
+    nonpositive: str
+    common: int = 0  # the smallest count of positive values, under nonpositive="common"
+
+    def blocks(self, done: int = 0) -> Iterator[Block]:
+        """The blocks that follow the first `done` replications."""
+        stream, size = RStream(self.seed) if self.generator == "R" else None, block_size(self.n)
+        for start in range(0, self.replications if done < self.replications else 0, size):
+            rows = min(size, self.replications - start)
+            drawn = r_sampler(self.model)(stream, rows * self.n).reshape(rows, self.n) if stream else None
+            if start >= done:
+                yield Block(start, rows, drawn)
+
+    def samples(self, block: Block) -> Floats:
+        if block.drawn is not None:
+            return block.drawn
+        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(block.start,)))
+        if getattr(type(self.model), "sample", None) is Model.sample:
+            x = self.model.sample((block.rows, self.n), rng)
+        else:  # a user's sampler, which may know only of one sample at a time
+            x = np.array([self.model.sample(self.n, rng=rng) for _ in range(block.rows)], dtype=float)
+        if x.shape != (block.rows, self.n) or not np.isfinite(x).all():
+            raise ValueError(f"The model {self.name} must give n = {self.n} finite values a sample; mend its sampler.")
+        return x
+
+    def fewest_positives(self) -> int:
+        return min(int((self.samples(block) > 0).sum(axis=1).min()) for block in self.blocks())
+
+
+@dataclass(frozen=True)
+class _Paths:
+    """One estimator's paths on a block: values[row, k-1] * factors[group[row], k-1] for k < used[row]."""
+
+    values: Floats
+    factors: Floats
+    group: Any
+    used: Any
+
+
+def _paths(cell: Cell, block: Block) -> Iterator[_Paths]:
+    samples = cell.samples(block)
+    x = np.sort(samples)[:, ::-1]
+    used = np.full(block.rows, cell.n)
+    if cell.common:
+        used[:] = cell.common
+    elif x[:, -1].min() <= 0:
+        used = (x > 0).sum(axis=1)
+    x = x[:, : max(2, used.max())]
+    if used.min() < x.shape[1]:  # pad each row with its last positive value; the padding is never read
+        last = np.where(used > 0, x[np.arange(block.rows), used - 1], 1.0)
+        x = np.maximum(x, last[:, None])
+    d = log_spacings(x)
+    sizes, group = np.unique(np.full(block.rows, cell.n) if cell.nonpositive == "full" else used, return_inverse=True)
+
+    shared = [e for e in cell.estimators.values() if _is_builtin(e) and isinstance(e, GeneralisedMean)]
+    raw = dict(zip(shared, raw_means(shared, d), strict=True))
+    factors = {name: np.ones((len(sizes), d.shape[1])) for name in {e.normalisation for e in shared}}
+    for name, table in factors.items():
+        for row, size in zip(table, sizes.tolist(), strict=True):
+            if size > 1:
+                row[: size - 1] = normaliser(name, size, size - 1)[: len(row)]
+
+    for name, estimator in cell.estimators.items():
+        if _is_builtin(estimator) and isinstance(estimator, GeneralisedMean):
+            yield _Paths(raw[estimator], factors[estimator.normalisation], group, used)
+            continue
+        values = np.full_like(d, np.nan)
+        for row in np.flatnonzero(used > 1):
+            size, count = int(sizes[group[row]]), used[row] - 1
+            if _is_builtin(estimator) and isinstance(estimator, SpacingEstimator):
+                values[row, :count] = estimator._from_spacings(d[row : row + 1, :count], size)
+                continue
+            sample = samples[row][samples[row] >= x[row, count]]  # in the order drawn
+            try:
+                values[row, :count] = call_path(estimator, sample if len(sample) == used[row] else x[row, : count + 1], size)
+            except Exception as cause:
+                error = EstimatorError(
+                    f"The estimator {name!r} failed on the model {cell.name} with n = {cell.n}, in replication "
+                    f"{block.start + row + 1}: {type(cause).__name__}: {cause}. "
+                    "That sample is this error's .sample attribute."
+                )
+                error.__dict__["sample"] = sample
+                raise error from cause
+        yield _Paths(values, np.ones((1, d.shape[1])), np.zeros_like(group), used)
+
+
+def _is_builtin(estimator: Any) -> bool:
+    return getattr(type(estimator), "path", None) is SpacingEstimator.path
+
+
+def error_sums(cell: Cell, block: Block) -> dict[str, Floats]:
+    """For each estimator and k: the count of finite errors e, and the sums of e, e^2 and e^4."""
+    sums, failed = np.zeros((len(cell.estimators), 4, cell.n - 1)), np.zeros(len(cell.estimators))
+    for i, paths in enumerate(_paths(cell, block)):
+        theta = float(cell.model.theta)
+        failed[i] = _add_errors(paths.values, paths.factors, paths.group, paths.used, theta, sums[i])
+    return {"sums": sums, "failed": failed}
+
+
+def pair_sums(cell: Cell, block: Block, levels: Any) -> dict[str, Floats]:
+    """Joint sums of the errors at each estimator's own level, over replications where both are finite.
+
+    pairs[i, j, a, b] sums f_i(e_a) f_j(e_b) with f = (1, e, e^2, e^4).
+    """
+    errors = np.full((len(cell.estimators), block.rows), np.nan)
+    for row, k, paths in zip(errors, levels, _paths(cell, block), strict=True):
+        if 0 < k <= paths.values.shape[1]:
+            estimates = paths.values[:, k - 1] * paths.factors[paths.group, k - 1]
+            row[:] = np.where(k < paths.used, estimates - cell.model.theta, np.nan)
+    finite = np.isfinite(errors)
+    errors[~finite] = 0
+    powers = np.array([finite, errors, errors**2, errors**4])
+    return {"pairs": np.einsum("iar,jbr->ijab", powers, powers)}
+
+
+@kernel
+def _add_errors(values: Floats, factors: Floats, group: Any, used: Any, theta: float, sums: Floats) -> int:
+    """Add to `sums`, and return the number of rows that lack an estimate at some k they could have."""
+    count, first, second, fourth = sums[0], sums[1], sums[2], sums[3]
+    failed = 0
+    for row in range(len(values)):
+        path, factor, missing = values[row], factors[group[row]], 0
+        for k in range(used[row] - 1):
+            error = path[k] * factor[k] - theta
+            finite = abs(error) < np.inf
+            error = error if finite else 0.0
+            missing += not finite
+            count[k] += finite
+            first[k] += error
+            second[k] += error * error
+            fourth[k] += (error * error) * (error * error)
+        failed += missing > 0 or used[row] < 2
+    return failed

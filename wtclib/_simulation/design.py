@@ -1,0 +1,128 @@
+"""From the arguments of `simulate` to checked cells, and a description of them that can be stored."""
+
+import hashlib
+import inspect
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from types import CodeType
+from typing import Any
+
+import numpy as np
+import psutil
+
+from .._estimators import accepts_n, label, path_function
+from .._validate import Seed, one_of, real, whole
+from .blocks import Cell, block_size
+from .r_stream import r_sampler
+
+
+def make_cells(
+    model: Any, estimators: Any, n: Any, replications: int, seed: int, generator: str, nonpositive: str
+) -> list[Cell]:
+    one_of("generator", generator, ("numpy", "R"))
+    one_of("nonpositive", nonpositive, ("own", "common", "full"))
+    replications = whole("replications", replications, least=2)
+    sizes = [whole("n", size, least=2) for size in (n if _is_several(n) else [n])]
+    if not sizes or len(set(sizes)) < len(sizes):
+        raise ValueError(f"n must be a sample size or a list of different sizes; got {n!r}.")
+    models, estimators = _named("model", model), _named("estimator", estimators)
+    for name, estimator in estimators.items():
+        path_function(estimator)
+        if nonpositive == "full" and not accepts_n(estimator):
+            raise ValueError(f"nonpositive='full' needs the path of {name} to take a keyword argument n.")
+    for name, one in models.items():
+        if isinstance(one, type) or not (hasattr(one, "theta") and hasattr(one, "sample")):
+            raise TypeError(
+                f"{name} is not a model. Pass an instance, such as wtc.models.Gamma(0.75); wrap a SciPy "
+                "distribution in wtc.models.FromScipy(distribution, theta)."
+            )
+        real(f"theta of {name}", one.theta, above=0)
+        if generator == "R":
+            r_sampler(one)
+            whole("The seed for R's stream (rng)", seed, least=0, most=2**31 - 1)
+    return [
+        Cell(one, name, size, estimators, replications, seed, generator, nonpositive)
+        for name, one in models.items()
+        for size in sizes
+    ]
+
+
+def _is_several(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str)
+
+
+def _named(kind: str, things: Any) -> dict[str, Any]:
+    if isinstance(things, Mapping):
+        pairs = [(str(name), thing) for name, thing in things.items()]
+    else:
+        pairs = [(label(thing), thing) for thing in (things if _is_several(things) else [things])]
+    names = [name for name, _ in pairs]
+    if not names:
+        raise ValueError(f"Give at least one {kind}.")
+    if repeated := sorted({name for name in names if names.count(name) > 1}):
+        raise ValueError(f"More than one {kind} is called {repeated[0]!r}. Pass a dict from names to {kind}s.")
+    return dict(pairs)
+
+
+def resolve_seed(rng: Seed) -> int:
+    """One integer that stands for `rng` and can be recorded."""
+    if rng is None or isinstance(rng, np.random.Generator | np.random.SeedSequence):
+        return int(np.random.default_rng(rng).integers(2**31))
+    return whole("rng", rng, least=0)
+
+
+def describe(cells: list[Cell]) -> dict[str, Any]:
+    first, models = cells[0], {cell.name: cell.model for cell in cells}
+    code = {name: _code_digest(thing) for name, thing in (models | first.estimators).items()}
+    return {
+        "models": list(models),
+        "thetas": [float(model.theta) for model in models.values()],
+        "sizes": list(dict.fromkeys(cell.n for cell in cells)),
+        "estimators": list(first.estimators),
+        "replications": first.replications,
+        "seed": first.seed,
+        "generator": first.generator,
+        "nonpositive": first.nonpositive,
+        "code": {name: digest for name, digest in code.items() if digest},
+    }
+
+
+def is_ours(thing: Any) -> bool:
+    """Whether a model or estimator runs only this package's code."""
+    parts = [getattr(thing, name) for name in ("model", "function", "distribution") if hasattr(thing, name)]
+    return type(thing).__module__.startswith("wtclib.") and all(map(is_ours, parts))
+
+
+def _code_digest(thing: Any) -> str:
+    """A digest of a user's code that ignores comments and position; empty for this package's own."""
+    if is_ours(thing):
+        return ""
+    parts = [thing, *(getattr(thing, name, None) for name in ("path", "sample", "inverse_hazard", "function"))]
+    parts.append(thing.func if isinstance(thing, partial) else inspect.getattr_static(thing, "__call__", None))
+    functions = [f for f in parts if hasattr(f, "__code__") and not str(f.__module__).startswith("wtclib.")]
+    return hashlib.sha256(repr([_constant(f.__code__) for f in functions]).encode()).hexdigest()[:16]
+
+
+def _constant(value: Any) -> Any:
+    if isinstance(value, CodeType):
+        return value.co_code, value.co_names, [_constant(item) for item in value.co_consts]
+    return sorted(map(repr, value)) if isinstance(value, frozenset) else value
+
+
+def check_memory(cells: list[Cell], workers: int) -> None:
+    """Refuse, before any work, a design whose results and working arrays would not fit."""
+    estimators, n = len(cells[0].estimators), max(cell.n for cell in cells)
+    results = 200 * estimators * sum(cell.n for cell in cells)  # the sums, and the table of curves
+    working = workers * n * (8 * block_size(n) * (estimators + 12) + 4 * 32 * estimators)
+    available = psutil.virtual_memory().available
+    with suppress(OSError, ValueError):  # a container's limit, where there is one
+        available = min(available, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    if results + working > available:
+        raise MemoryError(
+            f"This design needs about {(results + working) / 1e9:,.1f} GB and {available / 1e9:,.1f} GB are free: "
+            f"it keeps results for every k of {estimators} estimator(s) in {len(cells)} cell(s), with n up to "
+            f"{n:,}. Use a smaller n, fewer estimators or fewer jobs, or split the study. "
+            "The number of replications costs no memory."
+        )

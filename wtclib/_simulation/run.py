@@ -1,0 +1,196 @@
+"""Running a study: hand out blocks, add up their sums in order, and store the progress."""
+
+import os
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tqdm.auto import tqdm
+
+from .._errors import StoreError, UndefinedEstimateWarning
+from .._estimators import AnyEstimator
+from .._validate import Seed
+from .blocks import Block, Cell, error_sums, pair_sums
+from .design import check_memory, describe, is_ours, make_cells, resolve_seed
+from .store import Store, package_versions
+from .study import Study, best_levels, summarise
+from .workers import Workers, open_workers, worker_count
+
+_SAVE_EVERY = 1.0  # seconds
+
+
+def simulate(
+    model: Any,
+    estimators: AnyEstimator | Iterable[AnyEstimator] | Mapping[str, AnyEstimator],
+    n: int | Iterable[int],
+    replications: int = 5000,
+    *,
+    rng: Seed = None,
+    n_jobs: int = 1,
+    generator: str = "numpy",
+    nonpositive: str = "own",
+    paired: bool = False,
+    out: str | os.PathLike[str] | None = None,
+    client: Any = None,
+    progress: bool | None = None,
+) -> Study:
+    """Mean and RMSE of estimators at every k, all on the same samples.
+
+    Parameters
+    ----------
+    model
+        A model, a list of them, or a dict from names to models.
+    estimators
+        Likewise. A user's own is a function, or an object with a `path` method, that takes the n positive
+        values of a sample and returns n - 1 estimates, with NaN where it has none.
+    n
+        A sample size, or a list of them.
+    replications
+        Samples for each model and size. Memory does not depend on it.
+    rng
+        The seed. Every model and size starts from it afresh, so none depends on what else is in the study.
+        None takes a new seed (or the one stored in `out`), and `study.design` records it.
+    n_jobs
+        Local cores to use; -1 for all. The result does not depend on it.
+    generator
+        "numpy", or "R" for the numbers that R draws after ``set.seed(rng)``.
+    nonpositive
+        What stands for n when a sample has non-positive values. "own": its own count of positive values.
+        "common": the smallest such count over all replications, to which every sample is cut (the paper's
+        tables). "full": the nominal n.
+    paired
+        Go over the samples a second time, so that `Study.paired` can compare estimators at their optimal k.
+    out
+        A folder that keeps the finished work. Repeating the call resumes an unfinished study, or loads a
+        finished one.
+    client
+        A `distributed.Client`, or a scheduler's address, to use instead of local cores.
+    progress
+        Whether to show a progress bar. By default it appears once a run has taken a second.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> study = simulate(wtc.models.Exponential(), [wtc.PowerMean(1)], n=100, rng=999, generator="R")
+    >>> study.optimal[["k", "mean", "rmse"]].round(4)
+        k    mean    rmse
+    0  68  1.0137  0.1223
+    """
+    folder = None if out is None else Path(out).expanduser()
+    if rng is None and folder and (folder / "study.json").exists():
+        rng = Store(folder).design["seed"]
+    cells = make_cells(model, estimators, n, replications, resolve_seed(rng), generator, nonpositive)
+    count = worker_count(n_jobs)
+    check_memory(cells, count)
+    design = describe(cells)
+    # Probing first finds most mistakes in a user's code before a folder is tied to that code.
+    probes = [_probe(cell) if folder else np.empty(0) for cell in cells]
+    store = Store.open_for(folder, design) if folder else None
+    jobs = [_start(index, cell, probes[index], store) for index, cell in enumerate(cells)]
+
+    stages = ["done", "pairs_done"] if paired else ["done"]
+    compiled = all(is_ours(thing) for cell in cells for thing in (cell.model, *cell.estimators.values()))
+    with (
+        open_workers(count, client, compiled=compiled) as workers,
+        tqdm(
+            total=len(stages) * len(cells) * cells[0].replications,
+            initial=sum(int(job.state[stage]) for job in jobs for stage in stages),
+            unit=" samples",
+            disable=progress is False,
+            delay=1 if progress is None else 0,
+        ) as bar,
+    ):
+        for stage in stages:
+            _run_stage(stage, jobs, workers, store, bar.update)
+
+    study = summarise(design, store.versions if store else package_versions(), [job.state for job in jobs])
+    if len(troubled := study.optimal[study.optimal["n_failed"] > 0]):
+        worst = troubled.loc[troubled["n_failed"].idxmax()]
+        warnings.warn(
+            f"{worst['estimator']} had no finite estimate at some k in {worst['n_failed']} of {replications} "
+            f"replications of {worst['model']}, n = {worst['n']}. Summaries at a k use the replications that have "
+            "one; see the columns n_undefined and n_failed for every estimator.",
+            UndefinedEstimateWarning,
+            stacklevel=2,
+        )
+    return study
+
+
+def load_study(folder: str | os.PathLike[str]) -> Study:
+    """The finished study that `simulate` stored with ``out=folder``. It needs none of the user's code."""
+    store = Store(Path(folder).expanduser())
+    design = store.design
+    states = [store.read(i) or {"done": 0} for i in range(len(design["models"]) * len(design["sizes"]))]
+    done, total = sum(int(state["done"]) for state in states), len(states) * design["replications"]
+    if done < total:
+        raise StoreError(
+            f"The study in {folder} is unfinished ({done} of {total} samples). "
+            "Repeat the wtc.simulate call that began it, and it resumes."
+        )
+    return summarise(design, store.versions, states)
+
+
+@dataclass
+class _Job:
+    index: int
+    cell: Cell
+    state: dict[str, Any]
+
+
+def _probe(cell: Cell) -> Any:
+    """A few results on two samples. They reveal changed parameters, helpers and libraries."""
+    sums = error_sums(cell, next(replace(cell, replications=2).blocks()))["sums"]
+    return np.stack([part.sum(axis=2) for part in np.array_split(sums[:, :2], 8, axis=2)])
+
+
+def _start(index: int, cell: Cell, probe: Any, store: Store | None) -> _Job:
+    state = store.read(index) if store else None
+    if state is None:
+        common = cell.fewest_positives() if cell.nonpositive == "common" else 0
+        if cell.nonpositive == "common" and common < 2:
+            raise ValueError(
+                f"A sample of {cell.name} with n = {cell.n} has {common} positive value(s), which leaves "
+                "nothing under nonpositive='common'. Use a larger n, or nonpositive='own'."
+            )
+        count = len(cell.estimators)
+        state = {"done": 0, "pairs_done": 0, "common": common, "probe": probe}
+        state |= {"sums": np.zeros((count, 4, cell.n - 1)), "failed": np.zeros(count)}
+        state["pairs"] = np.zeros((4, 4, count, count))
+    elif store and not (same := np.isclose(probe, state["probe"], rtol=1e-9, atol=1e-9)).all():
+        changed = [name for i, name in enumerate(cell.estimators) if not same[:, i].all()]
+        raise store.mismatch(
+            f"on {cell.name}, the results of {', '.join(changed)} are not what they were (a parameter, helper "
+            "or library has changed, or the estimator draws unseeded random numbers)"
+        )
+    return _Job(index, replace(cell, common=int(state["common"])), state)
+
+
+def _tasks(stage: str, jobs: list[_Job]) -> Iterator[tuple[tuple[_Job, Block], Callable[[], Any]]]:
+    for job in jobs:
+        work = error_sums if stage == "done" else partial(pair_sums, levels=best_levels(job.state["sums"]))
+        for block in job.cell.blocks(int(job.state[stage])):
+            yield (job, block), partial(work, job.cell, block)
+
+
+def _run_stage(stage: str, jobs: list[_Job], workers: Workers, store: Store | None, advance: Callable) -> None:
+    """Add every block's sums to its cell. The order is fixed, so the rounding is the same in every run."""
+    saved_at, unsaved = time.monotonic(), None
+    try:
+        for (job, block), sums in workers.in_order(_tasks(stage, jobs)):
+            # One assignment, so that an interrupt never leaves a block half added.
+            added = {name: job.state[name] + value for name, value in sums.items()}
+            job.state = job.state | added | {stage: block.start + block.rows}
+            unsaved = job
+            if store and (job.state[stage] == job.cell.replications or time.monotonic() > saved_at + _SAVE_EVERY):
+                unsaved = None
+                store.write(job.index, job.state)
+                saved_at = time.monotonic()
+            advance(block.rows)
+    finally:
+        if store and unsaved:
+            store.write(unsaved.index, unsaved.state)

@@ -1,0 +1,117 @@
+"""A study's folder: study.json and one .npz file a cell. docs/studies.md specifies the format."""
+
+import hashlib
+import io
+import json
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from .._errors import StoreError
+from .._files import PARTIAL, write_atomically
+
+FORMAT, FORMAT_VERSION = "wtclib-study", 1
+_ELSEWHERE = "Use another output folder, or delete this one to start again."
+
+
+def package_versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numpy", "scipy", "numba")}
+    return {"wtclib": __version__, "python": platform.python_version(), **libraries}
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+class Store:
+    """An existing folder, whose manifest has been read and verified."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, path = folder, folder / "study.json"
+        if not path.is_file():
+            raise StoreError(f"{folder} holds no study.json. Give the folder that was `out` for wtc.simulate.")
+        try:
+            manifest = json.loads(path.read_text("utf-8"))
+            kind, newer = manifest["format"], manifest["format_version"] > FORMAT_VERSION
+            sound = newer or manifest.pop("sha256") == _digest(manifest)
+        except (ValueError, KeyError, TypeError):
+            sound = False
+        if not sound or kind != FORMAT:
+            raise StoreError(f"{path} is damaged or was edited. Restore it from a backup. Or: {_ELSEWHERE}")
+        if newer:
+            raise StoreError(f"{path} has format version {manifest['format_version']}. Upgrade wtclib to read it.")
+        self.design: dict[str, Any] = manifest["design"]
+        self.versions: dict[str, str] = manifest["versions"]
+
+    @classmethod
+    def open_for(cls, folder: Path, design: dict[str, Any]) -> "Store":
+        """The folder's store if it has this design; a new one if it has none."""
+        if not (folder / "study.json").exists():
+            if any(folder.glob("cell-*.npz")):
+                raise StoreError(f"{folder} has results but no study.json to identify them. {_ELSEWHERE}")
+            manifest = {"format": FORMAT, "format_version": FORMAT_VERSION}
+            manifest |= {"design": design, "versions": package_versions()}
+            _write(folder / "study.json", json.dumps(manifest | {"sha256": _digest(manifest)}, indent=1).encode())
+        store = cls(folder)
+        for key, value in design.items():
+            if store.design[key] != value:
+                if key == "code":
+                    changed = [name for name in value if store.design[key].get(name) != value[name]]
+                    raise store.mismatch(f"the code of {', '.join(changed)} has changed")
+                raise store.mismatch(f"{key} was {store.design[key]} and is now {value}")
+        for leftover in folder.glob(f".*{PARTIAL}"):
+            leftover.unlink(missing_ok=True)
+        return store
+
+    def mismatch(self, reason: str) -> StoreError:
+        return StoreError(
+            f"{self.folder} holds a study of another design: {reason}. {_ELSEWHERE} "
+            "wtc.load_study reads the stored one."
+        )
+
+    def read(self, index: int) -> dict[str, Any] | None:
+        path = self._path(index)
+        if not path.exists():
+            return None
+        content = path.read_bytes()
+        try:
+            with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+                state = dict(archive)
+            sound = str(state.pop("sha256")) == self._checksum(index, state)
+        except Exception:  # the zip and npy readers raise many types for a broken file
+            sound = False
+        if not sound:
+            raise StoreError(
+                f"{path} is damaged or comes from another study. Delete that file and run wtc.simulate "
+                "again: only its part is recomputed."
+            )
+        return state
+
+    def write(self, index: int, state: dict[str, Any]) -> None:
+        buffer = io.BytesIO()
+        np.savez(buffer, sha256=self._checksum(index, state), **state)
+        _write(self._path(index), buffer.getvalue())
+
+    def _path(self, index: int) -> Path:
+        return self.folder / f"cell-{index:04d}.npz"
+
+    def _checksum(self, index: int, state: dict[str, Any]) -> str:
+        digest = hashlib.sha256(f"{_digest(self.design)} {index}".encode())
+        for name in sorted(state):
+            digest.update(name.encode() + np.asarray(state[name], dtype="<f8").tobytes())
+        return digest.hexdigest()
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, content)
+    except OSError as error:
+        raise StoreError(
+            f"Cannot write {path}: {error.strerror}. What was stored before is intact. Free some space or "
+            "mend the folder's permissions, then repeat the call to resume."
+        ) from error

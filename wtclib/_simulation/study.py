@@ -1,0 +1,128 @@
+"""A study's results, computed from its sums."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._estimators import label
+from .._validate import Floats, one_of
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Study:
+    """What `simulate` returns.
+
+    Attributes
+    ----------
+    curves
+        A row for each model, n, estimator and k: theta, mean, rmse, their Monte Carlo standard errors
+        mean_mcse and rmse_mcse, and n_undefined, the replications that have no finite estimate at that k.
+    optimal
+        The rows of `curves` at the least RMSE, among the k with the fewest undefined replications. Also
+        osf = k/n; n_used, the n of the normalisations (NaN where it varies); and n_failed, the replications
+        in which the estimator gave no finite value at some k that the sample's positive values allowed.
+    design
+        Models, sizes, estimators, replications, seed, generator, nonpositive and package versions.
+    """
+
+    curves: pd.DataFrame
+    optimal: pd.DataFrame
+    design: dict[str, Any]
+    _pairs: pd.DataFrame | None = None
+
+    def __repr__(self) -> str:
+        counts = [self.optimal[column].nunique() for column in ("model", "n", "estimator")]
+        return "Study({} model(s), {} size(s), {} estimator(s), {replications} replications, seed {seed})".format(
+            *counts, **self.design
+        )
+
+    def table(self, column: str = "rmse") -> pd.DataFrame:
+        """One column of `optimal` in the paper's layout: models and estimators down, sample sizes across."""
+        one_of("column", column, list(self.optimal.columns.drop(["model", "estimator", "n"])))
+        order = pd.MultiIndex.from_frame(self.optimal[["model", "estimator"]].drop_duplicates())
+        return self.optimal.pivot(index=["model", "estimator"], columns="n", values=column).reindex(order)
+
+    def paired(self, reference: Any = None) -> pd.DataFrame:
+        """Each estimator minus `reference` (by default the first), each at its own optimal k.
+
+        The columns are mean_difference and rmse_difference, their Monte Carlo standard errors, and n_pairs,
+        the replications in which both are defined. The errors allow for the shared samples, and treat the
+        optimal levels as fixed. Needs ``simulate(..., paired=True)``.
+        """
+        if self._pairs is None:
+            raise ValueError("This study has no paired sums. Repeat the wtc.simulate call with paired=True.")
+        names = self.design["estimators"]
+        name = names[0] if reference is None else reference if isinstance(reference, str) else label(reference)
+        one_of("reference", name, names)
+        pairs = self._pairs
+        return pairs[(pairs["reference"] == name) & (pairs["estimator"] != name)].reset_index(drop=True)
+
+
+def best_levels(sums: Floats) -> Any:
+    """Each estimator's optimal k; 0 if it is never defined.
+
+    Only the best-covered k compete, so that no estimator wins by failing on the hard samples.
+    """
+    count = sums[:, 0]
+    eligible = (count == count.max(axis=1, keepdims=True)) & (count > 0)
+    return np.where(eligible.any(axis=1), np.where(eligible, sums[:, 2], np.inf).argmin(axis=1) + 1, 0)
+
+
+def _standard_error(mean: Floats, mean_square: Floats, count: Floats) -> Floats:
+    return np.where(count > 1, np.sqrt(np.maximum(mean_square - mean**2, 0) / (count - 1)), np.nan)
+
+
+@np.errstate(all="ignore")
+def summarise(design: dict[str, Any], versions: dict[str, str], states: list[dict[str, Any]]) -> Study:
+    names, replications = np.array(design["estimators"], dtype=object), design["replications"]
+    cells = product(zip(design["models"], design["thetas"], strict=True), design["sizes"])
+    curves, optimal, pairs = [], [], []
+    for ((model, theta), n), state in zip(cells, states, strict=True):
+        count, *sums = state["sums"].transpose(1, 0, 2).reshape(4, -1)
+        bias, mse, fourth = sums / count
+        curve = {
+            "model": model,
+            "n": n,
+            "estimator": np.repeat(names, n - 1),
+            "k": np.tile(np.arange(1, n), len(names)),
+            "theta": theta,
+            "mean": theta + bias,
+            "rmse": np.sqrt(mse),
+            "mean_mcse": _standard_error(bias, mse, count),
+            "rmse_mcse": _standard_error(mse, fourth, count) / np.maximum(2 * np.sqrt(mse), 1e-300),
+            "n_undefined": (replications - count).astype(int),
+        }
+        curves.append(pd.DataFrame(curve))
+        levels = best_levels(state["sums"])
+        best = curves[-1].iloc[np.arange(len(names)) * (n - 1) + np.maximum(levels, 1) - 1]
+        fixed_n = design["nonpositive"] == "full" or state["sums"][:, 0, -1].max() == replications
+        n_used = float(state["common"] or (n if fixed_n else np.nan))
+        osf = np.where(levels > 0, levels / n, np.nan)
+        optimal.append(best.assign(k=levels, osf=osf, n_used=n_used, n_failed=state["failed"].astype(int)))
+        if state["pairs_done"] == replications:
+            keys = {"estimator": np.repeat(names, len(names)), "reference": np.tile(names, len(names))}
+            pairs.append(pd.DataFrame({"model": model, "n": n, **keys, **_differences(state["pairs"])}))
+    return Study(
+        pd.concat(curves, ignore_index=True),
+        pd.concat(optimal, ignore_index=True),
+        {key: value for key, value in design.items() if key != "code"} | {"versions": versions},
+        pd.concat(pairs, ignore_index=True) if len(pairs) == len(states) else None,
+    )
+
+
+def _differences(pairs: Floats) -> dict[str, Any]:
+    count = pairs[0, 0].ravel()
+    m = pairs.reshape(4, 4, -1) / count  # m[i, j] averages f_i(e_a) f_j(e_b), f = (1, e, e^2, e^4)
+    a, b = np.sqrt(m[2, 0]), np.sqrt(m[0, 2])
+    # By the delta method, the RMSE difference varies as the mean of e_a^2/(2 a) - e_b^2/(2 b).
+    influence_square = m[3, 0] / (4 * a * a) - m[2, 2] / (2 * a * b) + m[0, 3] / (4 * b * b)
+    return {
+        "mean_difference": m[1, 0] - m[0, 1],
+        "mean_difference_mcse": _standard_error(m[1, 0] - m[0, 1], m[2, 0] - 2 * m[1, 1] + m[0, 2], count),
+        "rmse_difference": a - b,
+        "rmse_difference_mcse": _standard_error((a - b) / 2, influence_square, count),
+        "n_pairs": count.astype(int),
+    }

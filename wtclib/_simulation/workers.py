@@ -1,0 +1,85 @@
+"""Where blocks are computed: in this thread, in threads, in processes or on a Dask cluster."""
+
+import pickle
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import joblib
+from joblib.externals.loky import get_reusable_executor
+
+from .._errors import import_extra
+from .._validate import whole
+
+
+def worker_count(n_jobs: int) -> int:
+    """`n_jobs` as joblib reads it: -1 is every core."""
+    n_jobs = whole("n_jobs", n_jobs, least=-joblib.cpu_count())
+    if n_jobs == 0:
+        raise ValueError("n_jobs must be positive, or -1 for every core; got 0.")
+    return n_jobs if n_jobs > 0 else joblib.cpu_count() + 1 + n_jobs
+
+
+@dataclass(frozen=True)
+class Workers:
+    submit: Callable[..., Any]
+    window: int  # tasks in flight; bounding them keeps memory flat
+
+    def in_order(self, tasks: Iterable[tuple[Any, Callable[[], Any]]]) -> Iterator[tuple[Any, Any]]:
+        """Run each (tag, task), and yield (tag, result) in the order given."""
+        pending: deque[tuple[Any, Any]] = deque()
+
+        def oldest() -> tuple[Any, Any]:
+            tag, future = pending.popleft()
+            try:
+                return tag, future.result()
+            except pickle.PicklingError as error:
+                raise TypeError(
+                    "An estimator or model cannot be sent to other processes. Use n_jobs=1, or keep open "
+                    "files, locks and connections out of it."
+                ) from error
+
+        try:
+            for tag, task in tasks:
+                pending.append((tag, self.submit(_run, task)))
+                if len(pending) >= self.window:
+                    yield oldest()
+            while pending:
+                yield oldest()
+        finally:
+            for _, future in pending:
+                future.cancel()
+
+
+def _run(task: Callable[[], Any]) -> Any:
+    return task()
+
+
+def _at_once(function: Callable[..., Any], *arguments: Any) -> Future:
+    future: Future = Future()
+    future.set_result(function(*arguments))
+    return future
+
+
+@contextmanager
+def open_workers(count: int, client: Any, *, compiled: bool) -> Iterator[Workers]:
+    """Compiled code releases the GIL, so threads serve it; users' Python code gets processes."""
+    if client is not None:
+        distributed = import_extra("distributed", "cluster")
+        if not isinstance(client, str | distributed.Client):
+            raise TypeError(f"client must be a distributed.Client or a scheduler's address; got {client!r}.")
+        connect = partial(distributed.Client, set_as_default=False) if isinstance(client, str) else nullcontext
+        with connect(client) as cluster:
+            yield Workers(partial(cluster.submit, pure=False), 4 * max(2, sum(cluster.nthreads().values())))
+    elif count == 1:
+        yield Workers(_at_once, 1)
+    elif compiled:
+        with ThreadPoolExecutor(count) as threads:
+            yield Workers(threads.submit, 4 * count)
+    else:
+        # The short timeout ends idle workers, also those whose parent was killed.
+        yield Workers(get_reusable_executor(count, timeout=20).submit, 4 * count)
