@@ -24,6 +24,9 @@ _HOMES = {
     "Study": "_simulation.study",
     "load_study": "_simulation.run",
     "simulate": "_simulation.run",
+    "simulate_top": "_simulation.top",
+    "Table": "_tables",
+    "export": "_export",
     "Fit": "_fitting.result",
     "Interval": "_fitting.result",
     "TailCheck": "_fitting.tail_check",
@@ -59,6 +62,9 @@ if TYPE_CHECKING:
     from ._simulation.run import load_study as load_study
     from ._simulation.run import simulate as simulate
     from ._simulation.study import Study as Study
+    from ._simulation.top import simulate_top as simulate_top
+    from ._tables import Table as Table
+    from ._export import export as export
 
 
 def __getattr__(name: str) -> Any:

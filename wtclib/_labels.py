@@ -1,0 +1,63 @@
+"""Names of estimators and models, made safe for each place they are shown. Users' text stays text."""
+
+import html
+import re
+import unicodedata
+
+_BUILT_IN = re.compile(r"(PowerMean|MeanOfOrder)\(p=([-+.\de]+), (GG?)\)")
+_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    "\n": " ",
+}
+for _code in range(ord("α"), ord("ω") + 1):  # pdfLaTeX has Greek letters only as mathematics
+    _letter = unicodedata.name(chr(_code)).split()[-1].lower()
+    _LATEX[chr(_code)] = "$o$" if _letter == "omicron" else f"$\\{_letter.replace('lamda', 'lambda')}$"
+
+
+def estimator_class(name: str) -> str:
+    """'PowerMean G' and the like for the paper's estimators; otherwise the name up to its arguments."""
+    match = _BUILT_IN.fullmatch(name)
+    return f"{match[1]} {match[3]}" if match else name.partition("(")[0]
+
+
+def _symbol(name: str) -> str | None:
+    if match := _BUILT_IN.fullmatch(name):
+        accent = "widetilde" if match[1] == "PowerMean" else "widehat"
+        return rf"$\{accent}{{\theta}}^{{\mathrm{{{match[3]}}}}}_p$, $p={match[2]}$"
+    return None
+
+
+def plain_plot_text(text: str) -> str:
+    """Matplotlib reads dollars as mathematics, and hides legend entries that start with an underscore."""
+    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def for_plot(name: str) -> str:
+    return _symbol(name) or plain_plot_text(name)
+
+
+def for_latex(name: str) -> str:
+    return _symbol(name) or "".join(_LATEX.get(character, character) for character in name)
+
+
+def plain_html(text: str) -> str:
+    """Jupyter typesets mathematics between two dollars of one element, so each gets an element of its own."""
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
+
+
+def for_html(name: str) -> str:
+    if match := _BUILT_IN.fullmatch(name):
+        return f"{'PM' if match[1] == 'PowerMean' else 'H'}<sub><i>p</i></sub> {match[3]}, <i>p</i> = {match[2]}"
+    return plain_html(name)
+
+
+def for_csv(value: object) -> object:
+    """A leading apostrophe stops a spreadsheet from running a name as a formula."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value

@@ -1,0 +1,39 @@
+"""Simulation at one k for samples of any size, by drawing only the top values."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from .._estimators import GeneralisedMean, normaliser, raw_means
+from .._kernels.means import log_spacings
+from .._validate import Seed, whole
+from ..models import Model
+from .blocks import block_size
+
+
+def simulate_top(
+    model: Model, estimators: Iterable[GeneralisedMean], n: int, k: int, replications: int, *, rng: Seed = None
+) -> pd.DataFrame:
+    """Estimates from the top k of n values: a row a replication, and a column for each of the paper's estimators.
+
+    The cost does not depend on n, which may be an integer as large as 10**1000.
+
+    >>> import wtclib as wtc
+    >>> estimates = simulate_top(wtc.models.Weibull(2), [wtc.PowerMean(2)], 10**100, 1000, 200, rng=1)
+    >>> float(estimates[wtc.PowerMean(2)].mean().round(2))
+    0.5
+    """
+    estimators, generator = list(estimators), np.random.default_rng(rng)
+    if not estimators or not all(isinstance(e, GeneralisedMean) for e in estimators):
+        raise TypeError("simulate_top takes a list of PowerMean and MeanOfOrder; for others use model.sample_top.")
+    k, replications = whole("k", k), whole("replications", replications)
+    n = whole("n", n, least=k + 1)
+    rows, parts = max(8, block_size(k)) if k <= 2**17 else 1, []
+    for start in range(0, replications, rows):
+        top = model.sample_top(n, k, replications=min(rows, replications - start), rng=generator)
+        if top[:, -1].min() <= 0:
+            raise ValueError(f"The top {k} of {n} values of {model} are not all positive. Use a smaller k or a larger n.")
+        parts.append(np.array([path[:, -1] for path in raw_means(estimators, log_spacings(top))]).T)
+    factors = [normaliser(e.normalisation, n, k)[-1] for e in estimators]
+    return pd.DataFrame(np.concatenate(parts) * factors, columns=pd.Index(estimators, dtype=object))

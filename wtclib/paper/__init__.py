@@ -1,0 +1,27 @@
+"""The paper's Monte Carlo study, and its comparison with the published tables.
+
+L. Henriques-Rodrigues, F. Caeiro and M. I. Gomes, "Improvements in the estimation of the Weibull tail
+coefficient: a comparative study". docs/reproducing.md gives the recipe.
+
+>>> study = run(models=["gumbel"], sizes=[100])
+>>> print(compare(study).summary)
+24 of 24 published numbers match to the four printed decimals.
+"""
+
+from ._claims import claims
+from ._compare import Comparison, bold_differences, compare, published, save
+from ._design import ESTIMATORS, MODELS, SIZES, run, tables
+
+__all__ = [
+    "ESTIMATORS",
+    "MODELS",
+    "SIZES",
+    "Comparison",
+    "bold_differences",
+    "claims",
+    "compare",
+    "published",
+    "run",
+    "save",
+    "tables",
+]

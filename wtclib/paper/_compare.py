@@ -1,0 +1,105 @@
+"""A computed study beside the published numbers."""
+
+import json
+import os
+from dataclasses import dataclass, field
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from .._simulation.study import Study
+from .._tables import is_best
+from ._design import KEYS, REPLICATIONS, SEED, tables
+
+_INDEX = ["model", "row", "n"]
+
+
+def published() -> pd.DataFrame:
+    """Tables 1-3 as Henriques-Rodrigues, Caeiro and Gomes print them, with the marks of their bold type.
+
+    The columns p_used and n_used are inferred from the reproduction; see docs/reproducing.md.
+    """
+    with (files(__package__) / "published.csv").open() as file:
+        return pd.read_csv(file)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`numbers` has a row for each number compared. `exact` says whether the run had the paper's samples."""
+
+    summary: str
+    exact: bool
+    numbers: pd.DataFrame = field(repr=False)
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        return self.numbers[~self.numbers["match"]]
+
+
+def compare(study: Study) -> Comparison:
+    """Compare a study from `run` with the published tables.
+
+    With the paper's seed, generator and replications, each number must round to the printed one. Any other
+    run has other samples. Its means and RMSEs are then read at the published k, and must lie within four
+    standard errors of the difference between two independent studies.
+    """
+    design = study.design
+    exact = (design["seed"], design["generator"], design["replications"]) == (SEED, "R", REPLICATIONS)
+    ours = tables(study)
+    both = ours.merge(published(), on=_INDEX, suffixes=("", "_paper"))
+    notes = " Sizes that the paper does not have were not compared." * (len(both) < len(ours))
+    if not exact:
+        comparable = both["n_used"] == both["n_used_paper"]
+        if not comparable.all():
+            notes += f" {(~comparable).sum()} Gumbel entries kept another number of values and were not compared."
+        both = both[comparable].drop(columns=["mean", "rmse", "mean_mcse", "rmse_mcse"])
+        both["k"] = (both["osf_paper"] * both["n"]).round().astype(int)
+        curves = study.curves.assign(model=study.curves["model"].map(KEYS))
+        both = both.merge(curves, on=["model", "n", "estimator", "k"])
+
+    parts = []
+    for quantity in ("mean", "rmse", "osf") if exact else ("mean", "rmse"):
+        error = 0 if exact else both[f"{quantity}_mcse"] * np.sqrt(1 + design["replications"] / REPLICATIONS)
+        values = {"computed": both[quantity], "published": both[f"{quantity}_paper"]}
+        parts.append(both[[*_INDEX, "estimator"]].assign(quantity=quantity, **values, tolerance=4 * error + 5e-5))
+    numbers = pd.concat(parts, ignore_index=True)
+    numbers["match"] = (numbers["computed"] - numbers["published"]).abs() <= numbers["tolerance"] + 1e-12
+
+    count = f"{numbers['match'].sum()} of {len(numbers)} published"
+    if numbers.empty:
+        summary = "No published number corresponds to this run."
+    elif exact:
+        summary = f"{count} numbers match to the four printed decimals."
+    else:
+        summary = (
+            f"These are not the paper's samples, so the comparison is statistical: {count} means and RMSEs "
+            "agree within four Monte Carlo errors, at the published k. Sample fractions were not compared."
+        )
+    return Comparison(summary + notes, exact, numbers)
+
+
+def bold_differences(study: Study) -> pd.DataFrame:
+    """Where the paper's stated rule for bold type, applied to this study, picks another row than it prints."""
+    both = tables(study).merge(published()[[*_INDEX, "mean_bold", "rmse_bold"]], on=_INDEX)
+    parts = []
+    for quantity in ("mean", "rmse"):
+        shown = both[["model", "n", "row", quantity]].rename(columns={quantity: "value"})
+        printed, ruled = shown[both[f"{quantity}_bold"] == 1], shown[is_best(both, quantity)]
+        pairs = printed.merge(ruled, on=["model", "n"], suffixes=("_printed", "_by_rule"))
+        parts.append(pairs[pairs["row_printed"] != pairs["row_by_rule"]].assign(quantity=quantity))
+    return pd.concat(parts).set_index(["quantity", "model", "n"])
+
+
+def save(study: Study, folder: str | os.PathLike[str], *, n: int | None = None) -> None:
+    """Write tables.csv, comparison.csv, summary.json, the LaTeX tables, and the figures for size `n`."""
+    from .._export import write_tables_and_figures  # Matplotlib is slow to load, and `run` does not need it
+
+    folder, comparison = Path(folder).expanduser(), compare(study)
+    write_tables_and_figures(study, folder, n)
+    tables(study).to_csv(folder / "tables.csv", index=False)
+    comparison.numbers.to_csv(folder / "comparison.csv", index=False)
+    summary = {"format_version": 1, "summary": comparison.summary, "exact": comparison.exact}
+    summary |= {"compared": len(comparison.numbers), "different": len(comparison.differences), "design": study.design}
+    (folder / "summary.json").write_text(json.dumps(summary, indent=1), "utf-8")

@@ -1,0 +1,93 @@
+"""The design of the paper's study, and running it. No published result is read here."""
+
+from collections.abc import Iterable
+from types import MappingProxyType
+
+import pandas as pd
+
+from .. import models as _models
+from .._estimators import GeneralisedMean, MeanOfOrder, PowerMean
+from .._simulation.design import resolve_seed
+from .._simulation.run import simulate
+from .._simulation.study import Study
+from .._validate import Seed, one_of
+
+SEED, REPLICATIONS = 999, 5000
+SIZES = (100, 200, 400, 750, 1000, 1500, 2000)
+MODELS = MappingProxyType(
+    {
+        "exponential": _models.Exponential(),
+        "weibull": _models.Weibull(2),
+        "gamma": _models.Gamma(0.75),
+        "half_normal": _models.HalfNormal(),
+        "gumbel": _models.Gumbel(),
+        "half_logistic": _models.HalfLogistic(),
+    }
+)
+
+
+def _rows(*powers: list[float]) -> tuple[GeneralisedMean, ...]:
+    classes = [(PowerMean, "G"), (PowerMean, "GG"), (MeanOfOrder, "G"), (MeanOfOrder, "GG")]
+    return tuple(family(p, name) for (family, name), ps in zip(classes, powers, strict=True) for p in ps)
+
+
+#: The eight rows of each model. For gamma, the last three are the ones computed, not the ones printed.
+ESTIMATORS = MappingProxyType(
+    {
+        "exponential": _rows([1, 0.75, 1.25], [0.25, 1], [0.25, 0.5], [-10]),
+        "weibull": _rows([1, 0.75, 1.25], [0.25, 0.75], [-0.25, 0.25], [-20]),
+        "gamma": _rows([1, 1.75, 2], [0.25, 0.5], [1, 1.25], [-3]),
+        "half_normal": _rows([1, 2, 3.5], [0.25, 1], [0.25, 1], [-2]),
+        "gumbel": _rows([1, 0.25, 0.5], [0.25, 0.5], [0.25, -2], [-25]),
+        "half_logistic": _rows([1, 0.25, 0.5], [0.25, 0.5], [0.25, -2], [-15]),
+    }
+)
+KEYS = {str(model): key for key, model in MODELS.items()}
+
+
+def run(
+    *,
+    models: Iterable[str] = tuple(MODELS),
+    sizes: Iterable[int] = SIZES,
+    replications: int = REPLICATIONS,
+    rng: Seed = SEED,
+    generator: str = "R",
+    n_jobs: int = -1,
+    progress: bool | None = None,
+) -> Study:
+    """Simulate the paper's study, or a part or a variation of it. `models` are keys of `MODELS`."""
+    keys, sizes, seed = [models] if isinstance(models, str) else list(models), list(sizes), resolve_seed(rng)
+    for key in keys:
+        one_of("Each of models", key, MODELS)
+    if not keys or len(set(keys)) < len(keys):
+        raise ValueError(f"models must name one or more of {', '.join(MODELS)}, each once; got {keys}.")
+    parts = [
+        simulate(
+            MODELS[key],
+            ESTIMATORS[key],
+            sizes,
+            replications,
+            rng=seed,
+            generator=generator,
+            nonpositive="common" if key == "gumbel" else "own",  # no difference for the other five
+            n_jobs=n_jobs,
+            progress=progress,
+        )
+        for key in keys
+    ]
+    merged = {name: [item for part in parts for item in part.design[name]] for name in ("models", "thetas")}
+    optimal = pd.concat([part.optimal for part in parts], ignore_index=True)
+    design = parts[0].design | merged | {"estimators": list(optimal["estimator"].unique()), "nonpositive": "common"}
+    return Study(pd.concat([part.curves for part in parts], ignore_index=True), optimal, design)
+
+
+def tables(study: Study) -> pd.DataFrame:
+    """The optimal rows of a study from `run`, keyed as the published ones are: by model, row and n."""
+    frame = study.optimal.assign(model=study.optimal["model"].map(KEYS))
+    rows = {(key, str(e)): row for key, group in ESTIMATORS.items() for row, e in enumerate(group, start=1)}
+    frame["row"] = [rows.get(pair) for pair in zip(frame["model"], frame["estimator"], strict=True)]
+    if frame["row"].isna().any():
+        raise ValueError("This study has models or estimators that the paper does not. Make it with wtc.paper.run.")
+    order = frame.assign(model=frame["model"].map(list(MODELS).index)).sort_values(["model", "row", "n"]).index
+    first = ["model", "row", "n", "mean", "rmse", "osf"]
+    return frame.loc[order, [*first, *frame.columns.drop(first)]].reset_index(drop=True)

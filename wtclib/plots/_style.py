@@ -1,0 +1,95 @@
+"""One look for every figure."""
+
+import zlib
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import seaborn as sns
+
+from .._estimators import label
+from .._labels import estimator_class, for_plot
+
+#: The colour-blind-safe palette of Okabe and Ito, without its yellow.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
+_COLOURS = {
+    "PowerMean G": PALETTE[0],
+    "PowerMean GG": PALETTE[5],
+    "MeanOfOrder G": PALETTE[1],
+    "MeanOfOrder GG": PALETTE[3],
+    "SlopeAverage": PALETTE[2],
+    "Diebolt": PALETTE[4],
+    "Zipf": "#882255",
+    "GardesGirard": "#332288",
+    "Beirlant": "#999933",
+}
+_OTHERS = ("#000000", "#117733", "#AA4499", "#666666")
+_DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)), (0, (3, 3)), (0, (8, 2, 1, 2, 1, 2)))
+TRUTH: dict[str, Any] = {"color": "0.3", "linewidth": 0.9, "linestyle": "--"}
+_RC: dict[Any, Any] = {
+    **sns.axes_style("ticks"),
+    "font.sans-serif": ["DejaVu Sans"],
+    "image.cmap": "cividis",
+    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.titlesize": 11,
+    "grid.color": "0.93",
+    "figure.figsize": (6.5, 3.6),
+    "figure.dpi": 90,
+    "figure.constrained_layout.use": True,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "legend.handlelength": 2.6,
+    "lines.solid_capstyle": "butt",
+    "pdf.fonttype": 42,
+    "savefig.dpi": "figure",
+}
+
+
+def use_style() -> None:
+    """Give your own figures the kit's look. The functions of this module have it without this call."""
+    mpl.rcParams.update(_RC)
+
+
+def style() -> Any:
+    """The look as a context manager, or as a decorator."""
+    return mpl.rc_context(_RC)
+
+
+def _name(estimator: Any) -> str:
+    return estimator if isinstance(estimator, str) else label(estimator)
+
+
+def colour(estimator: Any) -> str:
+    """An estimator's colour in every figure: blues for power means, reds and oranges for means of order p."""
+    name = _name(estimator)
+    return _COLOURS.get(estimator_class(name), _OTHERS[zlib.crc32(name.encode()) % len(_OTHERS)])
+
+
+def legend_name(estimator: Any) -> str:
+    """An estimator's name for a legend, in the paper's notation where it has one."""
+    return for_plot(_name(estimator))
+
+
+def line_styles(estimators: Iterable[Any]) -> list[dict[str, Any]]:
+    """Estimators of one colour are told apart by their dashes."""
+    seen: Counter[str] = Counter()
+    styles = []
+    for estimator in estimators:
+        shade = colour(estimator)
+        dashes = _DASHES[seen[shade] % len(_DASHES)]
+        styles.append({"color": shade, "linestyle": dashes, "label": legend_name(estimator)})
+        seen[shade] += 1
+    return styles
+
+
+def axes_or_new(axes: Any, rows: int = 1, columns: int = 1, size: tuple[float, float] | None = None) -> Any:
+    return plt.subplots(rows, columns, figsize=size)[1] if axes is None else axes
+
+
+def side_legend(ax: Any) -> None:
+    ax.legend(loc="center left", bbox_to_anchor=(1.01, 0.5))
