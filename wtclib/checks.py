@@ -120,25 +120,25 @@ def _alpha_over_t(replications: int, rng: Seed) -> Iterator[_Row]:
 
 
 def _no_second_order(replications: int, rng: Seed) -> Iterator[_Row]:
-    classic, negative = PowerMean(1), (PowerMean(-0.25, "G"), PowerMean(-0.25, "GG"))
-    run = _Experiment(models.Weibull(2), 100, 40_000, replications, rng, classic, *negative)
+    classic, fourth = PowerMean(1), (PowerMean(4, "G"), PowerMean(4, "GG"))
+    run = _Experiment(models.Weibull(2), 100, 40_000, replications, rng, classic, *fourth)
     yield run.mean("Corollary 2, B = 0", _H_GG)
     yield run.mean("Corollary 3, B = 0", _H_G)
     yield run.mean("Corollary 3 names GG (erratum 9)", _H_GG, printed=0)
-    yield run.mean("Corollary 6", _PM_GG)
-    yield run.mean("Corollary 6", _PM_G)
+    yield from (run.mean("Corollary 6", estimator) for estimator in fourth)
     yield run.mean("Remark 2: unbiased at p = 1", classic)
     yield _average("AMSE, B = 0", f"MSE, {_PM_GG}", run.amse(_PM_GG), run.errors[_PM_GG] ** 2)
     yield run.gain_of_gg("Ordering: G wins if B = 0, p > 0", _PM_G, _PM_GG)
     # The paper has GG win only for positive alpha and p, which caps this difference at 0.
-    many = _Experiment(models.Weibull(2), 40, 40_000, replications, rng, *negative)
+    negative = PowerMean(-0.25, "G"), PowerMean(-0.25, "GG")
+    many = _Experiment(models.Weibull(2), 20, 40_000, 2 * replications, rng, *negative)
     yield many.gain_of_gg("Ordering: GG wins if B = 0, p < 0", *negative, printed=0)
 
 
 def _examples(replications: int, rng: Seed) -> Iterator[_Row]:
     gumbel = models.Gumbel(-1)
     best = [PowerMean(theory.optimal_p(1, gumbel.alpha, name).p or math.nan, name) for name in ("GG", "G")]
-    run = _Experiment(gumbel, 100, 40_000, replications, rng, *best, PowerMean(1))
+    run = _Experiment(gumbel, 100, 40_000, replications, rng, *best)
     for estimator in best:
         yield run.mean("Remark 1: optimal p, Gumbel(-1)", estimator, 0)
     yield run.gain_of_gg("Ordering: GG wins if theta < 2 alpha", _H_G, _H_GG)

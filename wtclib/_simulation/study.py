@@ -57,8 +57,7 @@ class Study:
         names = self.design["estimators"]
         name = names[0] if reference is None else reference if isinstance(reference, str) else label(reference)
         one_of("reference", name, names)
-        pairs = self._pairs
-        return pairs[(pairs["reference"] == name) & (pairs["estimator"] != name)].reset_index(drop=True)
+        return self._pairs[self._pairs["reference"] == name].reset_index(drop=True)
 
 
 def best_levels(sums: Floats) -> Any:
@@ -104,7 +103,8 @@ def summarise(design: dict[str, Any], versions: dict[str, str], states: list[dic
         optimal.append(best.assign(k=levels, osf=osf, n_used=n_used, n_failed=state["failed"].astype(int)))
         if state["pairs_done"] == replications:
             keys = {"estimator": np.repeat(names, len(names)), "reference": np.tile(names, len(names))}
-            pairs.append(pd.DataFrame({"model": model, "n": n, **keys, **_differences(state["pairs"])}))
+            frame = pd.DataFrame({"model": model, "n": n, **keys, **_differences(state["pairs"])})
+            pairs.append(frame[frame["estimator"] != frame["reference"]])
     return Study(
         pd.concat(curves, ignore_index=True),
         pd.concat(optimal, ignore_index=True),

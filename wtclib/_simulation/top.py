@@ -24,7 +24,7 @@ def simulate_top(
     >>> float(estimates[wtc.PowerMean(2)].mean().round(2))
     0.5
     """
-    estimators, generator = list(estimators), np.random.default_rng(rng)
+    estimators, generator = list(dict.fromkeys(estimators)), np.random.default_rng(rng)
     if not estimators or not all(isinstance(e, GeneralisedMean) for e in estimators):
         raise TypeError("simulate_top takes a list of PowerMean and MeanOfOrder; for others use model.sample_top.")
     k, replications = whole("k", k), whole("replications", replications)

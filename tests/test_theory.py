@@ -1,0 +1,80 @@
+import math
+
+import mpmath as mp
+import numpy as np
+import pytest
+from scipy import optimize, special
+
+import wtclib as wtc
+from wtclib import MeanOfOrder, PowerMean, theory
+
+
+@pytest.mark.parametrize("p", [-0.4, -1e-9, 1e-5, 0.25, 1, 3.5])
+def test_variance_factor(p):
+    with mp.workdps(50):
+        q = mp.mpf(p)
+        expected = float((mp.gamma(2 * q + 1) / mp.gamma(q + 1) ** 2 - 1) / q**2)
+    assert theory.variance_factor(PowerMean(p)) == pytest.approx(expected, rel=1e-9)
+
+
+def test_no_normal_limit_for_small_p():
+    assert theory.variance_factor(PowerMean(-0.5)) == math.inf
+    with pytest.raises(ValueError, match="infinite variance"):
+        theory.limit_law(PowerMean(-0.6), 1)
+
+
+@pytest.mark.parametrize("name", ["G", "GG"])
+@pytest.mark.parametrize("estimator", [PowerMean(-0.4), PowerMean(3), MeanOfOrder(-2), MeanOfOrder(0)], ids=str)
+@pytest.mark.parametrize("model", [wtc.models.HalfNormal(), wtc.models.Gumbel(-1), wtc.models.Weibull(0.5)], ids=str)
+def test_first_order_bias_is_the_limit_of_the_quadrature(model, estimator, name):
+    estimator, n = type(estimator)(estimator.p, name), 10**2000
+    t = math.log(n)
+    predicted = theory.bias(estimator, model.theta, n, 1, B=model.B)
+    assert t * theory.noise_free_bias(estimator, model, t) == pytest.approx(t * predicted, abs=0.01)
+
+
+def test_quadrature_against_a_closed_form():
+    t = np.array([0.5, 3, 40])
+    bias = theory.noise_free_bias(PowerMean(1, "GG"), wtc.models.Exponential(), t)
+    np.testing.assert_allclose(bias, t * np.exp(t) * special.exp1(t) - 1, rtol=1e-8)
+
+
+def test_optimal_p():
+    assert [theory.optimal_p(1, 1, name).p for name in ("GG", "G")] == [1, 3]
+    assert theory.optimal_p(0.5, 1).p == 5
+    for result, reason in [
+        (theory.optimal_p(1, -math.log(2)), "p > 0"),
+        (theory.optimal_p(1, -0.8), "infinite"),
+        (theory.optimal_p(1, None), "not of the form"),
+        (theory.optimal_p(1, 1, family=MeanOfOrder), "does not depend"),
+    ]:
+        assert result.p is None
+        assert reason in result.reason
+
+
+def test_orderings():
+    for theta, alpha, p in np.random.default_rng(1).uniform([0.1, -2, -0.4], [3, 2, 4], (200, 3)):
+        assert theory.better_normalisation(PowerMean(p), theta, alpha=alpha) == ("GG" if theta * p < 2 * alpha else "G")
+        assert theory.better_normalisation(MeanOfOrder(p), theta, alpha=alpha) == ("GG" if theta < 2 * alpha else "G")
+    assert theory.better_normalisation(PowerMean(2), 1, alpha=1) == "equal"
+
+
+@pytest.mark.parametrize("n", [100, 10**6, 10**400], ids=["1e2", "1e6", "1e400"])
+def test_optimal_levels_against_numerical_minimisation(n):
+    pair, roots = (PowerMean(3, "GG"), MeanOfOrder(1, "G")), []
+    for e in pair:
+        bounds = (0, min(30, math.log(n - 1)))
+        found = optimize.minimize_scalar(lambda u, e=e: np.log(theory.amse(e, 2, n, math.exp(u), alpha=1)), bounds=bounds)
+        assert theory.optimal_k(e, 2, n, alpha=1) == pytest.approx(math.exp(found.x), rel=1e-3)
+        roots.append(math.exp(found.fun / 2))
+    assert theory.relative_efficiency(*pair, 2, alpha=1, n=n) == pytest.approx(roots[1] / roots[0], rel=1e-8)
+    assert theory.relative_efficiency(*pair, 2, alpha=1) == pytest.approx(1 / 3)
+
+
+def test_refusals():
+    with pytest.raises(ValueError, match="no leading bias"):
+        theory.optimal_k(PowerMean(), 1, 1000)
+    with pytest.raises(ValueError, match="k must be"):
+        theory.amse(PowerMean(), 1, 100, 100)
+    with pytest.raises(TypeError, match="covers PowerMean"):
+        theory.variance_factor(wtc.rivals.Zipf())
