@@ -9,16 +9,19 @@ Z_j = j ln(n/j) (ln X(j) - ln X(j+1)).
 0.5
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
 from scipy.special import exp1
 
-from ._estimators import SpacingEstimator, log_log_spacings, log_ratio
+from ._estimators import PowerMean, SpacingEstimator, log_log_spacings, log_ratio
 from ._kernels import means
-from ._validate import Floats
+from ._validate import Floats, one_of, positive_samples, real, whole
 
-__all__ = ["Beirlant", "Diebolt", "GardesGirard", "Zipf"]
+__all__ = ["Beirlant", "Diebolt", "GardesGirard", "Zipf", "extreme_quantile", "goodness_of_fit", "pareto_quantile"]
 
 
 def _ranks(d: Floats) -> Floats:
@@ -83,3 +86,48 @@ class Diebolt(SpacingEstimator):
         spread[0] = np.inf
         slope = (np.cumsum(z * u, axis=1) / k - mean_z * mean_u) / spread
         return mean_z - slope * (mean_u + 1 / t[0])
+
+
+def _top(x: ArrayLike, k: int) -> tuple[Floats, int]:
+    values = positive_samples(x)
+    if values.ndim != 1:
+        raise ValueError(f"x must be one sample; got shape {values.shape}.")
+    return np.sort(values)[::-1], whole("k", k, most=len(values) - 1)
+
+
+def extreme_quantile(x: ArrayLike, probability: float, k: int, *, refined: bool = False) -> float:
+    """The level exceeded with `probability`: X(k+1) tau^theta, tau = ln(1/probability)/t.
+
+    theta is the classic G estimate at k (Gardes and Girard, 2005) or, if `refined`, at k' = n (k/n)^beta
+    with beta = tau ln(tau)/(tau - 1) (El Methni and Girard, 2024).
+    """
+    top, k = _top(x, k)
+    n = len(top)
+    tau = math.log(real("probability", probability, above=0, below=k / n)) / math.log(k / n)
+    level = max(1, round(n * (k / n) ** (tau * math.log(tau) / (tau - 1)))) if refined else k
+    return float(top[k] * tau ** PowerMean().path(top)[level - 1])
+
+
+def pareto_quantile(x: ArrayLike, probability: float, k: int) -> float:
+    """The same level from a maximum-likelihood generalised Pareto fit to the k excesses over X(k+1)."""
+    top, k = _top(x, k)
+    share = real("probability", probability, above=0, below=k / len(top)) * len(top) / k
+    excesses = top[:k] - top[k]
+    if not excesses.any():
+        raise ValueError(f"The top {k + 1} values are equal. Use a larger k.")
+    shape, _, scale = stats.genpareto.fit(excesses / excesses.mean(), 0.0, floc=0, scale=1.0)
+    return float(top[k] + excesses.mean() * stats.genpareto.isf(share, shape, scale=scale))
+
+
+def goodness_of_fit(x: ArrayLike, k: int, *, kernel: str = "jackson") -> float:
+    """sqrt(k) mean(K(j/(k+1)) Z_j) / (mean(Z) ||K||), of Goegebeur and Guillou (2010).
+
+    K(u) is -1 - ln u ("jackson") or u - 1/2 ("lewis"). The statistic is standard normal in the limit, but
+    rejects shifted Weibull tails too often in practice; `wtclib.check_tail` does not.
+    """
+    one_of("kernel", kernel, ("jackson", "lewis"))
+    top, k = _top(x, k)
+    j = np.arange(1, k + 1)
+    z = j * np.log(len(top) / j) * means.log_spacings(top[: k + 1])
+    weights = -1 - np.log(j / (k + 1)) if kernel == "jackson" else (j / (k + 1) - 0.5) * math.sqrt(12)
+    return float(math.sqrt(k) * np.mean(weights * z) / z.mean())

@@ -1,0 +1,1 @@
+"""From one sample to theta, levels and intervals. docs/fitting.md describes the method."""

@@ -1,0 +1,219 @@
+"""A fitted tail, and the questions that it answers."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from .._errors import DataWarning
+from .._estimators import AnyEstimator, PowerMean, call_path, label
+from .._validate import Floats, floats, real
+from .levels import Levels
+from .slope_average import SlopeAverage
+from .slopes import exponential_moments
+from .tail_check import TailCheck
+
+_FAR = 100  # times as rare as the rarest value that the sample can be expected to hold
+UNSEEN = 0.8
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An estimate with its confidence interval: floats, or arrays if the question was an array."""
+
+    estimate: Any
+    low: Any
+    high: Any
+    confidence_level: float
+
+    def __float__(self) -> float:
+        return float(self.estimate)
+
+    def __str__(self) -> str:
+        if np.ndim(self.estimate):
+            return repr(self)
+        ends = f"{_short(self.low)} to {_short(self.high)}"
+        return f"{_short(self.estimate)} ({100 * self.confidence_level:g}% interval {ends})"
+
+
+def _short(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.0f}" if 100 <= value < 1e12 else f"{value:#.3g}"
+
+
+def _z(confidence_level: float) -> float:
+    return float(ndtri((1 + real("confidence_level", confidence_level, above=0, below=1)) / 2))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit:
+    """What `wtclib.fit` returns. Printing it gives the result in words.
+
+    Attributes
+    ----------
+    theta
+        The estimate of the Weibull tail coefficient.
+    k
+        The number of top values behind it. The default averages over depths, and reports the median one.
+    n, n_missing, n_nonpositive
+        The counts of positive, missing and other values.
+    estimator, rule
+        The estimator (None for the default, which has no p), and how k was chosen.
+    rate
+        Values per year, not counting missing ones; None if not known.
+    max
+        The largest value.
+    tail_check
+        The test of the Weibull-tail assumption.
+    warnings
+        What was done to the data, and the reasons for caution, the gravest first.
+    """
+
+    theta: float
+    k: int
+    n: int
+    n_missing: int
+    n_nonpositive: int
+    estimator: AnyEstimator | None
+    rule: str
+    rate: float | None
+    max: float
+    tail_check: TailCheck
+    warnings: tuple[str, ...]
+    _average: SlopeAverage
+    _levels: Levels
+    _readings: Floats  # the values that were fitted, largest first, before ties were spread
+
+    @property
+    def p(self) -> float | None:
+        return getattr(self.estimator, "p", None)
+
+    @property
+    def method(self) -> str:
+        return "slope average" if self.estimator is None else label(self.estimator)
+
+    def __repr__(self) -> str:
+        return f"Fit(theta={self.theta:.4g}, k={self.k}, n={self.n}, method={self.method!r}, rule={self.rule!r})"
+
+    def __str__(self) -> str:
+        return "\n".join([*self._sentences(), *(f"- {warning}" for warning in self.warnings)])
+
+    def _sentences(self, years: float = 100) -> list[str]:
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
+            if self._can_answer(years):
+                answer = f"The {years:g}-year level is {self.return_level(years)}, at {self.rate:.4g} values a year."
+            else:
+                once = 10 * self._observations
+                answer = f"The level exceeded once in {once:,} values is {self.isf(1 / once)}."
+                answer += " For return levels in years, give dates or a rate." * (self.rate is None)
+        return [
+            answer,
+            f"The largest value on record is {self.max:.6g}.",
+            f"The Weibull tail coefficient theta is {self.confidence_interval()}.",
+            f"Values read: {self._observations + self.n_missing:,}. Missing: {self.n_missing:,}. "
+            f"Zero or negative: {self.n_nonpositive:,}. Used: {self.n:,}.",
+            f"Method: {self.method}, with k = {self.k:,} ({self.rule}).",
+            *[str(self.tail_check)] * (not self.tail_check.flagged),
+        ]
+
+    @property
+    def _observations(self) -> int:
+        return self.n + self.n_nonpositive
+
+    def _can_answer(self, years: float) -> bool:
+        return self.rate is not None and years * self.rate * len(self._readings) > self._observations
+
+    def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
+        """An interval for theta that allows for bias, and for the choices made from the data.
+
+        With an estimator of your choice it is the default's, widened to hold that estimate +- its own noise.
+        """
+        z, average = _z(confidence_level), self._average
+        # The slope can go on changing where no data reach, and B(t) falls only like 1/ln n.
+        spread = z * math.sqrt(average.log_variance + (UNSEEN / math.log(self.n)) ** 2)
+        ends = [average.theta * math.exp(side * spread) for side in (-1, 1)]
+        if self.estimator is not None:
+            ends += [self.theta * math.exp(side * z / math.sqrt(self.k)) for side in (-1, 1)]
+        return Interval(self.theta, min(ends), max(ends), confidence_level)
+
+    def isf(self, probability: ArrayLike, *, confidence_level: float = 0.95) -> Interval:
+        """The level that one observation exceeds with this probability. Zeros and negatives count as observations."""
+        probability = floats(probability)
+        limit = len(self._readings) / self._observations
+        if not ((probability > 0) & (probability < limit)).all():
+            raise ValueError(
+                f"probability must be above 0 and below {limit:.4g}, the share of the observations that were "
+                f"fitted; got {probability}."
+            )
+        self._warn_if_far(probability)
+        u, *curves = self._levels.curves(_z(confidence_level))
+        at = np.log(-np.log(probability * self._observations / self.n))
+        with np.errstate(over="ignore"):
+            return _interval([np.exp(np.interp(at, u, curve)) for curve in curves], confidence_level)
+
+    def sf(self, level: ArrayLike, *, confidence_level: float = 0.95) -> Interval:
+        """The probability that one observation exceeds this level: the inverse of `isf`."""
+        level = floats(level)
+        least = self._readings[-1] if len(self._readings) < self.n else 0
+        if not (np.isfinite(level) & (level > least)).all():
+            raise ValueError(f"level must be finite and above {least:g}, where the fitted values start; got {level}.")
+        u, middle, low, high = self._levels.curves(_z(confidence_level))
+        t = [np.exp(np.interp(np.log(level), curve, u, left=-np.inf)) for curve in (middle, low, high)]
+        result = _interval([np.exp(-one) * self.n / self._observations for one in t], confidence_level)
+        self._warn_if_far(result.estimate)
+        return result
+
+    def return_level(self, years: ArrayLike, *, rate: float | None = None, confidence_level: float = 0.95) -> Interval:
+        """The level exceeded once in so many years on average. `rate`, in values a year, overrides the fit's."""
+        rate = self.rate if rate is None else real("rate", rate, above=0)
+        if rate is None:
+            raise ValueError("Return levels need dates or a rate: pass rate=365.25 for daily values, 1 for annual maxima.")
+        years, shortest = floats(years), self._observations / (rate * len(self._readings))
+        if not (np.isfinite(years) & (years > shortest)).all():
+            raise ValueError(f"years must be above {shortest:.4g}, the mean time between fitted values; got {years}.")
+        return self.isf(1 / (years * rate), confidence_level=confidence_level)
+
+    def _warn_if_far(self, probability: ArrayLike) -> None:
+        if message := far_extrapolation(float(np.min(probability)), self._observations):
+            warnings.warn(message, DataWarning, stacklevel=3)
+
+    def path(self, estimator: AnyEstimator | None = None) -> Floats:
+        """An estimator's path on the values as fitted. By default the fit's own estimator, or the classic G."""
+        return call_path(estimator or self.estimator or PowerMean(), self._levels.top, self.n)
+
+    @property
+    def points(self) -> pd.DataFrame:
+        """The fitted values, largest first, each with its probability and its t = -ln(probability | positive)."""
+        t = exponential_moments(self.n, np.arange(1, len(self._readings) + 1))[0]
+        return pd.DataFrame({"value": self._readings, "t": t, "probability": np.exp(-t) * self.n / self._observations})
+
+    @property
+    def slopes(self) -> pd.DataFrame:
+        """The evidence of the default method: each bin's last rank k, t, slope, its log error, and the fitted slope."""
+        bins, average = self._average.slopes, self._average
+        table = {"k": bins.edges[1:], "t": bins.t, "slope": np.exp(bins.y), "log_error": np.diag(bins.covariance) ** 0.5}
+        return pd.DataFrame(table | {"fitted": np.exp(np.interp(np.log(bins.t), np.log(average.t), average.curve))})
+
+    @property
+    def weights(self) -> dict[str, dict[Any, float]]:
+        """The weights that the default method gave to each kind of "shape" and to each "depth"."""
+        return {"shape": dict(self._average.shape_weights), "depth": dict(self._average.depth_weights)}
+
+
+def _interval(values: list[Floats], confidence_level: float) -> Interval:
+    estimate, low, high = (value if value.ndim else float(value) for value in values)
+    return Interval(estimate, low, high, confidence_level)
+
+
+def far_extrapolation(probability: float, observations: int) -> str | None:
+    if probability * observations * _FAR >= 1 - 1e-9:
+        return None
+    times = f"{1 / (probability * observations):,.0f}" if probability * observations > 1e-9 else "over a billion"
+    return (
+        f"Far extrapolation: the event is {times} times as rare as the largest value on record is expected to be. "
+        "The answer rests on the Weibull-tail assumption, not on the data."
+    )

@@ -1,0 +1,47 @@
+"""Rules that choose k for an estimator with a path."""
+
+import numpy as np
+
+from .._estimators import AnyEstimator, call_path
+from .._validate import Floats
+from ..rivals import Diebolt
+from .slope_average import SlopeAverage
+from .slopes import expected_spacings
+
+STABILITY_POWERS = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4)
+
+
+def stable_level(path: Floats) -> tuple[int, int]:
+    """The path-stability rule: its k, and the length of the run in which it lies.
+
+    Round the path to the fewest decimals at which it varies and take the longest constant run. In that run
+    take the commonest value at two more decimals, and the largest k that has it.
+    """
+    finite = path[np.isfinite(path)]
+    decimals = next((j for j in range(15) if np.ptp(finite.round(j)) > 0), 0)
+    rounded = np.where(np.isfinite(path), path.round(decimals), np.nan)
+    starts = np.flatnonzero(np.r_[True, rounded[1:] != rounded[:-1]])
+    lengths = np.diff(np.r_[starts, len(path)]) * np.isfinite(rounded[starts])
+    start, length = starts[lengths.argmax()], lengths.max()
+    _, labels, counts = np.unique(path[start : start + length].round(decimals + 2), return_inverse=True, return_counts=True)
+    return int(start + np.flatnonzero(counts[labels] == counts.max())[-1] + 1), int(length)
+
+
+def diebolt_level(top: Floats, n: int) -> int:
+    """The k that minimises (bias-reduced estimate)^2/k + (estimated bias)^2, from 5 up to 0.7 n."""
+    top = top[: max(6, int(0.7 * n) + 1)]
+    reduced, plain = Diebolt().path(top, n=n), Diebolt(reduce_bias=False).path(top, n=n)
+    error = reduced**2 / np.arange(1, len(top)) + (plain - reduced) ** 2
+    return int(error[4:].argmin() + 5)
+
+
+def plug_in_level(estimator: AnyEstimator, path: Floats, top: Floats, n: int, pilot: SlopeAverage) -> int:
+    """The k of least bias^2 + theta^2/k, if the pilot's curve were the truth.
+
+    The bias is the estimator's error on a sample with no noise, which lies exactly on that curve.
+    """
+    expected, t = expected_spacings(n, pilot.k)
+    rise = expected * np.exp(np.interp(t, pilot.t, pilot.curve))
+    smooth = np.r_[top[pilot.k] * np.exp(np.cumsum(rise[::-1])[::-1]), top[pilot.k :]]
+    error = (call_path(estimator, smooth, n)[: pilot.k] - pilot.theta) ** 2 + pilot.theta**2 / np.arange(1, pilot.k + 1)
+    return int(np.where(np.isfinite(error + path[: pilot.k]), error, np.inf).argmin() + 1)
