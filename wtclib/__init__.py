@@ -32,6 +32,7 @@ _HOMES = {
     "TailCheck": "_fitting.tail_check",
     "check_tail": "_fitting.tail_check",
     "fit": "_fitting.fit",
+    "Report": "_report",
     "read_series": "_reading.series",
     "DataWarning": "_errors",
     "EstimatorError": "_errors",
@@ -59,6 +60,7 @@ if TYPE_CHECKING:
     from ._fitting.tail_check import TailCheck as TailCheck
     from ._fitting.tail_check import check_tail as check_tail
     from ._reading.series import read_series as read_series
+    from ._report import Report as Report
     from ._simulation.run import load_study as load_study
     from ._simulation.run import simulate as simulate
     from ._simulation.study import Study as Study

@@ -168,7 +168,7 @@ def levels_and_intervals(
 
 
 def flag_rates(n: int, replications: int, *, rng: Seed = None, n_jobs: int = 1) -> pd.DataFrame:
-    """How often `check_tail`, and Goegebeur and Guillou's test at k = n/10, reject at 5%.
+    """How often `check_tail`, and Goegebeur and Guillou's test at k = 0.3 n, reject at 5%.
 
     The rows are the eleven models, and then five tails that are not of Weibull type.
     """
@@ -178,7 +178,7 @@ def flag_rates(n: int, replications: int, *, rng: Seed = None, n_jobs: int = 1) 
 
     def work(model: Any, samples: Floats, generator: np.random.Generator) -> dict[str, Any]:
         ours = [check_tail(x, rng=generator).flagged for x in samples]
-        theirs = [abs(rivals.goodness_of_fit(x[x > 0], int((x > 0).sum()) // 10)) > 1.96 for x in samples]
+        theirs = [abs(rivals.goodness_of_fit(x[x > 0], int(0.3 * (x > 0).sum()))) > 1.96 for x in samples]
         return {"check_tail": np.mean(ours), "Goegebeur-Guillou": np.mean(theirs)}
 
     return _by_model(work, [*MODELS, *others], n, replications, rng, n_jobs)

@@ -10,8 +10,8 @@ from .._validate import Floats
 from .slope_average import SlopeAverage
 from .slopes import exponential_moments
 
-ANCHOR = 3.0
-DRIFT = 0.1
+_ANCHOR = 2  # times sqrt(n): the rank at which the model takes over from the data
+_DRIFT = 0.07  # standard deviation of the unmodelled change in ln(slope), for each unit of ln t
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Levels:
 
 def default_levels(top: Floats, n: int, average: SlopeAverage) -> Levels:
     """Start from a high value of the sample, and integrate the fitted slope over ln t."""
-    anchor = min(average.k, math.ceil(ANCHOR * math.sqrt(n))) + 1
+    anchor = min(average.k, math.ceil(_ANCHOR * math.sqrt(n))) + 1
     start, start_variance = exponential_moments(n, anchor)
     u = np.linspace(math.log(start), math.log(average.t[-1]), 300)
     grid = np.log(average.t)
@@ -55,7 +55,7 @@ def default_levels(top: Floats, n: int, average: SlopeAverage) -> Levels:
     rise, gradient = integral(slope), integral(slope[:, None] * interpolation)
     variance = ((gradient @ average.covariance) * gradient).sum(axis=1) + slope[0] ** 2 * start_variance / start**2
     # No candidate is exactly right: allow the slope to drift from the fitted one, more as t grows.
-    variance += (DRIFT * integral(slope * (u - u[0] + 0.5))) ** 2
+    variance += (_DRIFT * integral(slope * (u - u[0] + 0.5))) ** 2
     log_level = math.log(top[anchor - 1]) + rise
     return Levels(top, n, np.exp(u), log_level, log_level, np.sqrt(variance))
 

@@ -18,8 +18,7 @@ from .slope_average import SlopeAverage
 from .slopes import exponential_moments
 from .tail_check import TailCheck
 
-_FAR = 100  # times as rare as the rarest value that the sample can be expected to hold
-UNSEEN = 0.8
+_FAR = 20  # record lengths
 
 
 @dataclass(frozen=True)
@@ -37,11 +36,11 @@ class Interval:
     def __str__(self) -> str:
         if np.ndim(self.estimate):
             return repr(self)
-        ends = f"{_short(self.low)} to {_short(self.high)}"
-        return f"{_short(self.estimate)} ({100 * self.confidence_level:g}% interval {ends})"
+        ends = f"{short(self.low)} to {short(self.high)}"
+        return f"{short(self.estimate)} ({100 * self.confidence_level:g}% interval {ends})"
 
 
-def _short(value: float) -> str:
+def short(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.0f}" if 100 <= value < 1e12 else f"{value:#.3g}"
 
 
@@ -51,7 +50,7 @@ def _z(confidence_level: float) -> float:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit:
-    """What `wtclib.fit` returns. Printing it gives the result in words.
+    """What `wtclib.fit` returns. `wtclib.Report` puts it into words.
 
     Attributes
     ----------
@@ -99,43 +98,17 @@ class Fit:
     def __repr__(self) -> str:
         return f"Fit(theta={self.theta:.4g}, k={self.k}, n={self.n}, method={self.method!r}, rule={self.rule!r})"
 
-    def __str__(self) -> str:
-        return "\n".join([*self._sentences(), *(f"- {warning}" for warning in self.warnings)])
-
-    def _sentences(self, years: float = 100) -> list[str]:
-        with warnings.catch_warnings(action="ignore", category=DataWarning):
-            if self._can_answer(years):
-                answer = f"The {years:g}-year level is {self.return_level(years)}, at {self.rate:.4g} values a year."
-            else:
-                once = 10 * self._observations
-                answer = f"The level exceeded once in {once:,} values is {self.isf(1 / once)}."
-                answer += " For return levels in years, give dates or a rate." * (self.rate is None)
-        return [
-            answer,
-            f"The largest value on record is {self.max:.6g}.",
-            f"The Weibull tail coefficient theta is {self.confidence_interval()}.",
-            f"Values read: {self._observations + self.n_missing:,}. Missing: {self.n_missing:,}. "
-            f"Zero or negative: {self.n_nonpositive:,}. Used: {self.n:,}.",
-            f"Method: {self.method}, with k = {self.k:,} ({self.rule}).",
-            *[str(self.tail_check)] * (not self.tail_check.flagged),
-        ]
-
     @property
     def _observations(self) -> int:
         return self.n + self.n_nonpositive
-
-    def _can_answer(self, years: float) -> bool:
-        return self.rate is not None and years * self.rate * len(self._readings) > self._observations
 
     def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
         """An interval for theta that allows for bias, and for the choices made from the data.
 
         With an estimator of your choice it is the default's, widened to hold that estimate +- its own noise.
         """
-        z, average = _z(confidence_level), self._average
-        # The slope can go on changing where no data reach, and B(t) falls only like 1/ln n.
-        spread = z * math.sqrt(average.log_variance + (UNSEEN / math.log(self.n)) ** 2)
-        ends = [average.theta * math.exp(side * spread) for side in (-1, 1)]
+        z = _z(confidence_level)
+        ends = list(self._average.interval(z))
         if self.estimator is not None:
             ends += [self.theta * math.exp(side * z / math.sqrt(self.k)) for side in (-1, 1)]
         return Interval(self.theta, min(ends), max(ends), confidence_level)
@@ -178,8 +151,15 @@ class Fit:
         return self.isf(1 / (years * rate), confidence_level=confidence_level)
 
     def _warn_if_far(self, probability: ArrayLike) -> None:
-        if message := far_extrapolation(float(np.min(probability)), self._observations):
-            warnings.warn(message, DataWarning, stacklevel=3)
+        expected = float(np.min(probability, initial=1)) * self._observations  # such events in the record
+        if expected * _FAR < 1 - 1e-9:
+            times = f"{1 / expected:,.0f}" if expected > 1e-9 else "over a billion"
+            warnings.warn(
+                f"Far extrapolation: a record {times} times as long as this one would be needed to see the event "
+                "once. The answer rests on the Weibull-tail assumption, not on the data.",
+                DataWarning,
+                stacklevel=3,
+            )
 
     def path(self, estimator: AnyEstimator | None = None) -> Floats:
         """An estimator's path on the values as fitted. By default the fit's own estimator, or the classic G."""
@@ -200,20 +180,10 @@ class Fit:
 
     @property
     def weights(self) -> dict[str, dict[Any, float]]:
-        """The weights that the default method gave to each kind of "shape" and to each "depth"."""
+        """The weights of each kind of "shape" and each "depth" in the default estimate of theta."""
         return {"shape": dict(self._average.shape_weights), "depth": dict(self._average.depth_weights)}
 
 
 def _interval(values: list[Floats], confidence_level: float) -> Interval:
     estimate, low, high = (value if value.ndim else float(value) for value in values)
     return Interval(estimate, low, high, confidence_level)
-
-
-def far_extrapolation(probability: float, observations: int) -> str | None:
-    if probability * observations * _FAR >= 1 - 1e-9:
-        return None
-    times = f"{1 / (probability * observations):,.0f}" if probability * observations > 1e-9 else "over a billion"
-    return (
-        f"Far extrapolation: the event is {times} times as rare as the largest value on record is expected to be. "
-        "The answer rests on the Weibull-tail assumption, not on the data."
-    )

@@ -43,5 +43,5 @@ def plug_in_level(estimator: AnyEstimator, path: Floats, top: Floats, n: int, pi
     expected, t = expected_spacings(n, pilot.k)
     rise = expected * np.exp(np.interp(t, pilot.t, pilot.curve))
     smooth = np.r_[top[pilot.k] * np.exp(np.cumsum(rise[::-1])[::-1]), top[pilot.k :]]
-    error = (call_path(estimator, smooth, n)[: pilot.k] - pilot.theta) ** 2 + pilot.theta**2 / np.arange(1, pilot.k + 1)
+    error = (call_path(estimator, smooth, n)[: pilot.k] - pilot.limit) ** 2 + pilot.limit**2 / np.arange(1, pilot.k + 1)
     return int(np.where(np.isfinite(error + path[: pilot.k]), error, np.inf).argmin() + 1)

@@ -12,7 +12,8 @@ from functools import cache
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.special import logsumexp
+from scipy.optimize import brentq
+from scipy.special import log_softmax, ndtr, softmax
 
 from .._validate import Floats
 from ..models import Gamma
@@ -23,13 +24,15 @@ _LOG_OFFSETS = np.linspace(-3, 2, 11)
 _FAMILIES = np.array(["Weibull"] + ["gamma"] * len(_LOG_GAMMA_SHAPES) + ["offset"] * len(_LOG_OFFSETS))
 _ERRORS = ((0.02, 0.0), (0.25, -2.0))  # size of the smooth error, and its log prior weight
 _BREAK = -3.0  # log prior weight of each depth short of the deepest
+_BIASED = -3.5  # log prior weight, in the estimate of theta, of each family of shapes with B != 0
+_UNSEEN = 0.85  # over ln n: how far ln(slope) may still move where no data reach
 _DEEPEST = 0.97  # share of the sample; the lowest values say more about the instrument than about the tail
 _GRID = np.geomspace(1e-3, 750, 111)  # exp(-750) is below the smallest float
 
 
 def _log_prior() -> Floats:
     gamma, offset = -np.abs(_LOG_GAMMA_SHAPES) / 0.4, -0.5 * ((_LOG_OFFSETS + 2) / 1.5) ** 2
-    return np.r_[0, gamma - logsumexp(gamma) - 3.5, offset - logsumexp(offset) - 3.5]
+    return np.r_[0, log_softmax(gamma), log_softmax(offset)]
 
 
 @cache
@@ -61,13 +64,27 @@ class SlopeAverage:
 
     slopes: Slopes
     theta: float
-    log_variance: float
+    limit: float  # of the curve; it differs from theta by the prior weights
     k: int
     t: Floats
     curve: Floats
     covariance: Floats
     shape_weights: dict[str, float]
     depth_weights: dict[int, float]
+    mixture: tuple[Floats, Floats, Floats]  # ln theta: the weights, means and standard deviations of normals
+
+    def interval(self, z: float) -> tuple[float, float]:
+        """Equal-tailed, at the level of z standard deviations. It always holds the estimate."""
+        weights, means, deviations = self.mixture
+        reach = np.abs(means).max() + (z + 1) * deviations.max()
+
+        def end(side: int) -> float:
+            def excess(value: float) -> float:
+                return np.sum(weights * ndtr(side * (means - value) / deviations)) - ndtr(-z)
+
+            return math.exp(brentq(excess, -reach, reach))
+
+        return min(end(-1), self.theta), max(end(1), self.theta)
 
 
 def slope_average(d: Floats, n: int, k: int | None = None) -> SlopeAverage:
@@ -75,23 +92,27 @@ def slope_average(d: Floats, n: int, k: int | None = None) -> SlopeAverage:
     slopes = local_slopes(d[: k or min(len(d), int(_DEEPEST * n))], n)
     ends = slopes.edges[1:]
     depths = [b for b, end in enumerate(ends, start=1) if end >= min(0.2 * ends[-1], 1000)]
-    log_weights, means, covariances = map(np.array, zip(*_candidates(slopes, depths), strict=True))
-    weights = np.exp(log_weights - logsumexp(log_weights))  # a row for each depth and error, a column for each shape
-    mean = np.einsum("cs,csg->g", weights, means)
-    spread = (np.sqrt(weights)[..., None] * (means - mean)).reshape(-1, len(mean))
-    covariance = np.tensordot(weights.sum(axis=1), covariances, 1) + spread.T @ spread
+    # A row for each depth and size of error, and a column for each shape.
+    log_weights, curves, covariances = map(np.array, zip(*_candidates(slopes, depths), strict=True))
+    # Favouring B = 0 steadies the estimate of theta. Levels and intervals do better without that hope.
+    even, weights = softmax(log_weights), softmax(log_weights + _BIASED * (_FAMILIES != "Weibull"))
+    mean = np.einsum("cs,csg->g", even, curves)
+    spread = (np.sqrt(even)[..., None] * (curves - mean)).reshape(-1, len(mean))
+    covariance = np.tensordot(even.sum(axis=1), covariances, 1) + spread.T @ spread
+    deviations = np.sqrt(covariances[:, -1:, -1] + (_UNSEEN / math.log(n)) ** 2)
     by_depth, by_shape = weights.reshape(len(depths), -1).sum(axis=1), weights.sum(axis=0)
     levels = ends[np.array(depths) - 1]
     return SlopeAverage(
         slopes,
-        theta=math.exp(mean[-1]),
-        log_variance=float(covariance[-1, -1]),
+        theta=math.exp(np.sum(weights * curves[..., -1])),
+        limit=math.exp(mean[-1]),
         k=int(levels[np.searchsorted(np.cumsum(by_depth), 0.5)]),
         t=_GRID,
         curve=mean[:-1],
         covariance=covariance[:-1, :-1],
         shape_weights={name: float(by_shape[name == _FAMILIES].sum()) for name in dict.fromkeys(_FAMILIES.tolist())},
         depth_weights=dict(zip(levels.tolist(), by_depth.tolist(), strict=True)),
+        mixture=(even, curves[..., -1].copy(), deviations),
     )
 
 

@@ -6,7 +6,8 @@
 'The power mean needs p > -1 and p != 0; got p = -2. Try p = 1.'
 """
 
+from ._data import your_data
 from ._teaching import amse, limit_law, monte_carlo, sample_paths
 from ._widget import Explorer
 
-__all__ = ["Explorer", "amse", "limit_law", "monte_carlo", "sample_paths"]
+__all__ = ["Explorer", "amse", "limit_law", "monte_carlo", "sample_paths", "your_data"]

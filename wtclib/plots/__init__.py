@@ -1,6 +1,7 @@
 """Figures in one colour-blind-safe look. Each function draws on the axes it is given, and returns them."""
 
 from ._estimates import curves, paired, paths
+from ._fit import diagnostics, fit_paths, local_slopes, return_levels, weibull_qq
 from ._style import PALETTE, colour, legend_name, use_style
 from ._theory import amse_curves, normal_qq
 

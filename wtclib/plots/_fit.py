@@ -1,0 +1,130 @@
+"""Diagnostics of a fit: the figures that say whether to trust it."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from .._errors import DataWarning
+from .._estimators import PowerMean
+from .._fitting.result import Fit
+from ._estimates import paths
+from ._style import TRUTH, axes_or_new, colour, style
+
+_DATA: dict[str, Any] = {"marker": "o", "linestyle": "", "markersize": 3, "color": "0.15", "markeredgewidth": 0}
+
+
+def _colour(fit: Fit) -> str:
+    return colour("SlopeAverage" if fit.estimator is None else fit.estimator)
+
+
+def _thinned(fit: Fit) -> pd.DataFrame:
+    """The points to draw: all of the highest, and fewer where they merge into a line."""
+    points = fit.points
+    ranks = np.r_[np.geomspace(1, len(points), 1000), np.linspace(1, len(points), 500)]
+    return points.iloc[np.unique(ranks.round().astype(int)) - 1]
+
+
+def _plain_log_ticks(axis: Any) -> None:
+    low, high = axis.get_view_interval()
+    steps = (1,) if high > 300 * low else (1, 2, 5) if high > 5 * low else tuple(np.arange(1, 10))
+    axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+@style()
+def weibull_qq(fit: Fit, *, ax: Axes | None = None) -> Axes:
+    """Values against t = -ln(probability), on logarithmic axes.
+
+    A Weibull-type tail becomes a straight line of slope theta towards the right. A top that keeps bending
+    upwards is heavier, and one that flattens is bounded.
+    """
+    ax, points = axes_or_new(ax), _thinned(fit)
+    points = points[points["t"] > 0.03]
+    ax.loglog(points["t"], points["value"], **_DATA)
+    upper = points[points.index <= max(5, min(fit.k, 0.3 * fit.n))]
+    pivot = upper.iloc[np.abs(upper.index - upper.index[-1] / 4).argmin()]
+    t = upper["t"].iloc[[0, -1]]
+    ax.plot(t, pivot["value"] * (t / pivot["t"]) ** fit.theta, color=_colour(fit), label=rf"slope $\theta$ = {fit.theta:.2f}")
+    ax.set(xlabel="$t = -$ln(probability)", ylabel="value", title="Weibull QQ plot")
+    _plain_log_ticks(ax.xaxis)
+    _plain_log_ticks(ax.yaxis)
+    ax.legend(loc="upper left")
+    return ax
+
+
+@style()
+def local_slopes(fit: Fit, *, ax: Axes | None = None) -> Axes:
+    """The slope of the Weibull QQ plot in bins, with two standard errors, and the curve that the levels follow.
+
+    theta (dashed) is the value that the slope is judged to approach far to the right. Grey bins lie below
+    the depth k, and count for little.
+    """
+    ax, slopes = axes_or_new(ax), fit.slopes
+    used = slopes["k"] <= max(fit.k, slopes["k"].iloc[0]) if fit.estimator is None else slopes["k"] > 0
+    for part, shade in ((slopes[~used], "0.7"), (slopes[used], "0.15")):
+        factor = np.exp(2 * part["log_error"])
+        bars = np.array([part["slope"] * (1 - 1 / factor), part["slope"] * (factor - 1)])
+        ax.errorbar(part["t"], part["slope"], bars, fmt="o", markersize=3, linewidth=0.8, color=shade)
+    ax.plot(slopes["t"][used], slopes["fitted"][used], color=colour("SlopeAverage"), label="fitted slope", zorder=3)
+    ax.axhline(fit.theta, label=r"estimate of $\theta$", **TRUTH)
+    top = 2.2 * max(fit.theta, slopes["slope"][used].median())
+    ax.set(xlabel="$t = -$ln(probability)", ylabel="local slope", ylim=(0, top), title="Local slopes")
+    ax.legend(loc="upper center", ncols=2)
+    return ax
+
+
+@style()
+def fit_paths(fit: Fit, *, ax: Axes | None = None) -> Axes:
+    """Paths against k, with the chosen k and estimate (the dot) and its 95% interval (the band).
+
+    The default fit is no point on a path: it allows for their drift.
+    """
+    others = [PowerMean(p) for p in (1, 2, 0.5)] if fit.estimator is None else [fit.estimator, PowerMean()]
+    names = [fit.method if e is fit.estimator else str(e) for e in others]
+    ax = paths({name: fit.path(e) for name, e in zip(names, others, strict=True)}, ax=axes_or_new(ax))
+    interval = fit.confidence_interval()
+    ax.axhspan(interval.low, interval.high, color=_colour(fit), alpha=0.13, linewidth=0)
+    ax.axvline(fit.k, color=_colour(fit), linewidth=0.9)
+    ax.plot(fit.k, fit.theta, "o", color=_colour(fit), markeredgecolor="black", label=f"fit, $k$ = {fit.k}")
+    ax.set(title="Sample paths", ylim=(0, 1.15 * max(ax.get_ylim()[1], min(interval.high, 3 * fit.theta))))
+    ax.legend(loc="upper center", ncols=2)
+    return ax
+
+
+@style()
+def return_levels(fit: Fit, *, years: float = 100, ax: Axes | None = None) -> Axes:
+    """Level against return period, with its 95% band and the data.
+
+    The highest points scatter widely by nature, but a run of them outside the band is a warning. The axis
+    reaches `years` at least, or counts observations if the fit has no rate.
+    """
+    ax, points, per_unit = axes_or_new(ax), _thinned(fit), fit.rate or 1
+    points = points[points.index < max(9, min(0.5 * fit.n, 10 * fit.n**0.5, points.index[-1]))]
+    rarest = min(points["probability"].iloc[0] / 20, 0.5 / (years * fit.rate) if fit.rate else 1)
+    probability = np.geomspace(points["probability"].iloc[-1], rarest, 150)
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        level = fit.isf(probability)
+    period = 1 / (probability * per_unit)
+    ax.fill_between(period, level.low, level.high, color=_colour(fit), alpha=0.2, linewidth=0, label="95% interval")
+    ax.plot(1 / (points["probability"] * per_unit), points["value"], label="data", **_DATA)
+    ax.semilogx(period, level.estimate, color=_colour(fit), label="fit")
+    ax.set(xlabel=f"return period ({'years' if fit.rate else 'observations'})", ylabel="level", title="Return levels")
+    _plain_log_ticks(ax.xaxis)
+    ax.legend(loc="upper left")
+    return ax
+
+
+@style()
+def diagnostics(fit: Fit, *, years: float = 100, axes: Any = None) -> Any:
+    """`return_levels`, `weibull_qq`, `fit_paths` and `local_slopes` on a grid of two by two."""
+    axes = axes_or_new(axes, 2, 2, (10, 7))
+    return_levels(fit, years=years, ax=axes[0, 0])
+    weibull_qq(fit, ax=axes[0, 1])
+    fit_paths(fit, ax=axes[1, 0])
+    local_slopes(fit, ax=axes[1, 1])
+    return axes
