@@ -15,7 +15,7 @@ _CAPTIONS = {
     "rmse": "Simulated RMSE at the optimal level. Bold: smallest.",
     "osf": "Simulated optimal sample fraction.",
 }
-_DAGGER = " A dagger marks an estimator that was undefined, at some k, in the stated number of replications."
+_DAGGER = " A dagger gives the number of replications that had no estimate at that level."
 
 
 def is_best(optimal: pd.DataFrame, column: str) -> pd.Series:
@@ -43,14 +43,14 @@ class Table:
         return self.study.table(self.column).to_string(float_format="{:.4f}".format)
 
     def _caption(self) -> str:
-        return _CAPTIONS[self.column] + _DAGGER * bool(self.study.optimal["n_failed"].any())
+        return _CAPTIONS[self.column] + _DAGGER * bool(self.study.optimal["n_undefined"].any())
 
     def _blocks(self, bold: str, dagger: str) -> Iterator[tuple[str, float, list[tuple[str, list[str]]]]]:
         optimal = self.study.optimal
         numbers = [f"{value:.4f}" if np.isfinite(value) else "n/a" for value in optimal[self.column]]
         text = [
             (bold % number if best else number) + (dagger % failed if failed else "")
-            for number, best, failed in zip(numbers, is_best(optimal, self.column), optimal["n_failed"], strict=True)
+            for number, best, failed in zip(numbers, is_best(optimal, self.column), optimal["n_undefined"], strict=True)
         ]
         for model, block in optimal.assign(text=text).groupby("model", sort=False):
             rows = [(name, list(row["text"])) for name, row in block.groupby("estimator", sort=False)]

@@ -118,7 +118,9 @@ def fit(
     spread, step = spread_ties(readings)
     top = spread[::-1]
     k = None if k is None else whole("k", k, most=len(top) - 1)
-    average = slope_average(log_spacings(top), n, k)
+    # Near the threshold, clusters merge and their peaks thin out, which steepens the slope there.
+    depth = k or (min(len(top) - 1, max(50, len(top) // 3)) if decluster else None)
+    average = slope_average(log_spacings(top), n, depth)
     levels = default_levels(top, n, average)
     if estimator is None and rule == "auto":
         theta, chosen = average.theta, k or average.k

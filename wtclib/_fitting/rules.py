@@ -28,11 +28,12 @@ def stable_level(path: Floats) -> tuple[int, int]:
 
 
 def diebolt_level(top: Floats, n: int) -> int:
-    """The k that minimises (bias-reduced estimate)^2/k + (estimated bias)^2, from 5 up to 0.7 n."""
-    top = top[: max(6, int(0.7 * n) + 1)]
+    """The k that minimises (bias-reduced estimate)^2/k + (estimated bias)^2, from 10 up to 0.7 n."""
+    top = top[: int(0.7 * n) + 1]
     reduced, plain = Diebolt().path(top, n=n), Diebolt(reduce_bias=False).path(top, n=n)
     error = reduced**2 / np.arange(1, len(top)) + (plain - reduced) ** 2
-    return int(error[4:].argmin() + 5)
+    least = min(10, len(error))  # below that the regression is mostly noise
+    return int(error[least - 1 :].argmin() + least)
 
 
 def plug_in_level(estimator: AnyEstimator, path: Floats, top: Floats, n: int, pilot: SlopeAverage) -> int:

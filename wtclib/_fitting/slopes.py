@@ -56,13 +56,25 @@ def local_slopes(d: Floats, n: int) -> Slopes:
     expected, places = expected_spacings(n, len(d))
     means = np.add.reduceat(d / expected, edges) / counts
     t = np.exp(np.add.reduceat(np.log(places), edges) / counts)
-
-    # A bin's mean is that of its own exponential spacings, over the true height T of the bin. T is the sum
-    # of all the spacings below, so every bin's noise enters those above it, with the opposite sign.
-    height, variance = exponential_moments(n, bounds + 1)
+    covariance = _covariance(n, bounds, places)
+    # The logarithm of a mean of few exponentials has its own variance and bias, beyond first order.
     own = special.polygamma(1, counts)
-    below = np.triu(np.ones((len(t), len(t)))) - np.eye(len(t)) / 2
-    loading = np.eye(len(t)) + below * np.diff(height) / t[:, None]
-    covariance = (loading * own) @ loading.T + variance[-1] / np.outer(t, t)
+    covariance *= np.sqrt(np.outer(counts * own, counts * own))
     offset = np.diag(covariance) / own * (special.digamma(counts) - np.log(counts))
     return Slopes(bounds, t, np.log(means) - offset, covariance)
+
+
+def _covariance(n: int, bounds: Any, t: Floats) -> Floats:
+    """First-order covariance of the bins' relative errors.
+
+    The j-th log-spacing is e_j/(j T_j), with e_j a standard exponential and T_j the sum of e_i/i over i >= j.
+    So each e_i raises its own bin, and lowers every log-spacing above it.
+    """
+    starts, counts, rank = bounds[:-1], np.diff(bounds), np.arange(1, len(t) + 1)
+    running = np.cumsum(1 / t)
+    above = running - np.repeat(np.r_[0, running][starts], counts)  # the sum of 1/t so far in the bin
+    loading = (1 - above / rank) / np.repeat(counts, counts)  # of e_i on its own bin
+    lever = np.add.reduceat(1 / t, starts) / counts  # e_i below the bin has the loading -lever/i
+    shared = lever * exponential_moments(n, bounds[1:] + 1)[1]
+    between = np.triu(np.outer(lever, shared - np.add.reduceat(loading / rank, starts)), 1)
+    return between + between.T + np.diag(np.add.reduceat(loading**2, starts) + lever * shared)

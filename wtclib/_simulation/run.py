@@ -109,7 +109,8 @@ def simulate(
             _run_stage(stage, jobs, workers, store, bar.update)
 
     study = summarise(design, store.versions if store else package_versions(), [job.state for job in jobs])
-    if len(troubled := study.optimal[study.optimal["n_failed"] > 0]):
+    # An estimator that never has a value at some k, as one that needs k >= 2, has not failed.
+    if len(troubled := study.optimal.query("0 < n_failed < @replications or n_undefined > 0 and n_failed > 0")):
         worst = troubled.loc[troubled["n_failed"].idxmax()]
         warnings.warn(
             f"{worst['estimator']} had no finite estimate at some k in {worst['n_failed']} of {replications} "

@@ -66,6 +66,6 @@ def your_data(x: ArrayLike | None = None, **options: Any) -> Explorer:
         plots.return_levels(result, ax=right)
         right.minorticks_off()  # drawing them takes longer than all the rest
         level, _, theta, counts, *_ = Report(result)._sentences()
-        return " ".join([f"{file[0]['name']}:"] * bool(file) + [level, theta, counts])
+        return " ".join([*(f"{upload['name']}:" for upload in file), level, theta, counts])
 
     return Explorer(draw, controls, {})

@@ -33,6 +33,8 @@ class Explorer(widgets.VBox):
         super().__init__([panel, self._text, self._image])
         for control in controls.values():
             control.observe(self._redraw, "value")
+            if hasattr(control.style, "description_width"):
+                control.style.description_width = "92px"
         self._redraw()
 
     def snapshot(self) -> Image:

@@ -15,6 +15,7 @@ from ._estimates import paths
 from ._style import TRUTH, axes_or_new, colour, style
 
 _DATA: dict[str, Any] = {"marker": "o", "linestyle": "", "markersize": 3, "color": "0.15", "markeredgewidth": 0}
+_BOXED: dict[str, Any] = {"frameon": True, "framealpha": 0.9, "edgecolor": "none"}
 
 
 def _colour(fit: Fit) -> str:
@@ -30,7 +31,7 @@ def _thinned(fit: Fit) -> pd.DataFrame:
 
 def _plain_log_ticks(axis: Any) -> None:
     low, high = axis.get_view_interval()
-    steps = (1,) if high > 300 * low else (1, 2, 5) if high > 5 * low else tuple(np.arange(1, 10))
+    steps = (1,) if high > 300 * low else (1, 2, 5) if high > 8 * low else tuple(np.arange(1, 10))
     axis.set_major_locator(LogLocator(subs=steps))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
@@ -74,7 +75,7 @@ def local_slopes(fit: Fit, *, ax: Axes | None = None) -> Axes:
     ax.axhline(fit.theta, label=r"estimate of $\theta$", **TRUTH)
     top = 2.2 * max(fit.theta, slopes["slope"][used].median())
     ax.set(xlabel="$t = -$ln(probability)", ylabel="local slope", ylim=(0, top), title="Local slopes")
-    ax.legend(loc="upper center", ncols=2)
+    ax.legend(loc="lower right", **_BOXED)
     return ax
 
 
@@ -92,7 +93,7 @@ def fit_paths(fit: Fit, *, ax: Axes | None = None) -> Axes:
     ax.axvline(fit.k, color=_colour(fit), linewidth=0.9)
     ax.plot(fit.k, fit.theta, "o", color=_colour(fit), markeredgecolor="black", label=f"fit, $k$ = {fit.k}")
     ax.set(title="Sample paths", ylim=(0, 1.15 * max(ax.get_ylim()[1], min(interval.high, 3 * fit.theta))))
-    ax.legend(loc="upper center", ncols=2)
+    ax.legend(loc="upper center", ncols=2, **_BOXED)
     return ax
 
 

@@ -1,6 +1,5 @@
 """One look for every figure."""
 
-import zlib
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
@@ -25,7 +24,6 @@ _COLOURS = {
     "GardesGirard": "#332288",
     "Beirlant": "#999933",
 }
-_OTHERS = ("#000000", "#117733", "#AA4499", "#666666")
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)), (0, (3, 3)), (0, (8, 2, 1, 2, 1, 2)))
 TRUTH: dict[str, Any] = {"color": "0.3", "linewidth": 0.9, "linestyle": "--"}
 _RC: dict[Any, Any] = {
@@ -65,9 +63,8 @@ def _name(estimator: Any) -> str:
 
 
 def colour(estimator: Any) -> str:
-    """An estimator's colour in every figure: blues for power means, reds and oranges for means of order p."""
-    name = _name(estimator)
-    return _COLOURS.get(estimator_class(name), _OTHERS[zlib.crc32(name.encode()) % len(_OTHERS)])
+    """An estimator's colour in every figure: blues for power means, reds for means of order p, black for yours."""
+    return _COLOURS.get(estimator_class(_name(estimator)), "black")
 
 
 def legend_name(estimator: Any) -> str:

@@ -1,0 +1,88 @@
+import json
+import re
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import wtclib as wtc
+from wtclib import _notebooks
+from wtclib._cli import main
+
+
+def run(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def test_help_loads_no_numerical_library():
+    command = [sys.executable, "-X", "importtime", "-m", "wtclib", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "reproduce" in result.stdout
+    assert not re.search(r"\b(numpy|pandas|numba|scipy|matplotlib)\b", result.stderr)
+
+
+def test_json_and_report(gusts, tmp_path):
+    gusts.write_text(gusts.read_text().replace("hg", "<script>$hg$"))
+    page = tmp_path / "new" / "out.html"
+    result = json.loads(run("fit", gusts, "--column", 2, "--missing", 999, "--json", "--report", page).stdout)
+    fit = wtc.fit(wtc.read_series(gusts, 2, missing=999))
+    assert (result["theta"], result["n"], result["n_missing"], result["rate"]) == (fit.theta, 3650, 3, 365.25)
+    assert result["low"] < result["theta"] < result["high"]
+    assert result["return_level"]["estimate"] == fit.return_level(100).estimate
+    text = page.read_text("utf-8")
+    assert text.index("100-year level") < text.index('<img src="data:image/png')
+    assert not re.search(r"<script|<link|https?:", text)
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [
+        ([], "--column"),
+        (["--column", "hg"], "--missing 999"),
+        (["--column", "hg", "--missing", "999", "--k", "0"], "k must be"),
+        (["--column", "hg", "--missing", "999", "--years", "1e-9"], "years must be"),
+        (["--report", "FILE"], "overwrite the data"),
+    ],
+)
+def test_errors_exit_with_a_sentence(gusts, options, message):
+    result = run("fit", gusts, *(gusts if option == "FILE" else option for option in options))
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert message in result.stderr
+
+
+def test_notebooks_never_overwrite(tmp_path):
+    assert "Copied 9" in run("notebooks", tmp_path).output
+    (tmp_path / "00_start_here.ipynb").write_text("mine")
+    (tmp_path / "05_explorers.ipynb").unlink()
+    output = run("notebooks", tmp_path).output
+    assert "Kept your 00_start_here" in output
+    assert "Copied 1" in output
+    assert (tmp_path / "00_start_here.ipynb").read_text() == "mine"
+
+
+def test_reproduce_uses_its_own_kernel_and_writes_everything(tmp_path, monkeypatch):
+    decoy = tmp_path / "jupyter" / "kernels" / "python3"
+    decoy.mkdir(parents=True)
+    (decoy / "kernel.json").write_text(json.dumps({"argv": ["false"], "display_name": "other", "language": "python"}))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
+    monkeypatch.chdir(tmp_path)
+    result = run("reproduce", "--out", "my results", "--models", "gumbel", "--sizes", "100,200")
+    assert (result.exit_code, result.stdout[:18]) == (0, "48 of 48 published")
+    out = tmp_path / "my results"
+    assert list(pd.read_csv(out / "tables.csv"))[:6] == ["model", "row", "n", "mean", "rmse", "osf"]
+    for name in ("table_rmse.tex", "figure_1_gumbel.pdf", "04_paper_study.ipynb", "04_paper_study.html"):
+        assert (out / name).stat().st_size > 500
+
+
+def test_reproduce_fails_when_a_number_differs(tmp_path, monkeypatch):
+    notebook = nbformat.read(_notebooks.source_folder() / "04_paper_study.ipynb", 4)
+    sabotage = "import wtclib.paper._compare as c\nc.published = lambda real=c.published: real().assign(osf=0)"
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(sabotage))
+    nbformat.write(notebook, tmp_path / "04_paper_study.ipynb")
+    monkeypatch.setattr(_notebooks, "source_folder", lambda: tmp_path)
+    result = run("reproduce", "--out", tmp_path / "out", "--models", "gamma", "--sizes", "100")
+    assert result.exit_code == 1
+    assert "8 number(s) differ" in result.stderr

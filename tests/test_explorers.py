@@ -1,0 +1,84 @@
+import datetime
+
+import ipywidgets as widgets
+import matplotlib.pyplot as plt
+import pytest
+
+import wtclib as wtc
+from wtclib import explorers
+
+MAKERS = [explorers.sample_paths, explorers.monte_carlo, explorers.amse, explorers.limit_law]
+
+
+def own_data():
+    return explorers.your_data(wtc.datasets.seattle_rain())
+
+
+def extremes(control):
+    if isinstance(control, widgets.Dropdown):
+        return control.options
+    if isinstance(control, widgets.SelectionSlider):
+        return control.options[0], control.options[-1]
+    return (control.min, control.max) if hasattr(control, "max") else ()
+
+
+def is_sentence(text):
+    return text.endswith((".", ")")) and "Traceback" not in text and "nan" not in text.split()
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("make", [*MAKERS, own_data])
+def test_every_control_at_its_extremes(make):
+    """Callbacks run synchronously here, so an exception in one fails the test."""
+    explorer, open_figures = make(), plt.get_fignums()
+    for name, control in explorer.controls.items():
+        start, before = control.value, (explorer.message, explorer._image.value)
+        for value in extremes(control):
+            control.value = value
+            assert is_sentence(explorer.message), (name, value)
+            if value != start and make is not own_data and not control.disabled:
+                assert (explorer.message, explorer._image.value) != before, (name, value)
+        control.value = start
+    assert plt.get_fignums() == open_figures
+    assert len(explorer.children) == 3
+
+
+@pytest.mark.parametrize("make", [explorers.sample_paths, explorers.monte_carlo, explorers.limit_law])
+@pytest.mark.parametrize("end", [0, -1])
+@pytest.mark.parametrize("model", ["Weibull", "Normal"])
+def test_all_controls_at_an_extreme_together(make, end, model):
+    settings = {name: extremes(control)[end] for name, control in make().controls.items()}
+    assert is_sentence(make(**settings | {"model": model, "family": "MeanOfOrder"}).message)
+
+
+def test_an_invalid_setting_hides_the_figure_until_it_is_mended():
+    explorer = explorers.sample_paths(p=0)
+    assert "needs p > -1 and p != 0" in explorer.message
+    with pytest.raises(ValueError, match="needs p"):
+        explorer.snapshot()
+    explorer.controls["p"].value = 1
+    first = explorer.snapshot().data
+    explorer.children[0].children[-1].click()
+    assert explorer.snapshot().data != first
+
+
+@pytest.mark.parametrize("initial", [{"p": 50}, {"model": "Cauchy"}, {"n": 123}, {"colour": 1}])
+def test_bad_first_values(initial):
+    with pytest.raises((ValueError, TypeError), match="must be|no control"):
+        explorers.sample_paths(**initial)
+
+
+def test_upload(gusts):
+    explorer, content = explorers.your_data(), gusts.read_bytes()
+    assert explorer.message == "Upload a file to begin."
+    upload = {"name": "<b>.csv", "type": "", "size": len(content), "content": memoryview(content)}
+    explorer.controls["file"].value = (upload | {"last_modified": datetime.datetime.now(datetime.UTC)},)
+    assert "one of 'date', 'hg', 'temp'" in explorer.message
+    assert "<b>" not in explorer._text.value
+    explorer.controls["column"].value = "hg"
+    assert "missing-value code" in explorer.message
+    explorer.controls["missing"].value = "999"
+    explorer.controls["p"].value = 2
+    explorer.controls["k"].value = 3000
+    expected = wtc.fit(wtc.read_series(gusts, "hg", missing=999), p=2, k=3000)
+    assert str(expected.return_level(100)) in explorer.message
