@@ -32,10 +32,15 @@ def lab(tmp_path_factory):
         path = settings / f"{plugin}.jupyterlab-settings"
         path.parent.mkdir(parents=True)
         path.write_text(json.dumps(values))
-    environment = os.environ | {f"JUPYTER_{name}_DIR": str(home / name.lower()) for name in ("CONFIG", "DATA", "RUNTIME")}
+    environment = os.environ | {
+        f"JUPYTER_{name}_DIR": str(home / name.lower()) for name in ("CONFIG", "DATA", "RUNTIME")
+    }
     command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
     command += [f"--IdentityProvider.token={token}", "--LabApp.extension_manager=readonly"]
-    with open(home / "log", "w") as log, subprocess.Popen(command, cwd=home / "work", env=environment, stderr=log) as server:
+    with (
+        open(home / "log", "w") as log,
+        subprocess.Popen(command, cwd=home / "work", env=environment, stderr=log) as server,
+    ):
         try:
             deadline = time.monotonic() + 90
             while not (found := [path for path in home.glob("runtime/jpserver-*.json") if path.stat().st_size]):

@@ -20,7 +20,9 @@ def test_the_smallest_size_matches(small):
 def test_one_wrong_digit_is_noticed(small):
     optimal = small.optimal.copy()
     optimal.loc[5, "rmse"] += 1e-4
-    assert paper.compare(replace(small, optimal=optimal)).differences[["row", "quantity"]].values.tolist() == [[6, "rmse"]]
+    assert paper.compare(replace(small, optimal=optimal)).differences[["row", "quantity"]].values.tolist() == [
+        [6, "rmse"]
+    ]
 
 
 def test_other_samples_are_compared_statistically():

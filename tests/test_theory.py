@@ -64,7 +64,9 @@ def test_optimal_levels_against_numerical_minimisation(n):
     pair, roots = (PowerMean(3, "GG"), MeanOfOrder(1, "G")), []
     for e in pair:
         bounds = (0, min(30, math.log(n - 1)))
-        found = optimize.minimize_scalar(lambda u, e=e: np.log(theory.amse(e, 2, n, math.exp(u), alpha=1)), bounds=bounds)
+        found = optimize.minimize_scalar(
+            lambda u, e=e: np.log(theory.amse(e, 2, n, math.exp(u), alpha=1)), bounds=bounds
+        )
         assert theory.optimal_k(e, 2, n, alpha=1) == pytest.approx(math.exp(found.x), rel=1e-3)
         roots.append(math.exp(found.fun / 2))
     assert theory.relative_efficiency(*pair, 2, alpha=1, n=n) == pytest.approx(roots[1] / roots[0], rel=1e-8)

@@ -16,8 +16,6 @@ from PIL import Image
 
 from wtclib import _notebooks
 
-WIDGET = "application/vnd.jupyter.widget-view+json"
-
 
 def shrink(png: str) -> str:
     """A palette of 256 colours makes a plot a third of the size, and it looks the same."""
@@ -27,12 +25,12 @@ def shrink(png: str) -> str:
 
 
 def tidy(notebook: Any) -> None:
+    _notebooks.strip_widgets(notebook)
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     notebook.metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}
     for cell in notebook.cells:
         cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
         if cell.cell_type == "code":
-            cell.outputs = [output for output in cell.outputs if WIDGET not in output.get("data", {})]
             for data in (output.get("data", {}) for output in cell.outputs):
                 if "image/png" in data:
                     data["image/png"] = shrink(data["image/png"])
@@ -46,6 +44,10 @@ def main(prefixes: tuple[str, ...]) -> None:
                 notebook = _notebooks.execute(path.stem, Path(folder, path.name), {})
             tidy(notebook)
             nbformat.write(nbformat.from_dict(notebook), path)
+            if path.name.startswith("00"):  # its first figure is the README's
+                outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+                png = next(output.data["image/png"] for output in outputs if "image/png" in output.get("data", {}))
+                (path.parents[1] / "docs" / "overview.png").write_bytes(base64.b64decode(png))
             print(f"{path.name}: {time.perf_counter() - start:.0f} s, {path.stat().st_size / 1e3:.0f} kB")
 
 

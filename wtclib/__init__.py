@@ -54,6 +54,7 @@ if TYPE_CHECKING:
     from ._estimators import hill as hill
     from ._estimators import mean_of_order as mean_of_order
     from ._estimators import power_mean as power_mean
+    from ._export import export as export
     from ._fitting.fit import fit as fit
     from ._fitting.result import Fit as Fit
     from ._fitting.result import Interval as Interval
@@ -66,7 +67,6 @@ if TYPE_CHECKING:
     from ._simulation.study import Study as Study
     from ._simulation.top import simulate_top as simulate_top
     from ._tables import Table as Table
-    from ._export import export as export
 
 
 def __getattr__(name: str) -> Any:

@@ -58,7 +58,9 @@ def reproduce(out: Path, **options: Any) -> None:
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @click.option("--report", type=click.Path(dir_okay=False, path_type=Path), help="Write one self-contained HTML page.")
 @click.option("--years", type=click.FloatRange(0, min_open=True), default=100, show_default=True, help="Return period.")
-@click.option("--rate", type=float, help="Values a year: 365.25 if daily, 1 for annual maxima.  [default: from the dates]")
+@click.option(
+    "--rate", type=float, help="Values a year: 365.25 if daily, 1 for annual maxima.  [default: from the dates]"
+)
 @click.option("--decluster", type=int, metavar="RUN", help="Fit cluster peaks; RUN lower values end a cluster.")
 @click.option("--threshold", type=float, help="Threshold for --decluster.  [default: the top tenth]")
 @click.option("--k", type=int, help="Number of top values to use.")

@@ -21,7 +21,11 @@ class StoreError(ValueError):
 
 
 class EstimatorError(RuntimeError):
-    """A user's estimator failed during a simulation."""
+    """A user's estimator failed during a simulation, on the values in `sample`."""
+
+    def __init__(self, message: str, sample: object = None) -> None:
+        super().__init__(message)
+        self.sample = sample
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

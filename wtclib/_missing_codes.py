@@ -28,11 +28,14 @@ def suspects(values: Floats) -> list[Suspect]:
     size = np.abs(distinct)
     nearest = _SIZES[np.minimum(np.searchsorted(_SIZES, size * (1 - 1e-7)), len(_SIZES) - 1)]
     customary = np.abs(size - nearest) <= 1e-7 * nearest  # to single precision
-    if len(size) and np.median(size) < 1e-6 * _FILL_VALUE:
-        customary |= size >= _FILL_VALUE * (1 - 1e-7)
+    huge = size >= _FILL_VALUE * (1 - 1e-7)
+    if huge.sum() <= 3:  # any more are data
+        customary |= huge
     rest = distinct[~customary]
     if len(rest) < 2:
-        return [Suspect(v, c, True) for v, c in zip(distinct[customary], counts[customary], strict=True) if abs(v) >= 99]
+        return [
+            Suspect(v, c, True) for v, c in zip(distinct[customary], counts[customary], strict=True) if abs(v) >= 99
+        ]
     centre, found = np.median(rest), []
     for index in np.flatnonzero(customary):
         value, count = float(distinct[index]), int(counts[index])

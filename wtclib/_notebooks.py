@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+
 
 def source_folder() -> Path:
     """Inside the package once installed; beside it in a checkout."""
@@ -66,8 +68,17 @@ def execute(name: str, target: Path, parameters: dict[str, Any], *, progress: bo
         raise ValueError(f"{error.evalue} (The notebook stopped with this {error.ename}; see {target}.)") from error
 
 
+def strip_widgets(notebook: Any) -> None:
+    """Remove sliders and progress bars, which show nothing without a kernel."""
+    notebook.metadata.pop("widgets", None)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if _WIDGET not in output.get("data", {})]
+
+
 def write_html(notebook: Any, target: Path) -> None:
     from nbconvert import HTMLExporter
 
+    strip_widgets(notebook)
     logging.getLogger("traitlets").setLevel(logging.ERROR)
     target.write_text(HTMLExporter().from_notebook_node(notebook, {"metadata": {"name": target.stem}})[0], "utf-8")

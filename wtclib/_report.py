@@ -29,7 +29,8 @@ img {{max-width: 100%}} footer {{color: #666; margin-top: 2rem}}
 <img src="data:image/png;base64,{figure}" alt="Return levels, Weibull QQ plot, sample paths and local slopes">
 <ul>
 <li><b>Return levels.</b> The data should follow the curve. The few highest points scatter widely by nature.</li>
-<li><b>Weibull QQ plot.</b> The right end should be close to straight. If it keeps bending up, the levels are too low.</li>
+<li><b>Weibull QQ plot.</b> The right end should be close to straight.
+If it keeps bending up, the levels are too low.</li>
 <li><b>Sample paths.</b> Simpler estimates of theta from the top k values; the dot and band are this fit's.</li>
 <li><b>Local slopes.</b> The slope of the QQ plot, piece by piece. Theta is the value that it approaches.</li>
 </ul>

@@ -47,7 +47,7 @@ def floats(x: Any) -> Floats:
         if isinstance(x, pd.Series | pd.DataFrame):
             return x.to_numpy(dtype=np.float64, na_value=np.nan)
         if isinstance(x, np.ma.MaskedArray):
-            return x.astype(np.float64).filled(np.nan)
+            return np.ma.filled(x.astype(np.float64), np.nan)
         return np.asarray(x, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(

@@ -78,8 +78,12 @@ def run(replications: int = 600, *, rng: Seed = None) -> pd.DataFrame:
     groups = (_theorems, _generic_corollaries, _alpha_over_t, _no_second_order, _examples, _infinite_variance)
     rows = [row for group in groups for row in group(replications, generator)] + list(_noise_free())
     table = pd.DataFrame(rows)
-    table["tolerance"] = np.where(table["mcse"] > 0, 4 * table["mcse"], _EXACT * np.maximum(table["predicted"].abs(), 1))
-    holds, printed_holds = ((table[c] - table["observed"]).abs() <= table["tolerance"] for c in ("predicted", "printed"))
+    table["tolerance"] = np.where(
+        table["mcse"] > 0, 4 * table["mcse"], _EXACT * np.maximum(table["predicted"].abs(), 1)
+    )
+    holds, printed_holds = (
+        (table[c] - table["observed"]).abs() <= table["tolerance"] for c in ("predicted", "printed")
+    )
     outcomes = [~holds, table["printed"].isna(), ~printed_holds]
     table["verdict"] = np.select(outcomes, ["FAILED", "confirmed", "corrected"], "undecided")
     return table

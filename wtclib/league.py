@@ -159,7 +159,9 @@ def levels_and_intervals(
             others = [rivals.extreme_quantile(*question, refined=refined) for refined in (False, True)]
             estimates.append([level.estimate, *others, rivals.pareto_quantile(*question)])
             ends.append([np.divide([theta.low, theta.high], model.theta), np.divide([level.low, level.high], truth)])
-        row = dict(zip(("default", "classic", "refined", "Pareto"), _rms(np.log(np.divide(estimates, truth))), strict=True))
+        row = dict(
+            zip(("default", "classic", "refined", "Pareto"), _rms(np.log(np.divide(estimates, truth))), strict=True)
+        )
         for name, (low, high) in zip(("theta", "level"), np.transpose(ends, (1, 2, 0)), strict=True):
             row |= {f"{name} coverage": np.mean((low <= 1) & (high >= 1)), f"{name} width": np.median(high - low)}
         return row

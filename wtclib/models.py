@@ -96,7 +96,7 @@ class _Parametric(Model):
             object.__setattr__(self, field.name, real(field.name, getattr(self, field.name), above=least))
 
     def __str__(self) -> str:
-        shown = []
+        shown: list[str] = []
         for index, field in enumerate(fields(self)):
             value = getattr(self, field.name)
             if value != field.default or field.name == "shape":

@@ -33,7 +33,9 @@ def test_sf_inverts_isf_and_intervals_nest(options):
     back = fit.sf(level.estimate)
     assert_allclose(back.estimate, probability, rtol=1e-8)
     assert (np.diff([back.low, back.estimate, back.high], axis=0) >= -1e-15).all()
-    assert fit.confidence_interval(0.99).low < fit.confidence_interval().low < fit.theta < fit.confidence_interval().high
+    assert (
+        fit.confidence_interval(0.99).low < fit.confidence_interval().low < fit.theta < fit.confidence_interval().high
+    )
 
 
 def test_choices_are_obeyed():
@@ -86,6 +88,12 @@ def test_rounding_barely_moves_the_estimate():
     shift = pd.Series([wtc.fit(x.round(1)).theta / wtc.fit(x).theta - 1 for x in samples])
     assert abs(shift.mean()) + 3 * shift.sem() < 0.03
     assert any("rounded (steps of about 0.1" in text for text in wtc.fit(samples[0].round(1)).warnings)
+
+
+def test_values_that_round_to_zero_still_count():
+    samples = wtc.models.HalfNormal().sample((30, 5000), rng=2)
+    shift = pd.Series([wtc.fit(x.round(1)).theta / wtc.fit(x).theta - 1 for x in samples])
+    assert abs(shift.mean()) < 0.03 + 3 * shift.sem() < 0.15  # ignoring them would add a fifth
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,12 @@ pytestmark = pytest.mark.filterwarnings("ignore::wtclib.DataWarning")
 RNG = np.random.default_rng(1)
 DAYS = pd.date_range("1990-01-01", periods=7305)
 EVENTS = pd.Timestamp("1950-01-01") + pd.to_timedelta(np.cumsum(RNG.exponential(365.25 / 12, 600)), "D")
-ANNUAL = pd.DatetimeIndex([pd.Timestamp(year, 10, 1) + pd.Timedelta(days=RNG.integers(360)) for year in range(1900, 2000)])
-HOURLY_THEN_FINER = pd.date_range("2000", periods=3000, freq="h").append(pd.date_range("2001", periods=6000, freq="30min"))
+ANNUAL = pd.DatetimeIndex(
+    [pd.Timestamp(year, 10, 1) + pd.Timedelta(days=RNG.integers(360)) for year in range(1900, 2000)]
+)
+HOURLY_THEN_FINER = pd.date_range("2000", periods=3000, freq="h").append(
+    pd.date_range("2001", periods=6000, freq="30min")
+)
 
 
 def fit_on(index, missing=()):

@@ -13,7 +13,10 @@ DATES = pd.date_range("2020-01-10", periods=6)
 
 
 def table(header="date,flow", row="{d:%Y-%m-%d},{v}", number=str):
-    return "\n".join([*header.splitlines(), *(row.format(d=d, v=number(v)) for d, v in zip(DATES, VALUES, strict=True))]) + "\n"
+    return (
+        "\n".join([*header.splitlines(), *(row.format(d=d, v=number(v)) for d, v in zip(DATES, VALUES, strict=True))])
+        + "\n"
+    )
 
 
 def comma(value):
@@ -84,7 +87,17 @@ def test_spellings_equal_the_clean_file(read, name):
 @pytest.mark.parametrize("header", ["", "flow", "# flow", "Peak flows\nflow\n(m3/s)"])
 @pytest.mark.parametrize("number", [str, comma])
 def test_a_bare_column(read, header, number):
-    assert read(table(header, "{v}", number), decimal="," if number is comma and not header else None).tolist() == VALUES
+    assert (
+        read(table(header, "{v}", number), decimal="," if number is comma and not header else None).tolist() == VALUES
+    )
+
+
+def test_doubtful_first_rows_are_data(read):
+    assert read("date,x\nunknown,7\n2020-01-01,1\n2020-01-02,2\n2020-01-03,3\n").tolist() == [1, 2, 3, 7]
+    assert read("NA\nNA\n3\n4\n").attrs["n_missing"] == 2
+    assert read(pd.Series(VALUES).to_csv()).tolist() == VALUES
+    with pytest.raises(wtc.ReadError, match="Line 1: '>3'"):
+        read(">3\n3\n4\n")
 
 
 def test_a_name_in_a_legacy_code_page(read):

@@ -64,7 +64,9 @@ def test_paired_differences_equal_those_of_the_paths():
 def test_cores_do_not_change_a_bit(generator, own_code):
     estimators = [*MIXED, lambda x: CLASSIC.path(x)] if own_code else MIXED
     one, two = (
-        wtc.simulate(wtc.models.Gamma(), estimators, [30, 80], 1100, rng=1, generator=generator, n_jobs=jobs, paired=True)
+        wtc.simulate(
+            wtc.models.Gamma(), estimators, [30, 80], 1100, rng=1, generator=generator, n_jobs=jobs, paired=True
+        )
         for jobs in (1, 2)
     )
     assert_frame_equal(one.curves, two.curves, check_exact=True)
@@ -91,7 +93,7 @@ def test_memory_does_not_grow_with_replications():
         return used
 
     peak(10)
-    assert peak(20_000) < 1.2 * peak(1000)
+    assert peak(20_000) < peak(1000) + 10**6  # the paths of the extra replications would take 30 MB
 
 
 def test_users_estimators_see_the_same_samples_and_cannot_spoil_them():

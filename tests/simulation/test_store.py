@@ -79,7 +79,9 @@ def test_a_killed_run_resumes(tmp_path, unbroken, counter):
 def test_a_run_that_cannot_write_resumes(tmp_path, unbroken):
     """The kernel refuses the larger cell's file part of the way through, as a full disk would."""
     setup = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000))"
-    result = subprocess.run([sys.executable, "-c", SCRIPT.format(setup=setup), tmp_path], capture_output=True, text=True)
+    result = subprocess.run(
+        [sys.executable, "-c", SCRIPT.format(setup=setup), tmp_path], capture_output=True, text=True
+    )
     assert "What was stored before is intact" in result.stderr
     assert sorted(path.name for path in tmp_path.iterdir()) == ["cell-0000.npz", "study.json"]
     assert_same(wtc.simulate(**DESIGN, out=tmp_path), unbroken)

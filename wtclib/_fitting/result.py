@@ -124,7 +124,7 @@ class Fit:
             )
         self._warn_if_far(probability)
         u, *curves = self._levels.curves(_z(confidence_level))
-        at = np.log(-np.log(probability * self._observations / self.n))
+        at = np.log(-np.log(probability * self._observations / self._levels.n))
         with np.errstate(over="ignore"):
             return _interval([np.exp(np.interp(at, u, curve)) for curve in curves], confidence_level)
 
@@ -135,8 +135,8 @@ class Fit:
         if not (np.isfinite(level) & (level > least)).all():
             raise ValueError(f"level must be finite and above {least:g}, where the fitted values start; got {level}.")
         u, middle, low, high = self._levels.curves(_z(confidence_level))
-        t = [np.exp(np.interp(np.log(level), curve, u, left=-np.inf)) for curve in (middle, low, high)]
-        result = _interval([np.exp(-one) * self.n / self._observations for one in t], confidence_level)
+        t = [np.exp(np.interp(np.log(level), curve, u)) for curve in (middle, low, high)]
+        result = _interval([np.exp(-one) * self._levels.n / self._observations for one in t], confidence_level)
         self._warn_if_far(result.estimate)
         return result
 
@@ -144,7 +144,9 @@ class Fit:
         """The level exceeded once in so many years on average. `rate`, in values a year, overrides the fit's."""
         rate = self.rate if rate is None else real("rate", rate, above=0)
         if rate is None:
-            raise ValueError("Return levels need dates or a rate: pass rate=365.25 for daily values, 1 for annual maxima.")
+            raise ValueError(
+                "Return levels need dates or a rate: pass rate=365.25 for daily values, 1 for annual maxima."
+            )
         years, shortest = floats(years), self._observations / (rate * len(self._readings))
         if not (np.isfinite(years) & (years > shortest)).all():
             raise ValueError(f"years must be above {shortest:.4g}, the mean time between fitted values; got {years}.")
@@ -168,14 +170,21 @@ class Fit:
     @property
     def points(self) -> pd.DataFrame:
         """The fitted values, largest first, each with its probability and its t = -ln(probability | positive)."""
-        t = exponential_moments(self.n, np.arange(1, len(self._readings) + 1))[0]
-        return pd.DataFrame({"value": self._readings, "t": t, "probability": np.exp(-t) * self.n / self._observations})
+        t = exponential_moments(self._levels.n, np.arange(1, len(self._readings) + 1))[0]
+        return pd.DataFrame(
+            {"value": self._readings, "t": t, "probability": np.exp(-t) * self._levels.n / self._observations}
+        )
 
     @property
     def slopes(self) -> pd.DataFrame:
         """The evidence of the default method: each bin's last rank k, t, slope, its log error, and the fitted slope."""
         bins, average = self._average.slopes, self._average
-        table = {"k": bins.edges[1:], "t": bins.t, "slope": np.exp(bins.y), "log_error": np.diag(bins.covariance) ** 0.5}
+        table = {
+            "k": bins.edges[1:],
+            "t": bins.t,
+            "slope": np.exp(bins.y),
+            "log_error": np.diag(bins.covariance) ** 0.5,
+        }
         return pd.DataFrame(table | {"fitted": np.exp(np.interp(np.log(bins.t), np.log(average.t), average.curve))})
 
     @property

@@ -23,7 +23,9 @@ def stable_level(path: Floats) -> tuple[int, int]:
     starts = np.flatnonzero(np.r_[True, rounded[1:] != rounded[:-1]])
     lengths = np.diff(np.r_[starts, len(path)]) * np.isfinite(rounded[starts])
     start, length = starts[lengths.argmax()], lengths.max()
-    _, labels, counts = np.unique(path[start : start + length].round(decimals + 2), return_inverse=True, return_counts=True)
+    _, labels, counts = np.unique(
+        path[start : start + length].round(decimals + 2), return_inverse=True, return_counts=True
+    )
     return int(start + np.flatnonzero(counts[labels] == counts.max())[-1] + 1), int(length)
 
 

@@ -134,7 +134,9 @@ def _candidates(slopes: Slopes, depths: list[int]) -> Iterator[tuple[Floats, Flo
             total = precision.sum()
             level = precision.sum(axis=0) / total  # the weights of generalised least squares for ln theta
             centred = precision - total * np.outer(level, level)
-            misfit = ((residuals @ centred) * residuals).sum(axis=1) + np.linalg.slogdet(covariance)[1] + math.log(total)
+            misfit = (
+                ((residuals @ centred) * residuals).sum(axis=1) + np.linalg.slogdet(covariance)[1] + math.log(total)
+            )
             unexplained = 1 - total * level @ link
             yield (
                 prior + log_weight + _BREAK * (depth < len(t)) - misfit / 2,

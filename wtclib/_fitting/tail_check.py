@@ -29,11 +29,13 @@ class TailCheck:
     def __str__(self) -> str:
         if not self.flagged:
             return f"The top {self.k} values do not contradict a Weibull-type tail (p = {self.p_value:.2f})."
-        finding = {
-            "heavier": "heavier than a Weibull-type tail, as Pareto and lognormal tails are{}. Levels may be far too low",
-            "bounded": "bounded, which a Weibull-type tail is not{}. Levels may be too high",
-        }[self.direction].format(f" (p = {self.p_value:.3f}, top {self.k} values)")
-        return f"Do not trust this fit: the tail looks {finding}; compare with a generalised Pareto fit."
+        finding, risk = "bounded, which a Weibull-type tail is not", "too high"
+        if self.direction == "heavier":
+            finding, risk = "heavier than a Weibull-type tail, as Pareto and lognormal tails are", "far too low"
+        return (
+            f"Do not trust this fit: the tail looks {finding} (p = {self.p_value:.3f}, top {self.k} values). "
+            f"Levels may be {risk}; compare with a generalised Pareto fit."
+        )
 
 
 def check_tail(x: ArrayLike, *, rng: Seed = 0) -> TailCheck:

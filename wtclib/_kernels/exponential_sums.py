@@ -126,12 +126,12 @@ def _sweep(d: Floats, first: float, orders: Floats, weights: Floats, shape: tupl
                 for q in range(outputs):
                     s0 = s1 = s2 = s3 = zero
                     for group in range(active // 4):
-                        node = np.uint64(4 * group)
+                        w = np.uint64(4 * group)  # unsigned, which spares numba's test for a negative index
                         at = 4 * group * moments + orders[q]
-                        s0 = fma(splat(weights[q, node]), load(state, at), s0)
-                        s1 = fma(splat(weights[q, node + np.uint64(1)]), load(state, at + moments), s1)
-                        s2 = fma(splat(weights[q, node + np.uint64(2)]), load(state, at + 2 * moments), s2)
-                        s3 = fma(splat(weights[q, node + np.uint64(3)]), load(state, at + 3 * moments), s3)
+                        s0 = fma(splat(weights[q, w]), load(state, at), s0)
+                        s1 = fma(splat(weights[q, w + np.uint64(1)]), load(state, at + moments), s1)
+                        s2 = fma(splat(weights[q, w + np.uint64(2)]), load(state, at + 2 * moments), s2)
+                        s3 = fma(splat(weights[q, w + np.uint64(3)]), load(state, at + 3 * moments), s3)
                     store(sums, q * _CHUNK + k, add(add(s0, s1), add(s2, s3)))
             for q in range(outputs):
                 for lane in range(lanes):

@@ -31,18 +31,12 @@ def log_spacings(descending: Floats) -> Floats:
 
 
 def hill(d: Floats) -> Floats:
-    return _integer_moment(d, (0, 0))
+    return _integer_sums(d, (0, 0)) / np.arange(1, d.shape[1] + 1)
 
 
 def mean_of_order(d: Floats, p: float) -> Floats:
     """H_p; infinite where its value is beyond the range of a float."""
-    if abs(p) < 1e-30:
-        return hill(d)
-    exponent = p * d
-    with np.errstate(over="ignore"):
-        growth = np.expm1(exponent)
-    _mean_of_order(exponent, growth, p)
-    return growth
+    return hill(d) if abs(p) < 1e-30 else _mean_of_order(d, p)
 
 
 def power_means(d: Floats, powers: Iterable[float]) -> dict[float, Floats]:
@@ -51,20 +45,18 @@ def power_means(d: Floats, powers: Iterable[float]) -> dict[float, Floats]:
     paths = {p: _direct_power_mean(d, p) for p in powers if p > _LARGEST_RECURSIVE}
     paths |= {p: _near_zero(d, p) for p in powers if abs(p) < _NEAR_ZERO}
     rest = sorted(powers - set(paths))
-    moments = {p: _integer_moment(d, (0,) * (int(p) + 1)) for p in rest if p.is_integer()}
+    sums = {p: _integer_sums(d, (0,) * (int(p) + 1)) for p in rest if p.is_integer()}
     if fractional := [p for p in rest if not p.is_integer()]:
         first, count = nodes_for(d)
         orders = [math.ceil(p) for p in fractional]
         gaps = [m - p for m, p in zip(orders, fractional, strict=True)]
         weights = [quadrature(a, first, count)[1] / math.gamma(a) for a in gaps]
-        sums = exponential_sums(d, first, orders, weights)
-        sums *= 1 / np.arange(1, d.shape[1] + 1)
-        moments |= zip(fractional, sums, strict=True)
-    for p, moment in moments.items():
-        if p != 1:
-            moment *= 1 / math.gamma(p + 1)
-            moment **= 1 / p
-        paths[p] = moment
+        sums |= zip(fractional, exponential_sums(d, first, orders, weights), strict=True)
+    for p, path in sums.items():
+        path *= 1 / (math.gamma(p + 1) * np.arange(1, d.shape[1] + 1))
+        for exponent in (2, 2) if p == 0.25 else () if p == 1 else (1 / p,):  # squares are far quicker than pow
+            path **= exponent
+        paths[p] = path
     for p in powers:
         if p < 0:
             paths[p][d == 0] = np.nan
@@ -96,11 +88,10 @@ def _near_zero(d: Floats, p: float) -> Floats:
 
 
 @kernel
-def _integer_moment(d: Floats, shape: tuple) -> Floats:
-    """Mean of v^p, p = len(shape) - 1, by the binomial recurrence. No term is negative."""
+def _integer_sums(d: Floats, shape: tuple) -> Floats:
+    """Sums of v^p, p = len(shape) - 1, by the binomial recurrence. No term is negative."""
     p = len(shape) - 1
     out, sums = np.empty_like(d), np.empty(p + 1)
-    inverse = 1 / np.arange(1, d.shape[1] + 1)
     for row in range(d.shape[0]):
         sums[:] = 0.0
         total = 0.0  # sums[p], kept in a register
@@ -111,7 +102,7 @@ def _integer_moment(d: Floats, shape: tuple) -> Floats:
                 total += step * sums[p - 1]
                 for offset in range(1, p + 1 - low):
                     sums[p - offset] += step * sums[p - offset - 1]
-            out[row, k] = total * inverse[k]
+            out[row, k] = total
     return out
 
 
@@ -135,17 +126,31 @@ def _direct_power_mean(d: Floats, p: float) -> Floats:
 
 
 @kernel
-def _mean_of_order(exponent: Floats, growth: Floats, p: float) -> None:
-    """Overwrite growth = expm1(p d) with H_p.
+def _mean_of_order(d: Floats, p: float) -> Floats:
+    """The sums of U^p and of U^p - 1 run side by side: one is accurate when U^p is tiny, the other near 1.
 
-    The sums of U^p and of U^p - 1 run side by side: the first is accurate when U^p is tiny, the second
-    when it is near 1.
+    Only the middle loop is sequential; the other two become vector instructions.
     """
-    for row in range(growth.shape[0]):
+    out, totals = np.empty_like(d), np.empty(d.shape[1])
+    for row in range(d.shape[0]):
+        spacings, path = d[row], out[row]
+        for k in range(len(path)):
+            path[k] = _small_expm1(p * spacings[k])
         total = surplus = 0.0
-        for k in range(growth.shape[1]):
-            change = growth[row, k]
-            factor = 1 + change if change > -0.5 else math.exp(exponent[row, k])
-            total = total * factor + factor
-            surplus = surplus * factor + (k + 1) * change
-            growth[row, k] = surplus / (total * p) if total < 1e200 else 1 / p
+        for k in range(len(path)):
+            change, factor = path[k], 1 + path[k]
+            if abs(p * spacings[k]) > 0.125:
+                factor = math.exp(p * spacings[k])
+                change = factor - 1
+            totals[k] = total = total * factor + factor
+            path[k] = surplus = surplus * factor + (k + 1) * change
+        for k in range(len(path)):
+            path[k] = path[k] / (totals[k] * p) if totals[k] < 1e200 else 1 / p
+    return out
+
+
+@kernel
+def _small_expm1(x: float) -> float:
+    """Taylor's series, good to 1e-14 for |x| <= 1/8."""
+    tail = 1 / 720 + x * (1 / 5040 + x * (1 / 40320 + x * (1 / 362880)))
+    return x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * tail)))))

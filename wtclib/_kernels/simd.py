@@ -6,9 +6,11 @@ numba's own vectoriser keeps every intermediate in memory; this type keeps them 
 from typing import Any
 
 from llvmlite import ir
+from numba import extending
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 
+intrinsic: Any = extending.intrinsic  # numba's type hints do not know that it supplies the first argument
 LANES = 8
 _IR = ir.VectorType(ir.DoubleType(), LANES)
 

@@ -54,13 +54,15 @@ def time_columns(layout: Layout, value: int | None) -> dict[str, int]:
     dates = [i for i in others if kinds[i] == "date" or (kinds[i] == "stamp" and (i in dated or varies(i)))]
     parts: dict[str, int] = {}
     for role, pattern in _PARTS.items():
-        free = [i for i in others if kinds[i] == "number" and i not in parts.values() and re.fullmatch(pattern, names[i])]
+        free = [
+            i for i in others if kinds[i] == "number" and i not in parts.values() and re.fullmatch(pattern, names[i])
+        ]
         if free and (role != "minute" or "hour" in parts):
             parts[role] = free[0]
     if dates:
-        clocks = {"clock": i for i in reversed(others) if kinds[i] == "clock" and filled(i)}
-        hours = {"hour": parts["hour"]} if "hour" in parts and not clocks else {}
-        return {"date": max(dates, key=lambda i: (filled(i), varies(i), i in dated))} | clocks | hours
+        clocks = [i for i in others if kinds[i] == "clock" and filled(i)]
+        time_of_day = {"clock": clocks[0]} if clocks else {"hour": parts["hour"]} if "hour" in parts else {}
+        return {"date": max(dates, key=lambda i: (filled(i), varies(i), i in dated))} | time_of_day
 
     def within(i: int, low: float, high: float) -> bool:
         cells = [cell for row in layout.body if (cell := row[i].strip())]

@@ -15,7 +15,9 @@ from .._errors import ReadError
 _MONTHS = ["jan|ene|gen", "fe[bv]", "mar|mrz|mrt|maa", "a[pvb]r", "ma[yig]|mei", "jun|juin|giu", "jul|juil|lug"]
 _MONTHS += ["aug|aou|ago", "se[pt]", "o[cktu]t", "nov", "de[cz]|dic"]
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*|(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|of)\b")
-_CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(?:z|utc|gmt|[a-z]{3,4})?\s*(?:([-+])(\d\d):?(\d\d)?)?")
+_CLOCK = re.compile(
+    r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(?:z|utc|gmt|[a-z]{3,4})?\s*(?:([-+])(\d\d):?(\d\d)?)?"
+)
 _STAMP = re.compile(r"(?:[t\s,_]+|(?<=\d{8})t?)(?=\d\d?:\d\d)")
 _COMPACT = re.compile(r"(1[5-9]\d\d|2[0-2]\d\d)(0\d|1[0-2])([0-2]\d|3[01])(?:t?(\d\d)(\d\d)?(\d\d)?z?|\.0)?")
 _NOT_A_TIME = np.datetime64("NaT", "us")
@@ -29,7 +31,11 @@ def _fields(text: str) -> tuple[str, list[int], float] | None:
     plain = unicodedata.normalize("NFKD", re.sub("[年月日년월일]", "-", text)).encode("ascii", "ignore").decode()
     parts = re.findall(r"\d+|[a-z]+", _WEEKDAY.sub(" ", plain))
     words = [i for i, part in enumerate(parts) if part.isalpha()]
-    if len(words) > 1 or len(parts) not in (2, 3) or any(len(part) == 3 or len(part) > 4 for part in parts if part.isdigit()):
+    if (
+        len(words) > 1
+        or len(parts) not in (2, 3)
+        or any(len(part) == 3 or len(part) > 4 for part in parts if part.isdigit())
+    ):
         return None
     if words:
         month = next((m for m, start in enumerate(_MONTHS, 1) if re.match(start, parts[words[0]])), 0)
@@ -108,13 +114,17 @@ def parse_dates(cells: list[str], order: str | None, where: Callable[[int], str]
         if not month or not day:
             partial.append(text)
         try:
-            return np.datetime64(datetime.datetime(year, month or 1, day or 1) + datetime.timedelta(seconds=found[2]), "us")
+            return np.datetime64(
+                datetime.datetime(year, month or 1, day or 1) + datetime.timedelta(seconds=found[2]), "us"
+            )
         except ValueError:
             return _NOT_A_TIME
 
     times = add_seconds(by_value(day_of, days), by_value(seconds_of, clocks))
     if partial:
-        notes.append(f"{len(partial)} partial date(s), such as {partial[0]}, were put at the start of their year or month.")
+        notes.append(
+            f"{len(partial)} partial date(s), such as {partial[0]}, were put at the start of their year or month."
+        )
     if short:
         notes.append(f"Two-digit years, as in {short[0]}, were read as {this_year - 99} to {this_year}.")
     return times
@@ -126,5 +136,7 @@ def from_parts(parts: dict[str, Any]) -> Any:
     month, day = (np.fmax(parts.get(name, 1), 1) for name in ("month", "day"))
     known = (year < 10_000) & (month <= 12) & (day <= 31)
     months = np.where(known, 12 * (year - 1970) + month - 1, 0).astype(int).astype("datetime64[M]")
-    clock = sum(np.nan_to_num(parts.get(name, 0)) * unit for name, unit in (("hour", 3600), ("minute", 60), ("second", 1)))
+    clock = sum(
+        np.nan_to_num(parts.get(name, 0)) * unit for name, unit in (("hour", 3600), ("minute", 60), ("second", 1))
+    )
     return np.where(known, add_seconds(months.astype("datetime64[us]"), 86400 * (day - 1) + clock), _NOT_A_TIME)

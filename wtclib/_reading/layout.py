@@ -14,7 +14,9 @@ from .source import fold
 
 SAMPLE_LINES = 1500
 _COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+(?:[!?]|/A))|%|//|!)+\s*")
-SPOILT_NUMBER = re.compile(r"\s*(?:\W*\d[^a-z]*(?:\s?[a-z]{1,3})?|[a-z.]+ \d+[.,]\d+|[-+]?inf(?:inity)?|#\S+[!?])\s*", re.I)
+SPOILT_NUMBER = re.compile(
+    r"\s*(?:\W*\d[^a-z]*(?:\s?[a-z]{1,3})?|[a-z.]+ \d+[.,]\d+|[-+]?inf(?:inity)?|#\S+[!?])\s*", re.I
+)
 _QUOTED = r'"[^"]*"|'
 _SPACED = {  # three ways in which blanks separate fields
     " ": re.compile(_QUOTED + r"\S+"),
@@ -146,6 +148,8 @@ def find_layout(rows: list[list[str]], column: str | None, delimiter: str) -> La
         return None
 
     def is_data(row: list[str]) -> bool:
+        if row == ["", *map(str, range(max(1, width - 1)))]:  # the header that pandas gives to unnamed columns
+            return False
         if not has_data(row) or (comments and is_comment(row[0])) or len(row) < min(2, width):
             return False
         seen = [kind_of(row[i]) for i in typed if i < len(row)]
@@ -157,16 +161,23 @@ def find_layout(rows: list[list[str]], column: str | None, delimiter: str) -> La
     start = next((i for i in range(named[0] + 1 if named else 0, len(rows)) if is_data(rows[i])), None)
     if start is None:
         return None
-    above = [i for i in range(start - 1, -1, -1) if not all(map(is_missing, rows[i])) and not _is_spoilt(rows[i])]
+    above = [i for i in range(start - 1, -1, -1) if not _is_spoilt(rows[i])]
     named = [i for i in named if i < start][-1:]
     candidates = [(i, h) for i in named or above if (h := _header(rows[i], kinds, sample, spaced))]
-    top, header = next((c for c in candidates[:4] if not _is_units(c[1])), candidates[0] if candidates else (start, None))
+    # The nearest row of names wins, unless it is only units, or has numbers where the data have them.
+    top, header = min(
+        candidates[:4],
+        key=lambda candidate: (any(is_number(candidate[1][i]) for i in typed), _is_units(candidate[1])),
+        default=(max([-1, *above[:1], *(i for i in range(start) if len(rows[i]) != width)]), None),
+    )
     # Under the header, only units and the like may be passed over: a first row with a bad cell is still data.
     start = next((i for i in range(top + 1, start) if not _is_subheading(rows[i], comments)), start)
     width = max(width, len(header or []))
     body = [(row + [""] * width)[:width] for row in rows[start:] if is_data(row)]
     kinds = [_column_kind([row[i] for row in body]) for i in range(width)]
-    agreeing = sum(count for length, count in lengths.items() if length == width or (length > 1 and width > 1 and not spaced))
+    agreeing = sum(
+        count for length, count in lengths.items() if length == width or (length > 1 and width > 1 and not spaced)
+    )
     return Layout(delimiter, start, header, kinds, body, agreeing >= 0.8 * len(sample), comments)
 
 
@@ -179,8 +190,9 @@ def _is_subheading(row: list[str], comments: bool) -> bool:
 
 
 def _is_spoilt(row: list[str]) -> bool:
-    """Whether a row is more like data with a bad cell than like a header."""
-    return all(SPOILT_NUMBER.fullmatch(cell) or kind_of(cell) != "text" for cell in row) and not _is_units(row)
+    """Whether a row is more like data, with empty or bad cells, than like a header."""
+    spoilt = [SPOILT_NUMBER.fullmatch(cell) for cell in row if kind_of(cell) == "text"]
+    return all(spoilt) and row[:2] != ["", "0"] and not (spoilt and _is_units(row))
 
 
 def _column_kind(cells: list[str]) -> str:
@@ -213,7 +225,11 @@ def _header(row: list[str], kinds: list[str], sample: list[list[str]], spaced: b
 
 
 def _counts_rows(cells: list[str]) -> bool:
-    return len(cells) > 2 and all(map(str.isdecimal, cells)) and all(int(b) - int(a) == 1 for a, b in zip(cells, cells[1:], strict=False))
+    return (
+        len(cells) > 2
+        and all(map(str.isdecimal, cells))
+        and all(int(b) - int(a) == 1 for a, b in zip(cells, cells[1:], strict=False))
+    )
 
 
 def is_counter(layout: Layout, column: int) -> bool:

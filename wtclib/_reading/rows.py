@@ -62,7 +62,7 @@ def collect(rows: Iterator[list[str]], layout: Layout, value: int, others: list[
         raise ReadError(f"Line {line + 1} cannot be split ({error}). Look for a stray quotation mark.") from None
     if skipped := sorted(skipped + [earlier for earlier, _ in after_data]):
         cells.notes.append(
-            f"{len(skipped)} line(s) of headings, totals, comments or remarks were skipped; the first is line {skipped[0]}."
+            f"{len(skipped)} line(s) of headings, totals or remarks were skipped; the first is line {skipped[0]}."
         )
     return cells
 
@@ -73,7 +73,11 @@ def _repeats_header(row: list[str], layout: Layout) -> bool:
 
 def _is_prose(row: list[str], layout: Layout, value: int) -> bool:
     """Text with no value in it, where a row of data should have a number or a date."""
-    if len(row) > value and kind_of(row[value]) in ("number", "stamp") and not (layout.spaced and len(row) != len(layout.kinds)):
+    if (
+        len(row) > value
+        and kind_of(row[value]) in ("number", "stamp")
+        and not (layout.spaced and len(row) != len(layout.kinds))
+    ):
         return False
     if len(row) == len(layout.kinds) and SPOILT_NUMBER.fullmatch(row[value]):
         return False

@@ -101,7 +101,9 @@ def read_series(
     if roles:
         series = _in_time_order(series, _times(cells, roles, date_order), duplicates, cells)
     elif unread := unread_dates(layout, value):
-        notes.append(f"The column {unread[0]!r} was not understood as dates. Write them as 2024-01-31, or state a rate.")
+        notes.append(
+            f"The column {unread[0]!r} was not understood as dates. Write them as 2024-01-31, or state a rate."
+        )
     series.attrs = {"n_read": len(values), "n_missing": int(series.isna().sum())}
     series.attrs |= {"n_nonpositive": int((series <= 0).sum()), "notes": notes}
     for note in notes:
@@ -152,7 +154,9 @@ def _apply_codes(values: Floats, codes: list[str], cells: Cells) -> None:
     for code in filter(is_number, codes):
         number = parse_numbers([code], (), "," if "," in code else ".", "", lambda _: "--missing")[0]
         # Codes with a fraction are often stored in single precision, as -999.9000244.
-        values[np.isclose(values, number, rtol=0 if abs(number) < 1e15 and number.is_integer() else 1e-7, atol=0)] = np.nan
+        values[np.isclose(values, number, rtol=0 if abs(number) < 1e15 and number.is_integer() else 1e-7, atol=0)] = (
+            np.nan
+        )
     found = [] if "none" in codes else suspects(values)
     if clear := [suspect for suspect in found if suspect.stands_out]:
         options = " ".join(f"--missing {suspect.value:.12g}" for suspect in clear)
@@ -199,5 +203,7 @@ def _in_time_order(series: pd.Series, times: Any, duplicates: str, cells: Cells)
         fate = f"They were dropped, keeping the {duplicates} value."
         if duplicates == "keep":
             fate = "All were kept; if they are copies, give --duplicates first or --duplicates max."
-        cells.notes.append(f"{repeated.sum()} row(s) have a duplicate time, such as {series.index[repeated][0]}. {fate}")
+        cells.notes.append(
+            f"{repeated.sum()} row(s) have a duplicate time, such as {series.index[repeated][0]}. {fate}"
+        )
     return series if duplicates == "keep" else series[~repeated]

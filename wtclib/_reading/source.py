@@ -77,7 +77,7 @@ def read_sheets(path: Path) -> dict[str, list[list[str]]]:
             sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
     except python_calamine.CalamineError as error:
         raise ReadError(
-            f"{path.name} is not a readable workbook ({error}). Unpack it if it is an archive, or save it again as xlsx."
+            f"{path.name} is not a readable workbook ({error}). Unpack it if it is an archive, or save it as xlsx."
         ) from None
     return {name: [[_text(cell) for cell in row] for row in rows] for name, rows in sheets.items()}
 

@@ -77,50 +77,55 @@ class _Paths:
     used: Any
 
 
-def _paths(cell: Cell, block: Block) -> Iterator[_Paths]:
-    samples = cell.samples(block)
-    x = np.sort(samples)[:, ::-1]
-    used = np.full(block.rows, cell.n)
-    if cell.common:
-        used[:] = cell.common
-    elif x[:, -1].min() <= 0:
+def _positive_tops(cell: Cell, samples: Floats) -> tuple[Floats, Any]:
+    """Each row sorted downwards, and how many of its values are used. Past those it repeats the last one."""
+    x, used = np.sort(samples)[:, ::-1], np.full(len(samples), cell.common or cell.n)
+    if not cell.common and x[:, -1].min() <= 0:
         used = (x > 0).sum(axis=1)
     x = x[:, : max(2, used.max())]
-    if used.min() < x.shape[1]:  # pad each row with its last positive value; the padding is never read
-        last = np.where(used > 0, x[np.arange(block.rows), used - 1], 1.0)
-        x = np.maximum(x, last[:, None])
-    d = log_spacings(x)
-    sizes, group = np.unique(np.full(block.rows, cell.n) if cell.nonpositive == "full" else used, return_inverse=True)
+    if used.min() < x.shape[1]:
+        x = np.maximum(x, np.where(used > 0, x[np.arange(len(x)), used - 1], 1.0)[:, None])
+    return x, used
 
+
+def _normalisers(name: str, sizes: list[int], count: int) -> Floats:
+    table = np.ones((len(sizes), count))
+    for row, size in zip(table, sizes, strict=True):
+        if size > 1:
+            row[: size - 1] = normaliser(name, size, size - 1)[:count]
+    return table
+
+
+def _paths(cell: Cell, block: Block) -> Iterator[_Paths]:
+    samples = cell.samples(block)
+    x, used = _positive_tops(cell, samples)
+    d, n = log_spacings(x), np.full(block.rows, cell.n) if cell.nonpositive == "full" else used
+    sizes, group = np.unique(n, return_inverse=True)
     shared = [e for e in cell.estimators.values() if _is_builtin(e) and isinstance(e, GeneralisedMean)]
     raw = dict(zip(shared, raw_means(shared, d), strict=True))
-    factors = {name: np.ones((len(sizes), d.shape[1])) for name in {e.normalisation for e in shared}}
-    for name, table in factors.items():
-        for row, size in zip(table, sizes.tolist(), strict=True):
-            if size > 1:
-                row[: size - 1] = normaliser(name, size, size - 1)[: len(row)]
+    factors = {name: _normalisers(name, sizes.tolist(), d.shape[1]) for name in {e.normalisation for e in shared}}
 
     for name, estimator in cell.estimators.items():
         if _is_builtin(estimator) and isinstance(estimator, GeneralisedMean):
             yield _Paths(raw[estimator], factors[estimator.normalisation], group, used)
             continue
         values = np.full_like(d, np.nan)
-        for row in np.flatnonzero(used > 1):
-            size, count = int(sizes[group[row]]), used[row] - 1
+        for row in np.flatnonzero(used > 1).tolist():
+            last = used[row] - 1
             if _is_builtin(estimator) and isinstance(estimator, SpacingEstimator):
-                values[row, :count] = estimator._from_spacings(d[row : row + 1, :count], size)
+                values[row, :last] = estimator._from_spacings(d[row : row + 1, :last], int(n[row]))
                 continue
-            sample = samples[row][samples[row] >= x[row, count]]  # in the order drawn
+            sample = samples[row][samples[row] >= x[row, last]]  # in the order drawn,
+            sample = sample if len(sample) == used[row] else x[row, : last + 1]  # unless the cut splits a tie
             try:
-                values[row, :count] = call_path(estimator, sample if len(sample) == used[row] else x[row, : count + 1], size)
+                values[row, :last] = call_path(estimator, sample, int(n[row]))
             except Exception as cause:
-                error = EstimatorError(
+                raise EstimatorError(
                     f"The estimator {name!r} failed on the model {cell.name} with n = {cell.n}, in replication "
                     f"{block.start + row + 1}: {type(cause).__name__}: {cause}. "
-                    "That sample is this error's .sample attribute."
-                )
-                error.__dict__["sample"] = sample
-                raise error from cause
+                    "That sample is this error's .sample attribute.",
+                    sample,
+                ) from cause
         yield _Paths(values, np.ones((1, d.shape[1])), np.zeros_like(group), used)
 
 

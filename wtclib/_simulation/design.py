@@ -99,7 +99,10 @@ def _code_digest(thing: Any) -> str:
     """A digest of a user's code that ignores comments and position; empty for this package's own."""
     if is_ours(thing):
         return ""
-    parts = [thing, *(getattr(thing, name, None) for name in ("path", "sample", "inverse_hazard", "function"))]
+    parts: list[Any] = [
+        thing,
+        *(getattr(thing, name, None) for name in ("path", "sample", "inverse_hazard", "function")),
+    ]
     parts.append(thing.func if isinstance(thing, partial) else inspect.getattr_static(thing, "__call__", None))
     functions = [f for f in parts if hasattr(f, "__code__") and not str(f.__module__).startswith("wtclib.")]
     return hashlib.sha256(repr([_constant(f.__code__) for f in functions]).encode()).hexdigest()[:16]

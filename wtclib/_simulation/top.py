@@ -33,7 +33,9 @@ def simulate_top(
     for start in range(0, replications, rows):
         top = model.sample_top(n, k, replications=min(rows, replications - start), rng=generator)
         if top[:, -1].min() <= 0:
-            raise ValueError(f"The top {k} of {n} values of {model} are not all positive. Use a smaller k or a larger n.")
+            raise ValueError(
+                f"The top {k} of {n} values of {model} are not all positive. Use a smaller k or a larger n."
+            )
         parts.append(np.array([path[:, -1] for path in raw_means(estimators, log_spacings(top))]).T)
     factors = [normaliser(e.normalisation, n, k)[-1] for e in estimators]
     return pd.DataFrame(np.concatenate(parts) * factors, columns=pd.Index(estimators, dtype=object))

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 import joblib
+import numpy as np
 from joblib.externals.loky import get_reusable_executor
 
 from .._errors import import_extra
@@ -56,6 +57,9 @@ class Workers:
 
 
 def _run(task: Callable[[], Any]) -> Any:
+    # Once glibc has freed an array this large, it keeps a block's arrays for reuse instead of returning
+    # them to the system each time. That saves a fifth of the run; the array itself is never touched.
+    np.empty(30_000_000, np.uint8)
     return task()
 
 
@@ -72,7 +76,7 @@ def open_workers(count: int, client: Any, *, compiled: bool) -> Iterator[Workers
         distributed = import_extra("distributed", "cluster")
         if not isinstance(client, str | distributed.Client):
             raise TypeError(f"client must be a distributed.Client or a scheduler's address; got {client!r}.")
-        connect = partial(distributed.Client, set_as_default=False) if isinstance(client, str) else nullcontext
+        connect: Any = partial(distributed.Client, set_as_default=False) if isinstance(client, str) else nullcontext
         with connect(client) as cluster:
             yield Workers(partial(cluster.submit, pure=False), 4 * max(2, sum(cluster.nthreads().values())))
     elif count == 1:

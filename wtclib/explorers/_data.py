@@ -51,15 +51,24 @@ def your_data(x: ArrayLike | None = None, **options: Any) -> Explorer:
                 raise ValueError(f"{name}: {error} (The boxes above stand for --column and --missing.)") from error
 
     def draw(
-        figure: Figure, file: Any, column: str, missing: str, family: str, normalisation: str, p: float, k: int, rate: float
+        figure: Figure,
+        file: Any,
+        column: str,
+        missing: str,
+        family: str,
+        normalisation: str,
+        p: float,
+        k: int,
+        rate: float,
     ) -> str:
         data = read(file[0]["name"], bytes(file[0]["content"]), column, missing) if file else x
         if data is None:
             raise ValueError("Upload a file to begin.")
-        settings = {name: value for name, value in options.items() if not file} | ({"k": k} if k else {})
+        settings: dict[str, Any] = {} if file else dict(options)
+        settings |= {name: value for name, value in (("k", k), ("rate", rate)) if value}
         if family != "automatic":
             settings |= {"estimator": FAMILIES[family](round(p, 9), normalisation), "p": None}
-        result = fit(data, **settings | ({"rate": rate} if rate else {}))
+        result = fit(data, **settings)
         controls["k"].max = len(result._readings) - 1
         left, right = figure.subplots(1, 2)
         plots.fit_paths(result, ax=left)

@@ -31,7 +31,7 @@ def _thinned(fit: Fit) -> pd.DataFrame:
 
 def _plain_log_ticks(axis: Any) -> None:
     low, high = axis.get_view_interval()
-    steps = (1,) if high > 300 * low else (1, 2, 5) if high > 8 * low else tuple(np.arange(1, 10))
+    steps = (1,) if high > 300 * low else (1, 2, 5) if high > 8 * low else range(1, 10)
     axis.set_major_locator(LogLocator(subs=steps))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
@@ -50,7 +50,12 @@ def weibull_qq(fit: Fit, *, ax: Axes | None = None) -> Axes:
     upper = points[points.index <= max(5, min(fit.k, 0.3 * fit.n))]
     pivot = upper.iloc[np.abs(upper.index - upper.index[-1] / 4).argmin()]
     t = upper["t"].iloc[[0, -1]]
-    ax.plot(t, pivot["value"] * (t / pivot["t"]) ** fit.theta, color=_colour(fit), label=rf"slope $\theta$ = {fit.theta:.2f}")
+    ax.plot(
+        t,
+        pivot["value"] * (t / pivot["t"]) ** fit.theta,
+        color=_colour(fit),
+        label=rf"slope $\theta$ = {fit.theta:.2f}",
+    )
     ax.set(xlabel="$t = -$ln(probability)", ylabel="value", title="Weibull QQ plot")
     _plain_log_ticks(ax.xaxis)
     _plain_log_ticks(ax.yaxis)

@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import seaborn as sns
+from cycler import cycler
 
 from .._estimators import label
 from .._labels import estimator_class, for_plot
@@ -30,7 +31,7 @@ _RC: dict[Any, Any] = {
     **sns.axes_style("ticks"),
     "font.sans-serif": ["DejaVu Sans"],
     "image.cmap": "cividis",
-    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,

@@ -1,0 +1,48 @@
+# Each target sets up what it needs in .venv. Choose the interpreter with PYTHON=python3.12.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+export JUPYTER_PREFER_ENV_PATH := 1
+
+.PHONY: reproduce lab test lint notebooks benchmark try-wheel
+
+reproduce: .venv/.base
+	$(BIN)/wtc reproduce --out results/paper
+
+lab: .venv/.base
+	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=. $(ARGS)
+
+test: .venv/.dev
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --nbval-lax --nbval-current-env notebooks
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+notebooks: .venv/.dev
+	$(BIN)/python tools/refresh_notebooks.py
+	cd docs && ../$(BIN)/python -m doctest examples.md
+
+benchmark: .venv/.base
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/accuracy.py
+
+try-wheel: .venv/.base
+	rm -rf dist
+	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .
+	$(BIN)/python tools/try_install.py dist/*.whl
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("wtclib needs Python 3.11 or later: make PYTHON=python3.11 ...")'
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+.venv/.base: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv; the first time takes a minute or two."
+	$(INSTALL) .
+	@touch $@
+
+.venv/.dev: .venv/.base
+	$(INSTALL) '.[dev,cluster,data]'
+	@touch $@

@@ -1,0 +1,72 @@
+"""The accuracy of `wtc.fit`, as the tables of docs/fitting.md. It takes about 15 minutes on two cores.
+
+The seed was not used in tuning. The exit status is 1 if a target is missed.
+"""
+
+import sys
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import wtclib as wtc
+from wtclib import league
+
+SAMPLES = 1000
+OPTIONS: dict[str, Any] = {"rng": 20261220, "n_jobs": -1}
+SIZES = (200, 1000, 5000)
+
+
+def show(title: str, table: pd.DataFrame, digits: int = 2) -> None:
+    print(f"\n{title}\n\n| | {' | '.join(map(str, table.columns))} |\n|{'---|' * (table.shape[1] + 1)}")
+    for name, row in table.iterrows():
+        print(f"| {name} | {' | '.join(f'{value:.{digits}f}' for value in row)} |", flush=True)
+
+
+def main() -> bool:
+    errors = {f"n = {n}": league.theta_errors(n, SAMPLES, **OPTIONS) for n in SIZES}
+    scores = pd.DataFrame({name: league.scores(table) for name, table in errors.items()})
+    show("Score for theta", scores)
+    harder: dict[str, Any] = {"held out": {"models": league.HELD_OUT}, "uniform body": {"body": 0.7}}
+    for name, change in harder.items():
+        rules = ["default", "shrunk regression", "Diebolt's rule", "classic G, n/10"]
+        tables = {f"n = {n}": league.theta_errors(n, SAMPLES // 2, rules=rules, **change, **OPTIONS) for n in SIZES}
+        show(f"Score for theta, {name}", pd.DataFrame({n: league.scores(table) for n, table in tables.items()}))
+        show(f"RMSE/theta at n = 1000, {name}", tables["n = 1000"], 3)
+
+    tables = {
+        "benchmark": league.levels_and_intervals(1000, SAMPLES, **OPTIONS),
+        "held out": league.levels_and_intervals(1000, SAMPLES // 2, models=league.HELD_OUT, **OPTIONS),
+    }
+    levels = pd.DataFrame({name: league.scores(table.iloc[:, :4], "Pareto") for name, table in tables.items()})
+    show("Score for levels, n = 1000", levels)
+    show("RMSE/theta at n = 1000", errors["n = 1000"][["oracle", "default"]], 3)
+    for name, table in tables.items():
+        show(f"95% intervals at n = 1000, {name}", table.iloc[:, 4:], 3)
+    flags = league.flag_rates(1000, SAMPLES, **OPTIONS)
+    show("Share flagged at n = 1000", flags, 3)
+
+    samples = wtc.models.Weibull(2).sample((SAMPLES // 2, 5000), OPTIONS["rng"])
+    exact, rounded = (np.mean([wtc.fit(x).theta for x in data]) for data in (samples, samples.round(1)))
+    print(f"\nRounding Weibull(2) samples of 5,000 to 0.1 moves the mean estimate by {rounded / exact - 1:+.2%}.")
+
+    intervals, ours = tables["benchmark"], flags["check_tail"]
+    targets = {
+        "theta scores at most 1.05": scores.loc["default"].max() <= 1.05,
+        "levels score at most 0.55": levels.loc["default", "benchmark"] <= 0.55,
+        "level coverage at least 88%": intervals["level coverage"].min() >= 0.88,
+        "theta coverage at least 93% for Weibulls": intervals["theta coverage"].iloc[[0, 1, 10]].min() >= 0.93,
+        "theta coverage at least 88% for the six": intervals["theta coverage"][:6].min() >= 0.88,
+        "theta width under 1 for the six": intervals["theta width"][:6].max() < 1,
+        "at least 90% of Pareto(2) flagged": ours["Pareto(2)"] >= 0.9,
+        "at most 10% of the six flagged": ours[:6].max() <= 0.1,
+        "rounding moves theta by under 3%": abs(rounded / exact - 1) < 0.03,
+    }
+    print(*(f"{'met' if met else 'MISSED'}: {name}" for name, met in targets.items()), sep="\n")
+    return all(targets.values())
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", wtc.DataWarning)
+    sys.exit(not main())

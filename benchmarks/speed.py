@@ -1,0 +1,149 @@
+"""Speed and memory, as ratios measured in one run. Usage: python benchmarks/speed.py [PART ...]
+
+The parts are study, path, scaling, explorers, fit and reading. The exit status is 1 if a target is missed.
+"""
+
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import wtclib as wtc
+from wtclib import explorers, paper
+
+missed: list[str] = []
+
+
+def show(name: str, value: float, unit: str, *, least: float = -math.inf, most: float = math.inf) -> None:
+    target = f"at least {least:g}" if least > -math.inf else f"at most {most:g}" if most < math.inf else ""
+    if not least <= value <= most:
+        missed.append(name)
+    number = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+    print(f"| {name} | {number} {unit} | {target}{' MISSED' * (name in missed)} |", flush=True)
+
+
+def seconds(work: Callable[[], Any], repeat: int = 3) -> float:
+    return float(np.median(timeit.repeat(work, number=1, repeat=repeat)))
+
+
+def in_new_process(code: str, **environment: str) -> tuple[float, float]:
+    """Wall time, and peak memory in MB. Linux only: its high-water mark starts afresh with the program."""
+    report = "; print(next(line for line in open('/proc/self/status') if 'VmHWM' in line).split()[1])"
+    start = time.perf_counter()
+    output = subprocess.check_output(
+        [sys.executable, "-c", f"import wtclib as wtc; {code}{report}"], env=os.environ | environment
+    )
+    return time.perf_counter() - start, int(output.split()[-1]) / 1000
+
+
+def direct_sums(logs: Any, estimators: Any) -> None:
+    """The plain formula for every k, vectorised over samples. The excesses are shared by all estimators."""
+    for k in range(1, logs.shape[1]):
+        v = logs[:, :k] - logs[:, k : k + 1]
+        for family, p in {(type(e), e.p) for e in estimators}:
+            (v**p if family is wtc.PowerMean else np.exp(p * v)).mean(axis=1)
+
+
+def study() -> None:
+    paper.run(sizes=[100], replications=8)  # compiles, or loads the cache
+    ours = seconds(partial(paper.run, n_jobs=2, progress=False))
+    show("Whole study, two cores", ours, "s")
+    subset, direct, fractional, floor = 40, 0.0, 0.0, 0.0
+    for key, model in paper.MODELS.items():
+        hard = [e for e in paper.ESTIMATORS[key] if isinstance(e, wtc.PowerMean) and e.p % 1]
+        for n in paper.SIZES:
+            x = np.sort(model.sample((subset, n), rng=1))[:, ::-1]
+            logs = np.log(x[:, : int(0.9 * (x > 0).sum(axis=1).min()) if key == "gumbel" else n])
+            direct += seconds(partial(direct_sums, logs, paper.ESTIMATORS[key]), 1) * 5000 / subset
+            fractional += seconds(partial(direct_sums, logs, hard), 1) * 5000 / subset
+            floor += 50 * seconds(lambda m=model, n=n: np.log(np.abs(np.sort(m.sample((100, n), rng=1)))))  # type: ignore[misc]
+    show("Direct sum in NumPy, extrapolated from 40 samples", direct, "s")
+    show("Speed-up over it", direct / ours, "times", least=80)
+    show("Speed-up over its fractional powers alone", fractional / ours, "times")
+    show("Floor: draw, sort and log on one core", floor, "s")
+    show("Whole study over the floor", ours / floor, "times")
+    code = "wtc.paper.run(n_jobs=2, progress=False)"
+    warm, memory = in_new_process(code)
+    with tempfile.TemporaryDirectory() as empty:
+        show("Cold start: a new process that compiles everything", in_new_process(code, NUMBA_CACHE_DIR=empty)[0], "s")
+    show("A new process with the compiled code cached", warm, "s")
+    show("Peak memory of the whole study", memory, "MB", most=1000)
+
+
+def path() -> None:
+    estimator, x = wtc.PowerMean(0.75), wtc.models.Exponential().sample(10**6, rng=1)
+    estimator.path(x[:10])
+    large, small = (seconds(partial(estimator.path, x[:n]), 7) for n in (10**6, 10**5))
+    logs, levels = np.log(np.sort(x)[::-1]), range(5000, 10**6, 10_000)
+    direct = seconds(lambda: [np.mean((logs[:k] - logs[k]) ** 0.75) for k in levels]) * 10_000
+    show("One path, p = 0.75, n = 10^6", large, "s")
+    show("Speed-up over the direct sum, extrapolated from 100 values of k", direct / large, "times", least=1000)
+    show("Its cost over that at n = 10^5", large / small, "times", most=15)
+
+
+def scaling() -> None:
+    def own(x: Any) -> Any:
+        logs = np.log(np.sort(x)[::-1])
+        return np.cumsum(logs[:-1]) / np.arange(1, len(x)) - logs[1:]
+
+    built_in = paper.ESTIMATORS["gamma"]
+    run: Any = partial(wtc.simulate, wtc.models.Gamma(), n=1000, rng=1, progress=False)
+    for name, estimators in (("the paper's estimators", built_in), ("those and a user's own", [*built_in, own])):
+        run(estimators, replications=1000, n_jobs=2)
+        two, one = (seconds(partial(run, estimators, replications=50_000, n_jobs=jobs)) for jobs in (2, 1))
+        show(f"Two cores over one, {name}", one / two, "times", least=1.7)
+    few, many = (seconds(partial(run, built_in, replications=count, n_jobs=2), 5) for count in (5000, 50_000))
+    show("Time for 50,000 replications over that for 5,000", many / few, "times", most=11)
+    code = "wtc.simulate(wtc.models.Gamma(), wtc.paper.ESTIMATORS['gamma'], 1000, {}, n_jobs=2, progress=False)"
+    few, many = (in_new_process(code.format(count))[1] for count in (5000, 50_000))
+    show("Peak memory for 50,000 replications over that for 5,000", many / few, "times", most=1.1)
+
+
+def redraws() -> None:
+    made = {name: getattr(explorers, name)() for name in ("sample_paths", "monte_carlo", "amse", "limit_law")}
+    for name, explorer in (made | {"your_data": explorers.your_data(wtc.datasets.seattle_rain())}).items():
+        p = explorer.controls["p"]
+        show(f"Redraw of `{name}`", seconds(lambda p=p: setattr(p, "value", p.value + 0.05), 9), "s", most=0.3)  # type: ignore[misc]
+
+
+def fit() -> None:
+    x = wtc.models.Gamma(2).sample(10**6, rng=1)
+    wtc.fit(x[:100])
+    for digits, most in ((4, 1), (6, 10)):
+        show(f"Default fit, n = 10^{digits}", seconds(partial(wtc.fit, x[: 10**digits])), "s", most=most)
+    code = "wtc.fit(wtc.models.Gamma(2).sample({}, rng=1))"
+    base, one, four = (in_new_process(code.format(n))[1] for n in (1000, 10**6, 4 * 10**6))
+    show("Memory of a fit at n = 10^6, above that of the libraries", one - base, "MB")
+    show("The same at n = 4 x 10^6, over that", (four - base) / (one - base), "times", most=4.5)
+
+
+def reading() -> None:
+    rows = 5 * 10**6
+    frame = pd.DataFrame({"time": pd.date_range("2000", periods=rows, freq="min")})
+    frame["x"] = wtc.models.Weibull(2, 10).sample(rows, rng=1).round(3)
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "large.csv")
+        frame.to_csv(file, index=False)
+        wall, memory = in_new_process(f"wtc.fit(wtc.read_series({str(file)!r}))")
+    show("Reading and fitting five million dated rows", wall, "s")
+    show("Its peak memory", memory, "MB")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", wtc.DataWarning)
+    parts = {"study": study, "path": path, "scaling": scaling, "explorers": redraws, "fit": fit, "reading": reading}
+    print("| Measurement | Result | Target |\n|---|---|---|")
+    for part in sys.argv[1:] or parts:
+        parts[part]()
+    sys.exit(bool(missed))

@@ -1,0 +1,29 @@
+# conda env create -f environment.yml, from the root of the checkout.
+# The list repeats the dependencies in pyproject.toml; tests/test_project.py keeps the two equal.
+name: wtclib
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - charset-normalizer>=3.3
+  - click>=8.2
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - joblib>=1.4
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbconvert>=7.16
+  - nbval>=0.11
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - papermill>=2.6
+  - psutil>=5.9
+  - python-calamine>=0.3
+  - scipy>=1.13
+  - seaborn>=0.13
+  - tqdm>=4.66
+  - vega_datasets>=0.9
+  - pip
+  - pip:
+      - -e .
