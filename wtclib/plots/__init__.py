@@ -2,11 +2,10 @@
 
 from ._estimates import curves, paired, paths
 from ._fit import diagnostics, fit_paths, local_slopes, return_levels, weibull_qq
-from ._style import PALETTE, colour, legend_name, use_style
+from ._style import colour, legend_name, use_style
 from ._theory import amse_curves, normal_qq
 
 __all__ = [
-    "PALETTE",
     "amse_curves",
     "colour",
     "curves",

@@ -12,15 +12,15 @@ from cycler import cycler
 from .._estimators import label
 from .._labels import estimator_class, for_plot
 
-#: The colour-blind-safe palette of Okabe and Ito, without its yellow.
-PALETTE = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
+# The colour-blind-safe palette of Okabe and Ito, without its yellow.
+_PALETTE = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
 _COLOURS = {
-    "PowerMean G": PALETTE[0],
-    "PowerMean GG": PALETTE[5],
-    "MeanOfOrder G": PALETTE[1],
-    "MeanOfOrder GG": PALETTE[3],
-    "SlopeAverage": PALETTE[2],
-    "Diebolt": PALETTE[4],
+    "PowerMean G": _PALETTE[0],
+    "PowerMean GG": _PALETTE[5],
+    "MeanOfOrder G": _PALETTE[1],
+    "MeanOfOrder GG": _PALETTE[3],
+    "SlopeAverage": _PALETTE[2],
+    "Diebolt": _PALETTE[4],
     "Zipf": "#882255",
     "GardesGirard": "#332288",
     "Beirlant": "#999933",
@@ -31,7 +31,7 @@ _RC: dict[Any, Any] = {
     **sns.axes_style("ticks"),
     "font.sans-serif": ["DejaVu Sans"],
     "image.cmap": "cividis",
-    "axes.prop_cycle": cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=_PALETTE),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
