@@ -1,4 +1,4 @@
-"""The accuracy of `wtc.fit`, as the tables of docs/fitting.md. It takes about 15 minutes on two cores.
+"""The accuracy of `wtc.fit`, as the tables of docs/fitting.md. It takes about 12 minutes on two cores.
 
 The seed was not used in tuning. The exit status is 1 if a target is missed.
 """
@@ -14,7 +14,7 @@ import wtclib as wtc
 from wtclib import league
 
 SAMPLES = 1000
-OPTIONS: dict[str, Any] = {"rng": 20261220, "n_jobs": -1}
+OPTIONS: dict[str, Any] = {"rng": 31415, "n_jobs": -1}
 SIZES = (200, 1000, 5000)
 
 

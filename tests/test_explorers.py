@@ -1,4 +1,5 @@
 import datetime
+import io
 
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
@@ -49,6 +50,12 @@ def test_every_control_at_its_extremes(make):
 def test_all_controls_at_an_extreme_together(make, end, model):
     settings = {name: extremes(control)[end] for name, control in make().controls.items()}
     assert is_sentence(make(**settings | {"model": model, "family": "MeanOfOrder"}).message)
+
+
+@pytest.mark.parametrize("make", [*MAKERS, own_data])
+def test_nothing_is_cut_off_at_the_edges(make):
+    pixels = plt.imread(io.BytesIO(make().snapshot().data))
+    assert pixels[[0, -1]].min() == pixels[:, [0, -1]].min() == 1
 
 
 def test_an_invalid_setting_hides_the_figure_until_it_is_mended():

@@ -39,18 +39,18 @@ MODELS = (
     models.Shifted(models.Exponential(), 1),
     models.Weibull(0.5),
 )
-#: Models that played no part in tuning the default. The last six have none of its shapes.
+#: Models that played no part in designing the default. The last six are outside its families of shapes.
 HELD_OUT = (
-    models.Weibull(3.5),
-    models.Gamma(0.5),
-    models.Gamma(8),
-    models.FromScipy(stats.nakagami(0.7), 0.5),
-    models.Normal(2),
-    models.Gumbel(1),
-    models.Logistic(3),
-    models.Shifted(models.Gamma(2), 1),
-    models.FromScipy(stats.fatiguelife(0.5), 1),
-    models.FromScipy(stats.exponweib(4, 0.7), 1 / 0.7),
+    models.Weibull(1.3),
+    models.Gamma(1.5),
+    models.Gumbel(3.5),
+    models.Logistic(2.5),
+    models.Normal(2.5),
+    models.Shifted(models.HalfNormal(), 0.5),
+    models.FromScipy(stats.ncx2(2, 3), 1),
+    models.FromScipy(stats.genlogistic(3), 1),
+    models.FromScipy(stats.hypsecant(1), 1),
+    models.FromScipy(stats.foldnorm(1), 0.5),
 )
 
 

@@ -32,7 +32,7 @@ def test_closed_forms_against_numerical_integration():
     noise = slopes.covariance + method._body_covariance(slopes.t, depth)
     noise += 0.02**2 * method._error_covariance(slopes.t, slopes.t)
     evidence = []
-    for shape in (0, 20, 35):
+    for shape in (0, 20, 35, 50):
         f = method._shapes()(np.log(np.maximum(slopes.t, slopes.t[depth - 1])))[shape]
         density = stats.multivariate_normal(slopes.y - f, noise).pdf(grid[:, None] + 0 * f)
         mean = np.average(grid, weights=density)
@@ -42,7 +42,9 @@ def test_closed_forms_against_numerical_integration():
     assert np.ptp(evidence) < 1e-6
 
 
-@pytest.mark.parametrize("model", [wtc.models.HalfNormal(), wtc.models.Shifted(wtc.models.Exponential(), 1)], ids=str)
+@pytest.mark.parametrize(
+    "model", [wtc.models.HalfNormal(), wtc.models.Shifted(wtc.models.Exponential(), 1), wtc.models.Gumbel(3)], ids=str
+)
 def test_a_known_shape_is_followed_to_its_limit(model):
     samples = model.sample((10, 100_000), rng=1)
     estimates = [wtc.fit(x).theta for x in samples]

@@ -16,32 +16,40 @@ from scipy.optimize import brentq
 from scipy.special import log_softmax, ndtr, softmax
 
 from .._validate import Floats
-from ..models import Gamma
+from ..models import Gamma, Gumbel, Logistic
 from .slopes import Slopes, local_slopes
 
 _LOG_GAMMA_SHAPES = np.linspace(-2.1, 2.1, 29)
 _LOG_OFFSETS = np.linspace(-3, 2, 11)
-_FAMILIES = np.array(["Weibull"] + ["gamma"] * len(_LOG_GAMMA_SHAPES) + ["offset"] * len(_LOG_OFFSETS))
+_LOCATED = [family(loc) for family in (Gumbel, Logistic) for loc in (0, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8)]
+_FAMILIES = np.repeat(
+    ["Weibull", "gamma", "offset", "located"], [1, len(_LOG_GAMMA_SHAPES), len(_LOG_OFFSETS), len(_LOCATED)]
+)
 _ERRORS = ((0.02, 0.0), (0.25, -2.0))  # size of the smooth error, and its log prior weight
 _BREAK = -3.0  # log prior weight of each depth short of the deepest
 _BIASED = -3.5  # log prior weight, in the estimate of theta, of each family of shapes with B != 0
-_UNSEEN = 0.85  # over ln n: how far ln(slope) may still move where no data reach
+_UNSEEN = 0.8  # over ln n: how far ln(slope) may still move where no data reach
 _DEEPEST = 0.97  # share of the sample; the lowest values say more about the instrument than about the tail
 _GRID = np.geomspace(1e-3, 750, 111)  # exp(-750) is below the smallest float
 
 
 def _log_prior() -> Floats:
+    """Of each shape. The first three families have the total weight 1 each, and the last has less."""
     gamma, offset = -np.abs(_LOG_GAMMA_SHAPES) / 0.4, -0.5 * ((_LOG_OFFSETS + 2) / 1.5) ** 2
-    return np.r_[0, log_softmax(gamma), log_softmax(offset)]
+    return np.r_[0, log_softmax(gamma), log_softmax(offset), np.full(len(_LOCATED), -1.25 - math.log(len(_LOCATED)))]
 
 
 @cache
 def _shapes() -> CubicSpline:
-    """ln(1 + B/theta) against ln t, for the paper's three kinds of B: 0, ln(t)/t and 1/t."""
+    """ln(1 + B/theta) against ln t, for B = 0, B ~ ln(t)/t, and two families with B ~ 1/t."""
     t = np.geomspace(1e-6, 800, 120)
     gamma = [np.log1p(Gamma(math.exp(a)).B(t)) for a in _LOG_GAMMA_SHAPES]
     offset = [-np.log1p(math.exp(c) / t) for c in _LOG_OFFSETS]
-    return CubicSpline(np.log(t), [0 * t, *gamma, *offset], axis=1)
+    located = []
+    for model in _LOCATED:  # as its positive values alone show it
+        zero = brentq(model.inverse_hazard, 1e-300, 10, xtol=1e-15) if model.inverse_hazard(1e-300) < 0 else 0
+        located.append(np.log1p(model.B(t + zero)) - np.log1p(zero / t))
+    return CubicSpline(np.log(t), [0 * t, *gamma, *offset, *located], axis=1)
 
 
 def _error_covariance(s: Floats, t: Floats) -> Floats:

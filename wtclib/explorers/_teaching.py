@@ -156,6 +156,7 @@ def _draw_law(figure: Figure, model: models.Model, estimator: GeneralisedMean, d
     left.axvline(0, **TRUTH)
     left.set(xlabel=r"$\sqrt{k}$ (estimate $-\ \theta$)", ylabel="density", xlim=grid[[0, -1]])
     left.set_title(f"{model}, $n = 10^{{{digits}}}$, $k$ = {k}")
+    left.set_ylim(top=1.15 * left.get_ylim()[1])
     left.legend(loc="upper right")
     plots.normal_qq({estimator: (errors - law.mean()) / law.std()}, ax=right)
     return (

@@ -47,8 +47,8 @@ class Explorer(widgets.VBox):
         buffer = io.BytesIO()
         with style(), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            figure = Figure(figsize=(10, 3.8))
-            figure.set_layout_engine("none")  # fixed margins: twice as fast, and nothing jumps
+            # Fixed margins are twice as fast as a layout engine, and nothing jumps.
+            figure = Figure(figsize=(10, 3.8), layout="none")  # type: ignore[arg-type]
             figure.subplots_adjust(left=0.07, right=0.98, bottom=0.15, top=0.91, wspace=0.22)
             try:
                 said = self._draw(figure, **{name: control.value for name, control in self.controls.items()})
