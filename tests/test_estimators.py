@@ -22,6 +22,7 @@ SAMPLES = {
     "tiny": BASE * 1e-150,
     "ties": np.r_[np.ceil(BASE * 3), [40] * 3],
     "near ties": np.r_[BASE, 50, np.nextafter(50, 99), BASE[:3] * (1 + 1e-13)],
+    "constant": np.ones(3),
     "narrow": 1 + BASE * 1e-12,
     "wide": BASE**4,
 }

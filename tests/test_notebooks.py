@@ -42,6 +42,8 @@ def test_committed_form(path):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert any("nbval-check-output" in cell.metadata.get("tags", []) for cell in code)
     assert not any(output.get("name") == "stderr" for cell in code for output in cell.outputs)
+    for cell in (cell for cell in code if "plt.subplots" in cell.source):
+        assert any("image/png" in output.get("data", {}) for output in cell.outputs)
     assert set(notebook.metadata) == {"kernelspec", "language_info"}
     assert not re.search(r"site-packages|/tmp/|widget-view", text)
     assert 2 <= len(solutions(notebook)) <= 4 or path.stem == "07_your_data"

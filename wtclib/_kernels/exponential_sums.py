@@ -26,7 +26,7 @@ def nodes_for(d: Floats) -> tuple[float, int]:
     """The first node and the number of nodes that serve every excess formed from the spacings `d`."""
     smallest, largest = _excess_range(d)
     if largest == 0:
-        return _FIRST, 8
+        return _FIRST, 24
     first = _FIRST / 2.0 ** math.ceil(math.log2(largest))
     return first, 4 * math.ceil(math.log(_LAST / (first * smallest)) / _STEP / 4)
 

@@ -1,7 +1,8 @@
 """One look for every figure."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
@@ -54,9 +55,19 @@ def use_style() -> None:
     mpl.rcParams.update(_RC)
 
 
-def style() -> Any:
-    """The look as a context manager, or as a decorator."""
-    return mpl.rc_context(_RC)
+@contextmanager
+def style() -> Iterator[None]:
+    """The look as a context manager, or as a decorator.
+
+    Matplotlib's rc_context would also undo the interactive mode that Jupyter switches on with the first
+    figure, and later figures would not appear.
+    """
+    before = {key: mpl.rcParams[key] for key in _RC}
+    use_style()
+    try:
+        yield
+    finally:
+        mpl.rcParams.update(before)
 
 
 def _name(estimator: Any) -> str:
