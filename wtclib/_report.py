@@ -56,7 +56,7 @@ class Report:
     --------
     >>> import wtclib as wtc
     >>> print(Report(wtc.fit(wtc.models.Weibull(2, 10).sample(3650, rng=1), rate=365)))
-    The 100-year level is 3... (95% interval ...), from 365 value(s) a year.
+    The 100-year level is 3... (95% interval ...), from 365 values a year.
     ...
     """
 
@@ -74,7 +74,8 @@ class Report:
     def _sentences(self) -> list[str]:
         fit = self._fit
         if fit.rate:
-            answer = f"The {self._years:g}-year level is {self._level}, from {fit.rate:.5g} value(s) a year."
+            rate = "one value" if fit.rate == 1 else f"{fit.rate:,.6g} values"
+            answer = f"The {self._years:g}-year level is {self._level}, from {rate} a year."
         else:
             answer = (
                 f"The level exceeded once in {self._headline:,} values is {self._level}. "

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ._labels import for_html, for_latex, plain_html
-from ._simulation.study import Study
+from ._simulation.study import Study, is_best
 from ._validate import one_of
 
 _CAPTIONS = {
@@ -16,14 +15,6 @@ _CAPTIONS = {
     "osf": "Simulated optimal sample fraction.",
 }
 _DAGGER = " A dagger gives the number of replications that had no estimate at that level."
-
-
-def is_best(optimal: pd.DataFrame, column: str) -> pd.Series:
-    """The paper's rule for bold: in each model and size, the mean nearest to theta and the least RMSE."""
-    if column == "osf":
-        return pd.Series(False, optimal.index)
-    loss = (optimal["mean"] - optimal["theta"]).abs() if column == "mean" else optimal["rmse"]
-    return loss == loss.groupby([optimal["model"], optimal["n"]]).transform("min")
 
 
 @dataclass(frozen=True, repr=False)

@@ -18,11 +18,6 @@ def exponential_moments(n: int, rank: Any) -> tuple[Floats, Floats]:
     return mean, special.polygamma(1, rank) - special.polygamma(1, n + 1)
 
 
-def _mean_log(n: int, rank: Any) -> Floats:
-    mean, variance = exponential_moments(n, rank)
-    return np.log(mean) - variance / (2 * mean**2)
-
-
 @dataclass(frozen=True)
 class Slopes:
     """Bin b pools the log-spacings from rank edges[b] + 1 to edges[b + 1], around t[b] = ln(n/rank).

@@ -66,7 +66,7 @@ def time_columns(layout: Layout, value: int | None) -> dict[str, int]:
 
     def within(i: int, low: float, high: float) -> bool:
         cells = [cell for row in layout.body if (cell := row[i].strip())]
-        return all(re.fullmatch(r"\d+(\.\d*)?(e0)?", cell) and low <= float(cell) <= high for cell in cells)
+        return all(re.fullmatch(r"\d+(\.\d*)?(e0)?", cell, re.ASCII) and low <= float(cell) <= high for cell in cells)
 
     if "year" in parts and within(parts["year"], 0 if "month" in parts else 1000, 2300):
         # A part counts only after all the coarser ones: a lone "mm" beside the year is more likely rain.

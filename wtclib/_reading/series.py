@@ -125,6 +125,7 @@ def _table(
         raise ReadError(f"The delimiter must be one character, 'tab' or 'space'; got {delimiter!r}.")
     try:
         codec = codecs.lookup(encoding or source.detect_encoding(path, head, column)).name
+        "x".encode(codec)  # refuses codecs such as base64, which are not for text
     except LookupError:
         raise ReadError(f"There is no encoding {encoding!r}. Try utf-8, utf-16 or cp1252.") from None
     with open(path, encoding="utf-8-sig" if codec == "utf-8" else codec, errors="replace") as file:

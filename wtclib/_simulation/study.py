@@ -70,6 +70,14 @@ def best_levels(sums: Floats) -> Any:
     return np.where(eligible.any(axis=1), np.where(eligible, sums[:, 2], np.inf).argmin(axis=1) + 1, 0)
 
 
+def is_best(optimal: pd.DataFrame, column: str) -> pd.Series:
+    """The paper's rule for bold: in each model and size, the mean nearest to theta and the least RMSE."""
+    if column == "osf":
+        return pd.Series(False, optimal.index)
+    loss = (optimal["mean"] - optimal["theta"]).abs() if column == "mean" else optimal["rmse"]
+    return loss == loss.groupby([optimal["model"], optimal["n"]]).transform("min")
+
+
 def _standard_error(mean: Floats, mean_square: Floats, count: Floats) -> Floats:
     return np.where(count > 1, np.sqrt(np.maximum(mean_square - mean**2, 0) / (count - 1)), np.nan)
 

@@ -7,8 +7,7 @@ import pandas as pd
 
 from .._estimators import MeanOfOrder, PowerMean
 from .._simulation.run import simulate
-from .._simulation.study import Study
-from .._tables import is_best
+from .._simulation.study import Study, is_best
 from .._validate import Floats
 from ._design import ESTIMATORS, KEYS, MODELS
 

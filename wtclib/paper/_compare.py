@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._simulation.study import Study
-from .._tables import is_best
+from .._simulation.study import Study, is_best
 from ._design import KEYS, REPLICATIONS, SEED, tables
 
 _INDEX = ["model", "row", "n"]
