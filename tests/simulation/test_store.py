@@ -22,7 +22,7 @@ import sys, time, wtclib as wtc
 from wtclib._simulation import run
 run._SAVE_EVERY = 0
 for name in ("error_sums", "pair_sums"):
-    setattr(run, name, lambda *a, f=getattr(run, name), **k: (time.sleep(0.05), f(*a, **k))[1])
+    setattr(run, name, lambda *a, f=getattr(run, name), **k: (time.sleep(0.1), f(*a, **k))[1])
 {setup}
 wtc.simulate(wtc.models.Gamma(), [wtc.PowerMean(0.5), wtc.MeanOfOrder(-1)], [30, 400], 2000,
              rng=4, generator="R", paired=True, out=sys.argv[1])

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection
+from contextlib import suppress
 
 import numpy as np
 
@@ -39,6 +40,8 @@ def parse_numbers(
     cells: list[str], words: Collection[str], decimal: str | None, delimiter: str, where: Callable[[int], str]
 ) -> Floats:
     """The cells as numbers, with NaN for the usual words for "missing" and for `words`."""
+    if decimal != "," and (values := _plain_floats(cells)) is not None:
+        return values
     tidy = {cell: cell if cell.replace(".", "", 1).isdecimal() else _tidy(cell) for cell in dict.fromkeys(cells)}
     tidy = {cell: text for cell, text in tidy.items() if cell.strip().casefold() not in words}
     mark = decimal or _decimal_mark(tidy, delimiter, lambda cell: where(cells.index(cell)))
@@ -52,6 +55,16 @@ def parse_numbers(
                 remedy = f"The decimal mark was taken to be '{mark}': correct the value, or give --decimal."
             raise ReadError(f"{where(cells.index(cell))}: {cell.strip()[:40]!r} is not a finite number. {remedy}")
     return np.fromiter((numbers.get(cell, np.nan) for cell in cells), float, len(cells))
+
+
+def _plain_floats(cells: list[str]) -> Floats | None:
+    """The quick way, for a column that is plainly made of decimal points and blanks."""
+    if any(_NUMBER["."].fullmatch(cell) and not _NUMBER[","].fullmatch(cell) for cell in cells[:1000]):
+        with suppress(ValueError):
+            values = np.fromiter((float(cell or "nan") for cell in cells), float, len(cells))
+            if not np.isinf(values).any() and not any("_" in cell for cell in cells):  # Python reads 1_0 as 10
+                return values
+    return None
 
 
 def _decimal_mark(tidy: dict[str, str], delimiter: str, where: Callable[[str], str]) -> str:
