@@ -59,9 +59,8 @@ def _at_a_tenth(estimator: Any, x: Floats) -> float:
 
 
 def _stability(x: Floats) -> float:
-    paths = [PowerMean(p).path(x) for p in _rules.STABILITY_POWERS]
-    (k, _), path = max(((_rules.stable_level(path), path) for path in paths), key=lambda item: item[0][1])
-    return path[k - 1]
+    path = _rules.steadiest_power_mean(x, len(x)).path(x)
+    return path[_rules.stable_level(path)[0] - 1]
 
 
 def _shrunk_regression(x: Floats) -> float:

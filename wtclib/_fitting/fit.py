@@ -123,14 +123,10 @@ def fit(
 def _choose(
     estimator: AnyEstimator | None, k: int | None, rule: str, top: Floats, n: int, average: SlopeAverage
 ) -> tuple[AnyEstimator, float, int]:
-    def path_of(one: AnyEstimator) -> Floats:
-        with warnings.catch_warnings(action="ignore", category=UndefinedEstimateWarning):
-            return call_path(one, top, n)
-
-    if estimator is None and rule == "stability":
-        estimator = max(map(PowerMean, rules.STABILITY_POWERS), key=lambda one: rules.stable_level(path_of(one))[1])
-    estimator = Diebolt(reduce_bias=False) if estimator is None else estimator
-    path = path_of(estimator)
+    if estimator is None:
+        estimator = rules.steadiest_power_mean(top, n) if rule == "stability" else Diebolt(reduce_bias=False)
+    with warnings.catch_warnings(action="ignore", category=UndefinedEstimateWarning):
+        path = call_path(estimator, top, n)
     if not np.isfinite(path).any():
         raise ValueError(f"{label(estimator)} has no finite estimate at any k. Choose another estimator.")
     if rule == "stability":

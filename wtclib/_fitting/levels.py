@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
+from .._ranks import thinned_ranks
 from .._validate import Floats
 from .slope_average import SlopeAverage
 from .slopes import exponential_moments
@@ -27,8 +27,7 @@ class Levels:
 
     def curves(self, z: float) -> tuple[Floats, Floats, Floats, Floats]:
         """ln t and, rising with it, ln(level) and the ends of its band of z standard errors."""
-        count = len(self.top)
-        rank = np.unique(np.r_[np.geomspace(1, count, 3000), np.linspace(1, count, 3000)].round().astype(int))[::-1]
+        rank = thinned_ranks(len(self.top), geometric=3000, even=3000)[::-1]
         t, variance = exponential_moments(self.n, rank)
         t, variance = t[t < 0.999 * self.t[0]], variance[t < 0.999 * self.t[0]]
         all_t, data = np.r_[t, self.t], np.log(self.top[rank[: len(t)] - 1])
@@ -62,7 +61,7 @@ def default_levels(top: Floats, n: int, average: SlopeAverage) -> Levels:
 
 def power_levels(default: Levels, k: int, theta: float) -> Levels:
     """The classic extrapolation X(k+1) (t / t_k)^theta, inside the default's band, widened to hold it."""
-    start = float(special.digamma(default.n + 1) - special.digamma(k + 1))
+    start = exponential_moments(default.n, k + 1)[0]
     u = np.linspace(math.log(start), math.log(default.t[-1]), 300)
     knots, reference, _, high = default.curves(1)
     centre = np.interp(u, knots, reference)

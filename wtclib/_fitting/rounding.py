@@ -1,8 +1,15 @@
 """Undoing the ties that rounding makes."""
 
+from typing import Any
+
 import numpy as np
 
 from .._validate import Floats
+
+
+def distinct_starts(ascending: Floats) -> Any:
+    """Where each different positive value begins. Floating-point noise, as in 0.1 + 0.2 and 0.3, is no difference."""
+    return np.flatnonzero(np.diff(ascending, prepend=0) > 1e-13 * ascending)
 
 
 def spread_ties(ascending: Floats) -> tuple[Floats, float]:
@@ -12,8 +19,7 @@ def spread_ties(ascending: Floats) -> tuple[Floats, float]:
     an interval the values follow a density that slopes as the neighbouring counts do. Nothing is random,
     order is kept, and values that tie with none stay as they are.
     """
-    # Values that differ only by floating-point noise, such as 0.1 + 0.2 and 0.3, are the same reading.
-    starts = np.flatnonzero(np.r_[True, np.diff(ascending) > 1e-13 * ascending[1:]])
+    starts = distinct_starts(ascending)
     if len(starts) == len(ascending):
         return ascending, 0.0
     values, counts = ascending[starts], np.diff(np.r_[starts, len(ascending)])

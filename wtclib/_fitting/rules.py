@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .._estimators import AnyEstimator, call_path
+from .._estimators import AnyEstimator, PowerMean, call_path
 from .._validate import Floats
 from ..rivals import Diebolt
 from .slope_average import SlopeAverage
 from .slopes import expected_spacings
 
-STABILITY_POWERS = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4)
+_STABILITY_POWERS = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4)
 
 
 def stable_level(path: Floats) -> tuple[int, int]:
@@ -27,6 +27,11 @@ def stable_level(path: Floats) -> tuple[int, int]:
         path[start : start + length].round(decimals + 2), return_inverse=True, return_counts=True
     )
     return int(start + np.flatnonzero(counts[labels] == counts.max())[-1] + 1), int(length)
+
+
+def steadiest_power_mean(top: Floats, n: int) -> PowerMean:
+    """The path-stability rule's choice of p: the G power mean with the longest run."""
+    return max(map(PowerMean, _STABILITY_POWERS), key=lambda one: stable_level(one.path(top, n=n))[1])
 
 
 def diebolt_level(top: Floats, n: int) -> int:

@@ -9,7 +9,7 @@ import pandas as pd
 from .._missing_codes import suspects
 from .._validate import Floats, floats, real, whole
 from . import record
-from .rounding import spread_ties
+from .rounding import distinct_starts, spread_ties
 
 _FEWEST = 10
 
@@ -89,7 +89,7 @@ def _in_time_order(x: Any) -> tuple[Floats, pd.DatetimeIndex | None]:
 
 
 def _require_enough(readings: Floats, what: str) -> None:
-    distinct = 1 + np.count_nonzero(np.diff(readings) > 1e-13 * readings[1:]) if len(readings) else 0
+    distinct = len(distinct_starts(readings))
     if len(readings) < _FEWEST or distinct < 5:
         raise ValueError(
             f"Too few {what}: a fit needs at least {_FEWEST}, with 5 different ones, and there are {len(readings)}, "

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._kernels.means import log_spacings
 from .._validate import Floats, Seed, floats
 from .rounding import spread_ties
 from .slopes import expected_spacings
@@ -60,7 +61,7 @@ def check_top(top: Floats, n: int, rng: Seed) -> TailCheck:
     """The check on the largest values, in descending order, of a sample of size n."""
     k = min(len(top) - 1, max(4, int(min(0.3 * n, 10 * math.sqrt(n)))))
     expected, t = expected_spacings(n, k)
-    slopes = np.log(top[:k] / top[1 : k + 1]) / expected
+    slopes = log_spacings(top[: k + 1]) / expected
     spacings = np.arange(1, k + 1) * -np.diff(top[: k + 1] / top[0])
 
     def trend(z: Floats) -> Floats:

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from .._labels import plain_plot_text
+from .._ranks import thinned_ranks
 from .._simulation.study import Study
 from .._validate import one_of
 from ._style import TRUTH, axes_or_new, colour, legend_name, line_styles, side_legend, style
@@ -25,7 +26,7 @@ def paths(estimates: Mapping[Any, ArrayLike], *, theta: float | None = None, ax:
     ax = axes_or_new(ax, size=(8, 3.6))
     centres = [] if theta is None else [theta]
     for path, line in zip(map(np.asarray, estimates.values()), line_styles(estimates), strict=True):
-        k = np.unique(np.r_[np.geomspace(1, len(path), 500), np.linspace(1, len(path), 2000)].round().astype(int))
+        k = thinned_ranks(len(path), geometric=500, even=2000)
         ax.plot(k, path[k - 1], linewidth=1.2, **line)
         if len(early := (half := path[: len(path) // 2 + 1])[np.isfinite(half)]):
             centres.append(np.median(early))

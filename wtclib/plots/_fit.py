@@ -11,6 +11,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from .._errors import DataWarning
 from .._estimators import PowerMean
 from .._fitting.result import Fit
+from .._ranks import thinned_ranks
 from ._estimates import paths
 from ._style import TRUTH, axes_or_new, colour, style
 
@@ -25,8 +26,7 @@ def _colour(fit: Fit) -> str:
 def _thinned(fit: Fit) -> pd.DataFrame:
     """The points to draw: all of the highest, and fewer where they merge into a line."""
     points = fit.points
-    ranks = np.r_[np.geomspace(1, len(points), 1000), np.linspace(1, len(points), 500)]
-    return points.iloc[np.unique(ranks.round().astype(int)) - 1]
+    return points.iloc[thinned_ranks(len(points), geometric=1000, even=500) - 1]
 
 
 def _plain_log_ticks(axis: Any) -> None:
