@@ -94,6 +94,7 @@ def test_values_that_round_to_zero_still_count():
     samples = wtc.models.HalfNormal().sample((30, 5000), rng=2)
     shift = pd.Series([wtc.fit(x.round(1)).theta / wtc.fit(x).theta - 1 for x in samples])
     assert abs(shift.mean()) < 0.03 + 3 * shift.sem() < 0.15  # ignoring them would add a fifth
+    assert any("zeros were taken to be small positive" in text for text in wtc.fit(samples[0].round(1)).warnings)
 
 
 @pytest.mark.parametrize(

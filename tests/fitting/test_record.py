@@ -70,6 +70,14 @@ def test_declustering_counts_each_event_once():
     assert not any("come in clusters" in text for text in fit.warnings)
 
 
+def test_missing_rows_between_regular_observations_do_not_split_clusters():
+    values = np.repeat(wtc.models.Weibull(2).sample(1000, rng=3), 3)
+    hourly = pd.Series(values, pd.date_range("2000", periods=3000, freq="h"))
+    plain, padded = (wtc.fit(series, decluster=2) for series in (hourly, hourly.asfreq("10min")))
+    assert padded.points.equals(plain.points)
+    assert len(padded.points) <= 100  # a third of the 300 exceedances
+
+
 def test_spread_ties_stay_in_their_cells_and_recover_the_sample():
     exact = np.sort(wtc.models.Exponential().sample(100_000, rng=1)) + 1
     spread, step = spread_ties(np.round(exact * 2) / 2)

@@ -100,6 +100,16 @@ def test_doubtful_first_rows_are_data(read):
         read(">3\n3\n4\n")
 
 
+@pytest.mark.parametrize(
+    "content", ["YY MM DD x\n49 12 30 1.5\n49 12 31 2.5\n", "date x\n30.12.49 1.5\n31.12.49 2.5\n"]
+)
+def test_two_digit_years_are_not_in_the_future_and_are_noted(read, content):
+    series = read(content, "x")
+    assert series.index[0].year % 100 == 49
+    assert series.index[0] < pd.Timestamp.now()
+    assert series.attrs["notes"][0].startswith("Two-digit years")
+
+
 def test_a_name_in_a_legacy_code_page(read):
     assert read(table("дата,Расход").encode("cp1251"), "расход").tolist() == VALUES
 

@@ -42,10 +42,12 @@ def prepare(x: Any, rate: float | None, decluster: int | None, threshold: float 
         alarms += [note] if note else []
 
     if decluster is not None:
-        run, clock = whole("decluster", decluster), None if index is None else record.seconds(index)
+        run, series, clock = whole("decluster", decluster), values, None
+        if index is not None and rate:  # the clock shows the gaps, so a missing row need not count as an observation
+            series, clock = values[present], record.seconds(index)[present]
         threshold = float(np.quantile(readings, 0.9)) if threshold is None else real("threshold", threshold, above=0)
         exceedances = int((readings > threshold).sum())
-        readings = np.sort(values[record.cluster_peaks(values, threshold, run, clock, rate)])
+        readings = np.sort(series[record.cluster_peaks(series, threshold, run, clock, rate)])
         _require_enough(readings, f"cluster peaks above {threshold:g} (a lower threshold or a shorter run gives more)")
         notes.append(
             f"Declustering kept the {len(readings):,} cluster peaks among {exceedances:,} values above "
@@ -68,6 +70,8 @@ def prepare(x: Any, rate: float | None, decluster: int | None, threshold: float 
         )
         # Half a cell of positive values rounds to zero. Without them the sample would look cut off below.
         hidden = min(int((values == 0).sum()), int((readings < 1.4 * step).sum()) // 2)
+    if hidden:
+        notes.append(f"{hidden:,} of the zeros were taken to be small positive values that were rounded down.")
     counts = n, int((~present).sum()), int(present.sum()) - n, hidden
     return Sample(readings[::-1], spread[::-1], *counts, None if rate is None else float(rate), alarms, notes)
 

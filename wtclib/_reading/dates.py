@@ -81,6 +81,17 @@ def add_seconds(days: Any, seconds: Any) -> Any:
     return days + np.round(1e6 * np.nan_to_num(seconds)).astype("timedelta64[us]")
 
 
+def _full_year(year: Any) -> Any:
+    """The latest year, not in the future, that ends in these two digits."""
+    this_year = datetime.date.today().year
+    return this_year - (this_year - year) % 100
+
+
+def _short_year_note(example: str) -> str:
+    this_year = datetime.date.today().year
+    return f"Two-digit years, as in {example}, were read as {this_year - 99} to {this_year}."
+
+
 def parse_dates(cells: list[str], order: str | None, where: Callable[[int], str], notes: list[str]) -> Any:
     if re.match(r"\d{4}-\d\d-\d\d", cells[0]):
         quick = pd.to_datetime(cells, format="ISO8601", errors="coerce", utc=True)
@@ -101,7 +112,7 @@ def parse_dates(cells: list[str], order: str | None, where: Callable[[int], str]
             )
         order = "dmy" if day_first else "mdy"
 
-    partial, short, this_year = [], [], datetime.date.today().year
+    partial, short = [], []
 
     def day_of(text: str) -> Any:
         if (found := fields[text]) is None:
@@ -109,7 +120,7 @@ def parse_dates(cells: list[str], order: str | None, where: Callable[[int], str]
         named = dict(zip(str(order) if found[0] == "?" else found[0], found[1], strict=True))
         year, month, day = named["y"], named["m"], named["d"]
         if year < 100:
-            year = this_year - (this_year - year) % 100
+            year = _full_year(year)
             short.append(text)
         if not month or not day:
             partial.append(text)
@@ -126,13 +137,16 @@ def parse_dates(cells: list[str], order: str | None, where: Callable[[int], str]
             f"{len(partial)} partial date(s), such as {partial[0]}, were put at the start of their year or month."
         )
     if short:
-        notes.append(f"Two-digit years, as in {short[0]}, were read as {this_year - 99} to {this_year}.")
+        notes.append(_short_year_note(short[0]))
     return times
 
 
-def from_parts(parts: dict[str, Any]) -> Any:
+def from_parts(parts: dict[str, Any], notes: list[str]) -> Any:
     """Times from columns of numbers named year, and perhaps month, day, hour, minute and second."""
-    year = np.where(parts["year"] < 100, parts["year"] + np.where(parts["year"] < 50, 2000, 1900), parts["year"])
+    year = parts["year"]
+    if (short := year < 100).any():
+        notes.append(_short_year_note(f"{year[short][0]:02.0f}"))
+        year = np.where(short, _full_year(year), year)
     month, day = (np.fmax(parts.get(name, 1), 1) for name in ("month", "day"))
     known = (year < 10_000) & (month <= 12) & (day <= 31)
     months = np.where(known, 12 * (year - 1970) + month - 1, 0).astype(int).astype("datetime64[M]")

@@ -181,7 +181,7 @@ def _times(cells: Cells, roles: dict[str, int], order: str | None) -> Any:
             return dates.add_seconds(times, dates.by_value(dates.seconds_of, text["clock"]))
         return dates.add_seconds(times, 3600 * numbers.get("hour", 0))
     if "year" in numbers:
-        return dates.from_parts(numbers)
+        return dates.from_parts(numbers, cells.notes)
     serial = numbers["serial"]
     typical = np.nanmedian(serial)
     kind, seconds = "Unix times", serial / (1000 if typical > 1e11 else 1)

@@ -20,7 +20,7 @@ from ._widget import Explorer, menu, slider
 def your_data(x: ArrayLike | None = None, **options: Any) -> Explorer:
     """Try estimators, p and k on `x` or on an uploaded file. `options` go to `wtclib.fit`, for `x` only.
 
-    Controls: file, column, missing and rate (for an uploaded file); family, normalisation, p, k.
+    Controls: file, with its column and missing; family, normalisation, p, k, rate.
     """
     controls = {
         "file": widgets.FileUpload(description="Upload a file", layout={"width": "300px"}),
