@@ -24,7 +24,7 @@ from scipy import special, stats
 
 from ._base.validate import Floats, one_of, real, whole
 from ._estimators import GeneralisedMean, MeanOfOrder, PowerMean, log_ratio
-from ._kernels.means import log_gamma_1p
+from ._kernels.moments import power_variance
 from .models import Model
 
 __all__ = [
@@ -55,12 +55,7 @@ def variance_factor(estimator: GeneralisedMean) -> float:
     >>> round(variance_factor(PowerMean(2)), 6)
     1.25
     """
-    if not _is_power_mean(estimator):
-        return 1.0
-    p = estimator.p
-    if abs(p) < 1e-7:
-        return math.pi**2 / 6 - 2 * special.zeta(3) * p
-    return math.inf if p <= -0.5 else float(special.expm1(log_gamma_1p(2 * p) - 2 * log_gamma_1p(p))) / p**2
+    return power_variance(estimator.p) if _is_power_mean(estimator) else 1.0
 
 
 def bias_constant(estimator: GeneralisedMean, theta: float, *, alpha: float = 0.0) -> float:

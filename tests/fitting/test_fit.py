@@ -47,10 +47,13 @@ def test_choices_are_obeyed():
     assert classic == pytest.approx(wtc.rivals.extreme_quantile(X, 1e-4, 100), rel=0.01)
 
 
-def test_an_automatic_p_can_be_recomputed_and_is_the_least_of_its_map():
+def test_an_automatic_p_can_be_recomputed_and_is_the_best_that_agrees_with_the_default():
     fit = wtc.fit(X, p="auto")
     assert fit.theta == wtc.PowerMean(fit.p, "G").path(X)[fit.k - 1]
-    assert fit.error_map.loc[fit.k, fit.p] == fit.error_map.min().min()
+    errors = fit.error_map
+    estimates = np.transpose([wtc.PowerMean(p).path(X)[errors.index - 1] for p in errors.columns])
+    agrees = np.abs(estimates / wtc.fit(X).theta - 1) <= 0.01
+    assert errors.loc[fit.k, fit.p] == errors.to_numpy()[agrees].min()
     assert wtc.fit(X, p="auto", k=100).k == 100
     with pytest.raises(ValueError, match="Leave out estimator and rule"):
         wtc.fit(X, p="auto", rule="stability")

@@ -96,6 +96,15 @@ def test_dependence_widens_the_interval():
     assert width(0.95) > 1.5 * width(0)
 
 
+def test_a_list_of_bunched_events_allows_that_a_bunch_is_one_storm():
+    storms = exponential_days(1).iloc[::30].nlargest(60).sort_index()
+    echoes = [storms.shift(days, freq="D") - 1e-3 * days for days in (0, 4, 8)]  # each storm is listed three times
+    once, thrice = wtc.fit(storms, kind="events"), wtc.fit(pd.concat(echoes).sort_index(), kind="events")
+    level = thrice.return_level(2)
+    assert level.low < once.return_level(2).estimate < level.estimate
+    assert thrice._model.rate_interval(level.low, 0.95)[1] == pytest.approx(1 / 2, rel=0.02)
+
+
 def test_the_design_level_is_higher_and_is_exceeded_no_oftener_than_stated():
     fits = [wtc.fit(exponential_days([4, i])[:3653]) for i in range(60)]
     design = np.array([fit.design_level(100) for fit in fits])

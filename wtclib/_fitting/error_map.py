@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import gammaln
 
 from .._base.validate import Floats
+from .._kernels.moments import power_variance
 from .slope_average import SlopeAverage
 from .slopes import expected_spacings
 
@@ -26,14 +27,12 @@ def smooth_sample(top: Floats, n: int, pilot: SlopeAverage) -> Floats:
 def error_map(top: Floats, n: int, pilot: SlopeAverage, k: int | None = None) -> pd.DataFrame:
     """For the G power mean at each p (columns) and k (rows): its root mean squared error over theta.
 
-    The squared error has three parts. The bias is the estimator's error on the noise-free sample, and the
-    variance is v(p)/k. The third is the squared distance from the pilot's theta on the sample in hand.
+    The bias is the estimator's error on the noise-free sample, and the variance is v(p)/k.
     """
     levels = np.unique(np.geomspace(min(_LEAST_K, pilot.k), k or pilot.k, _LEVELS).round().astype(int))
     bias = g_power_means(smooth_sample(top, n, pilot), n, levels) / pilot.theta - 1
-    distance = g_power_means(top, n, levels) / pilot.theta - 1
-    variance_factor = np.expm1(gammaln(2 * POWERS + 1) - 2 * gammaln(POWERS + 1)) / POWERS**2
-    error = np.sqrt(bias**2 + variance_factor / levels[:, None] + distance**2)
+    variance = np.array([power_variance(p) for p in POWERS]) / levels[:, None]
+    error = np.sqrt(bias**2 + variance)
     return pd.DataFrame(error, pd.Index(levels, name="k"), pd.Index(POWERS, name="p"))
 
 

@@ -1,7 +1,6 @@
 """Levels in years: a Bayesian average over tails of the largest events. docs/levels.md explains it."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -96,10 +95,10 @@ class _Copies:
         log_rates = np.log(tails.rates) + deviation * (_RATE_NODES[:, None, None] - deviation / 2)
         return cls(log_rates, weights * _RATE_WEIGHTS[:, None, None] / _RATE_WEIGHTS.sum())
 
-    def quantiles(self, values: Floats, shares: list[float]) -> Floats:
+    def quantile(self, values: Floats, share: float) -> float:
         order = np.argsort(values, axis=None)
         reached = np.cumsum(self.weights.ravel()[order])
-        return values.ravel()[order[np.minimum(np.searchsorted(reached, shares), len(order) - 1)]]
+        return float(values.ravel()[order[min(np.searchsorted(reached, share), len(order) - 1)]])
 
 
 class EventModel:
@@ -111,9 +110,12 @@ class EventModel:
         self._weights = weights_of(events, self.tails, priors, rejected=rejected)
         self._plain = _Copies.of(self.tails, self._weights, priors.worth)
         # Events that come in bunches say less, and so widen an interval.
-        worth = priors.worth / events.dispersion(self.tails.count)
+        dispersion = events.dispersion(self.tails.count)
+        worth = priors.worth / dispersion
         weights = weights_of(events, self.tails, replace(priors, worth=worth), rejected=rejected)
         self._wide = _Copies.of(self.tails, weights, worth)
+        # A list of events cannot show whether a bunch is one long storm. The low end of an interval allows that it is.
+        self._repeats = dispersion if events.days is None else 1.0
         # Below the threshold, y and the level follow the record itself.
         rates = events.rates()[self.tails.count :]
         self._low_y, self._low_levels = np.log(rates[0] / rates)[::-1], events.sizes[self.tails.count :][::-1]
@@ -129,17 +131,19 @@ class EventModel:
 
     def level_interval(self, rate: float, confidence_level: float) -> Floats:
         """The median, and the ends of the interval."""
-
-        def levels(copies: _Copies) -> Floats:
-            y = copies.log_rates - math.log(rate)
-            return self.tails.excess(np.maximum(y, 0)) + np.interp(y, self._low_y, self._low_levels)
-
-        return self._interval(levels, confidence_level)
+        outside = (1 - confidence_level) / 2
+        median = self._level(self._plain, rate, 0.5)
+        low = self._level(self._wide, rate * self._repeats, outside)
+        high = self._level(self._wide, rate, 1 - outside)
+        return np.array([median, min(low, median), max(high, median)])
 
     def rate_interval(self, level: float, confidence_level: float) -> Floats:
         """The inverse of `level_interval`."""
-        median, low, high = self._interval(lambda copies: self._y(level) - copies.log_rates, confidence_level)
-        return np.exp([-median, -high, -low])
+        outside = (1 - confidence_level) / 2
+        median = self._rate(self._plain, level, 0.5)
+        low = self._rate(self._wide, level, outside) / self._repeats
+        high = self._rate(self._wide, level, 1 - outside)
+        return np.array([median, min(low, median), max(high, median)])
 
     def mean_rate(self, level: float) -> float:
         return float(np.sum(self._weights * self.tails.rates * np.exp(-self._y(level))))
@@ -161,7 +165,10 @@ class EventModel:
         below = np.interp(level, self._low_levels, self._low_y)
         return self.tails.log_rarity(max(level - self.tails.threshold, 0)) + below
 
-    def _interval(self, quantity: Callable[[_Copies], Floats], confidence_level: float) -> Floats:
-        (median,) = self._plain.quantiles(quantity(self._plain), [0.5])
-        low, high = self._wide.quantiles(quantity(self._wide), [(1 - confidence_level) / 2, (1 + confidence_level) / 2])
-        return np.array([median, min(low, median), max(high, median)])
+    def _level(self, copies: _Copies, rate: float, share: float) -> float:
+        y = copies.log_rates - math.log(rate)
+        levels = self.tails.excess(np.maximum(y, 0)) + np.interp(y, self._low_y, self._low_levels)
+        return copies.quantile(levels, share)
+
+    def _rate(self, copies: _Copies, level: float, share: float) -> float:
+        return math.exp(copies.quantile(copies.log_rates - self._y(level), share))

@@ -9,10 +9,11 @@ import pandas as pd
 from .._base.errors import UndefinedEstimateWarning
 from .._base.validate import Floats
 from .._estimators import AnyEstimator, PowerMean, call_path, label
-from .error_map import error_map, smooth_sample
+from .error_map import error_map, g_power_means, smooth_sample
 from .slope_average import SlopeAverage
 
 _STABILITY_POWERS = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4)
+_AGREEMENT = 0.01  # relative; a pair further from the pilot is one that this sample happens to upset
 
 
 def stable_level(path: Floats) -> tuple[int, int]:
@@ -58,9 +59,12 @@ def plug_in_level(estimator: AnyEstimator, path: Floats, top: Floats, n: int, pi
 
 
 def power_and_level(top: Floats, n: int, pilot: SlopeAverage, k: int | None) -> tuple[PowerMean, int, pd.DataFrame]:
-    """The G power mean and the k of least estimated error, and the map of that error."""
+    """The G power mean and the k of least estimated error, among those that agree with the pilot; and the map."""
     errors = error_map(top, n, pilot, k)
-    level, power = (errors if k is None else errors.loc[[k]]).stack().idxmin()
+    candidates = errors if k is None else errors.loc[[k]]
+    distance = np.abs(g_power_means(top, n, candidates.index.to_numpy()) / pilot.theta - 1)
+    agrees = distance <= max(_AGREEMENT, distance.min())
+    level, power = candidates.where(agrees, np.inf).stack().idxmin()
     return PowerMean(float(power)), int(level), errors
 
 

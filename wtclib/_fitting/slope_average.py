@@ -13,16 +13,16 @@ from scipy.special import ndtr, softmax
 
 from .._base.validate import Floats
 from .bisection import solve
-from .shapes import FAMILIES, LOG_PRIOR, shapes_at
+from .shapes import FAMILIES, LOG_DOUBT, LOG_PRIOR, shapes_at
 from .slopes import Slopes, local_slopes
 
-_PENALTY = -3.5  # log prior weight of each complication: a smooth error, a break, and for theta a shape with B != 0
+_PENALTY = -4.5  # log prior weight of each complication: a smooth error, and a break
 _ERROR_SIZE, _ERROR_RANGE = 0.25, 0.5  # of the smooth error: its deviation at t = 1, and its reach in ln t
 _JUMP, _WANDER = 0.4, 0.2  # deviations of ln(slope) in the body: at the break, and for each unit of ln t below it
-_UNSEEN = 0.6  # over ln n: how far ln(slope) may still move where no data reach
+_UNSEEN = 0.7  # over ln n: how far ln(slope) may still move where no data reach
 _SHALLOWEST = 0.2  # share of the sample above the highest break,
 _ENOUGH = 1000  # or this many values
-_DEEPEST = 0.97  # share of the sample; the lowest values say more about the instrument than about the tail
+_DEEPEST = 0.995  # share of the sample; the lowest values say more about the instrument than about the tail
 _GRID = np.geomspace(1e-3, 750, 111)  # exp(-750) is below the smallest float
 _HALVINGS = 45
 
@@ -96,7 +96,7 @@ def slope_average(d: Floats, n: int, k: int | None = None, *, cluster_size: floa
     covariances = np.array([group.covariance for group in candidates])
 
     # Favouring B = 0 steadies the estimate of theta. Levels and intervals do better without that hope.
-    even, steady = softmax(log_weights), softmax(log_weights + _PENALTY * (FAMILIES != "Weibull"))
+    even, steady = softmax(log_weights), softmax(log_weights + LOG_DOUBT)
     mean, steady_mean = (np.tensordot(weights, curves, 2) for weights in (even, steady))
     spread = (np.sqrt(even)[..., None] * (curves - mean)).reshape(-1, len(mean))
     covariance = np.tensordot(even.sum(axis=1), covariances, 1) + spread.T @ spread

@@ -9,7 +9,9 @@ from scipy import special
 
 from .._base.validate import Floats
 
-_FRACTIONS = np.r_[0.1 * 2.0 ** (-np.arange(60, -1, -1) / 2), 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]
+# The edges of the bins, as shares of the sample. They are close at both ends, where ln t moves fast.
+_TOP_EDGES = 0.1 * 2.0 ** (-np.arange(60, -1, -1) / 2)
+_FRACTIONS = np.r_[_TOP_EDGES, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98]
 _SMALLEST_BIN = 5
 
 
@@ -49,7 +51,7 @@ def local_slopes(d: Floats, n: int) -> Slopes:
     """From the first log-spacings `d` of a sample of size n."""
     edges = [0]
     for edge in (_FRACTIONS * n).astype(int):
-        if edge - edges[-1] >= _SMALLEST_BIN and len(d) - edge >= max(_SMALLEST_BIN, 0.05 * edge):
+        if edge - edges[-1] >= _SMALLEST_BIN and len(d) - edge >= max(_SMALLEST_BIN, 0.01 * edge):
             edges.append(edge)
     bounds = np.array([*edges, len(d)])
     counts = np.diff(bounds)

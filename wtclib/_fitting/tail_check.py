@@ -30,11 +30,11 @@ class TailCheck:
     @property
     def finding(self) -> str:
         if not self.flagged:
-            return f"The top {self.k} values do not contradict a Weibull-type tail (p = {self.p_value:.2f})."
+            return f"The top {self.k} values do not contradict a Weibull-type tail (p-value {self.p_value:.2f})."
         looks = "bounded, which a Weibull-type tail is not"
         if self.direction == "heavier":
             looks = "heavier than a Weibull-type tail, as Pareto and lognormal tails are"
-        return f"The tail looks {looks} (p = {self.p_value:.3f}, top {self.k} values)."
+        return f"The tail looks {looks} (p-value {self.p_value:.3f}, top {self.k} values)."
 
     def __str__(self) -> str:
         risk = "far too low" if self.direction == "heavier" else "too high"

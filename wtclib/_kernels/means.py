@@ -8,12 +8,12 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.special import zeta
 
 from .._base.validate import Floats
 from .exponential_sums import exponential_sums, nodes_for, quadrature
 from .high_powers import high_power_mean
 from .jit import kernel
+from .moments import log_gamma_1p
 
 _NEAR_ZERO = 0.1  # below this |p|, the p-th root would magnify the error of the sums too much
 _LARGEST_RECURSIVE = 16  # above this p, v^p can underflow
@@ -50,14 +50,6 @@ def power_means(d: Floats, powers: Iterable[float]) -> dict[float, Floats]:
         if p < 0:
             paths[p][d == 0] = np.nan
     return paths
-
-
-def log_gamma_1p(p: float) -> float:
-    """ln Gamma(1 + p), without the rounding of 1 + p."""
-    if abs(p) > _NEAR_ZERO:
-        return math.lgamma(1 + p)
-    j = np.arange(2, 20)
-    return float(np.sum(zeta(j) * (-p) ** j / j) - np.euler_gamma * p)
 
 
 def _near_zero(d: Floats, p: float) -> Floats:

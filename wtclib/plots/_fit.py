@@ -70,8 +70,8 @@ def weibull_qq(fit: Fit, *, ax: Axes | None = None) -> Axes:
 def local_slopes(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The slope of the Weibull QQ plot in bins, with two standard errors, and the curve that the levels follow.
 
-    theta (dashed) is the value that the slope is judged to approach far to the right. Grey bins lie below
-    the depth k, and count for little.
+    theta (dashed) is the value that the slope is judged to approach far to the right. That judgement favours
+    simple shapes more than the curve does, so the two can cross. Grey bins lie below the depth k, and count for little.
     """
     ax, slopes = axes_or_new(ax), fit.slopes
     used = slopes["k"] <= max(fit.k, slopes["k"].iloc[0]) if fit.estimator is None else slopes["k"] > 0
