@@ -99,10 +99,10 @@ def test_dependence_widens_the_interval():
 def test_a_list_of_bunched_events_allows_that_a_bunch_is_one_storm():
     storms = exponential_days(1).iloc[::30].nlargest(60).sort_index()
     echoes = [storms.shift(days, freq="D") - 1e-3 * days for days in (0, 4, 8)]  # each storm is listed three times
-    once, thrice = wtc.fit(storms, kind="events"), wtc.fit(pd.concat(echoes).sort_index(), kind="events")
-    level = thrice.return_level(2)
-    assert level.low < once.return_level(2).estimate < level.estimate
-    assert thrice._model.rate_interval(level.low, 0.95)[1] == pytest.approx(1 / 2, rel=0.02)
+    once, thrice = (wtc.fit(x, kind="events", rate=len(x) / 40) for x in (storms, pd.concat(echoes).sort_index()))
+    level = thrice.return_level(3)
+    assert level.low < once.return_level(3).estimate < level.estimate
+    assert thrice._model.rate_interval(level.low, 0.95)[1] == pytest.approx(1 / 3, rel=0.02)
 
 
 def test_the_design_level_is_higher_and_is_exceeded_no_oftener_than_stated():
