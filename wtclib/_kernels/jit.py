@@ -11,10 +11,10 @@ JIT_DISABLED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile `function` to run without the GIL, with IEEE division."""
+    """Compile `function` to run without the GIL, with IEEE division, and with a b + c fused where that is quicker."""
     if JIT_DISABLED:
         return np.errstate(all="ignore")(function)
-    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", fastmath={"contract"})(function)
     with suppress(RuntimeError):  # no cache folder is writable
         compiled.enable_caching()
         _make_forgiving(compiled._cache)

@@ -10,17 +10,19 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._base.validate import Floats
-from .exponential_sums import exponential_sums, nodes_for, quadrature
+from .exponential_sums import Nodes, falling_means, positive_moments, quadrature, zero_shares
 from .high_powers import high_power_mean
 from .jit import kernel
 from .moments import log_gamma_1p
+from .simd import replaced
 
 _NEAR_ZERO = 0.1  # below this |p|, the p-th root would magnify the error of the sums too much
 _LARGEST_RECURSIVE = 16  # above this p, v^p can underflow
+_LARGEST_SMALL = 0.5
 
 
 def hill(d: Floats) -> Floats:
-    return _integer_sums(d, (0, 0)) / np.arange(1, d.shape[1] + 1)
+    return _whole_moments(d, 1)
 
 
 def mean_of_order(d: Floats, p: float) -> Floats:
@@ -34,56 +36,70 @@ def power_means(d: Floats, powers: Iterable[float]) -> dict[float, Floats]:
     paths = {p: np.array([high_power_mean(row, p) for row in d]) for p in powers if p > _LARGEST_RECURSIVE}
     paths |= {p: _near_zero(d, p) for p in powers if abs(p) < _NEAR_ZERO}
     rest = sorted(powers - set(paths))
-    sums = {p: _integer_sums(d, (0,) * (int(p) + 1)) for p in rest if p.is_integer()}
-    if fractional := [p for p in rest if not p.is_integer()]:
-        first, count = nodes_for(d)
-        orders = [math.ceil(p) for p in fractional]
-        gaps = [m - p for m, p in zip(orders, fractional, strict=True)]
-        weights = [quadrature(a, first, count)[1] / math.gamma(a) for a in gaps]
-        sums |= zip(fractional, exponential_sums(d, first, orders, weights), strict=True)
-    for p, path in sums.items():
-        path *= 1 / (math.gamma(p + 1) * np.arange(1, d.shape[1] + 1))
-        for exponent in (2, 2) if p == 0.25 else () if p == 1 else (1 / p,):  # squares are far quicker than pow
-            path **= exponent
-        paths[p] = path
+    moments = {p: _whole_moments(d, int(p)) for p in rest if p.is_integer()}
+    moments |= {p: _negative_moments(d, p) for p in rest if p < 0}
+    if fractional := [p for p in rest if p not in moments]:
+        moments |= zip(fractional, positive_moments(d, fractional), strict=True)
+    paths |= {p: _root_in_place(moment, p) for p, moment in moments.items()}
     for p in powers:
         if p < 0:
             paths[p][d == 0] = np.nan
     return paths
 
 
+def _root_in_place(moments: Floats, p: float) -> Floats:
+    """The p-th root, by routes that are at least twice as quick as pow."""
+    if p == 0.25:
+        np.square(np.square(moments, out=moments), out=moments)
+    elif p in (0.5, 2):
+        moments **= 1 / p  # which NumPy makes a square, or a square root
+    elif p != 1:
+        with np.errstate(divide="ignore"):
+            np.log(moments, out=moments)
+        moments *= 1 / p
+        np.exp(moments, out=moments)
+    return moments
+
+
+def _whole_moments(d: Floats, p: int) -> Floats:
+    """The means of v^p/p!."""
+    scale = 1 / (math.factorial(p) * np.arange(1.0, d.shape[1] + 1))
+    return _whole_sums(d, (0.0,) * (p + 1), scale)
+
+
+def _negative_moments(d: Floats, p: float) -> Floats:
+    """The means of v^p/Gamma(p + 1), for -1 < p < 0."""
+    nodes = Nodes.of(d)
+    return falling_means(d, nodes, quadrature(-p, nodes) / (math.gamma(-p) * math.gamma(p + 1)))
+
+
 def _near_zero(d: Floats, p: float) -> Floats:
     """PM_p through (v^p - 1)/p, which is the integral of (exp(-s) - exp(-s v)) s^(-p-1) / Gamma(1 - p)."""
     p = math.copysign(max(abs(p), 1e-30), p)
-    first, count = nodes_for(d)
-    nodes, weights = quadrature(1 - p, first, count)
-    unit = 1 / nodes[12]  # at least as large as every excess
-    weights = weights / nodes / (math.gamma(1 - p) * unit**p)
-    k = np.arange(1, d.shape[1] + 1)
-    zeros = k - np.maximum.accumulate(np.where(d > 0, k, 0), axis=1)
-    sums = exponential_sums(d, first, [0], [weights])[0] - zeros * weights.sum()
-    box_cox = (k - zeros) * (weights @ np.exp(-nodes * unit)) - sums
+    nodes = Nodes.of(d)
+    unit = nodes.reach
+    weights = quadrature(1 - p, nodes) / nodes.values / (math.gamma(1 - p) * unit**p)
+    zeros = zero_shares(d)
+    means = falling_means(d, nodes, weights) - zeros * weights.sum()
+    box_cox = (1 - zeros) * (weights @ np.exp(-nodes.values * unit)) - means
     with np.errstate(divide="ignore", over="ignore"):
-        log_moment = np.log1p(np.where(zeros < k, (p * box_cox - zeros) / k, -1))
+        log_moment = np.log1p(np.where(zeros < 1, p * box_cox - zeros, -1))
         return unit * np.exp((log_moment - log_gamma_1p(p)) / p)
 
 
 @kernel
-def _integer_sums(d: Floats, shape: tuple) -> Floats:
-    """Sums of v^p, p = len(shape) - 1, by the binomial recurrence. No term is negative."""
-    p = len(shape) - 1
-    out, sums = np.empty_like(d), np.empty(p + 1)
+def _whole_sums(d: Floats, zeros: tuple, scale: Floats) -> Floats:
+    """Sums of v^p, p = len(zeros) - 1, times `scale`, by the binomial recurrence. No term is negative."""
+    out = np.empty_like(d)
     for row in range(d.shape[0]):
-        sums[:] = 0.0
-        total = 0.0  # sums[p], kept in a register
+        sums = zeros
         for k in range(d.shape[1]):
-            step = d[row, k]
-            sums[0] = k + 1
-            for low in range(1, p + 1):
-                total += step * sums[p - 1]
-                for offset in range(1, p + 1 - low):
-                    sums[p - offset] += step * sums[p - offset - 1]
-            out[row, k] = total
+            sums = replaced(sums, 0, k + 1.0)
+            for low in range(1, len(zeros)):  # Pascal's triangle moves each v^m to (v + d)^m
+                for offset in range(len(zeros) - low):
+                    m = len(zeros) - 1 - offset
+                    sums = replaced(sums, m, sums[m] + d[row, k] * sums[m - 1])
+            out[row, k] = sums[-1] * scale[k]
     return out
 
 
@@ -101,7 +117,7 @@ def _mean_of_order(d: Floats, p: float) -> Floats:
         total = surplus = 0.0
         for k in range(len(path)):
             change, factor = path[k], 1 + path[k]
-            if abs(p * spacings[k]) > 0.125:
+            if abs(p * spacings[k]) > _LARGEST_SMALL:
                 factor = np.exp(p * spacings[k])
                 change = factor - 1
             totals[k] = total = total * factor + factor
@@ -113,6 +129,9 @@ def _mean_of_order(d: Floats, p: float) -> Floats:
 
 @kernel
 def _small_expm1(x: float) -> float:
-    """Taylor's series, good to 1e-14 for |x| <= 1/8."""
+    """Taylor's series at x/4, doubled twice; good to 1e-14 for |x| <= 1/2."""
+    x /= 4
     tail = 1 / 720 + x * (1 / 5040 + x * (1 / 40320 + x * (1 / 362880)))
-    return x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * tail)))))
+    quarter = x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * tail)))))
+    half = quarter * (quarter + 2)
+    return half * (half + 2)

@@ -83,6 +83,11 @@ def add(typing: Any, a: Any, b: Any) -> Any:
     return _VECTOR(_VECTOR, _VECTOR), lambda context, builder, signature, args: builder.fadd(*args)
 
 
+@_intrinsic(operator.sub)
+def sub(typing: Any, a: Any, b: Any) -> Any:
+    return _VECTOR(_VECTOR, _VECTOR), lambda context, builder, signature, args: builder.fsub(*args)
+
+
 @_intrinsic(operator.mul)
 def mul(typing: Any, a: Any, b: Any) -> Any:
     return _VECTOR(_VECTOR, _VECTOR), lambda context, builder, signature, args: builder.fmul(*args)
@@ -98,3 +103,22 @@ def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
         return builder.call(function, args)
 
     return _VECTOR(_VECTOR, _VECTOR, _VECTOR), emit
+
+
+@_intrinsic(lambda pattern: (0.0,) * len(pattern))
+def zeros_like(typing: Any, pattern: Any) -> Any:
+    """A tuple of zero vectors, as long as the tuple `pattern`. Unlike an array, it stays in registers."""
+    vectors = types.UniTuple(_VECTOR, len(pattern))
+    return vectors(pattern), lambda context, builder, signature, args: context.get_constant_null(vectors)
+
+
+@_intrinsic(lambda items, index, value: (*items[:index], value, *items[index + 1 :]))
+def replaced(typing: Any, items: Any, index: Any, value: Any) -> Any:
+    """The tuple of numbers or vectors, with another one at `index`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        slot = cgutils.alloca_once_value(builder, args[0])
+        builder.store(args[2], builder.gep(slot, [args[1].type(0), args[1]], inbounds=True))
+        return builder.load(slot)
+
+    return items(items, types.intp, items.dtype), emit

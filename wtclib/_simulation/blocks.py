@@ -12,7 +12,6 @@ from .._estimators import AnyEstimator, GeneralisedMean, SpacingEstimator, call_
 from .._kernels.jit import kernel
 from .._kernels.spacings import log_spacings
 from ..models import Model
-from .r_stream import RStream, r_sampler
 
 
 def block_size(n: int) -> int:
@@ -42,14 +41,10 @@ class Cell:
     nonpositive: str
     common: int = 0  # the smallest count of positive values, under nonpositive="common"
 
-    def blocks(self, done: int = 0) -> Iterator[Block]:
-        """The blocks that follow the first `done` replications."""
-        stream, size = RStream(self.seed) if self.generator == "R" else None, block_size(self.n)
-        for start in range(0, self.replications if done < self.replications else 0, size):
-            rows = min(size, self.replications - start)
-            drawn = r_sampler(self.model)(stream, rows * self.n).reshape(rows, self.n) if stream else None
-            if start >= done:
-                yield Block(start, rows, drawn)
+    def blocks(self) -> Iterator[Block]:
+        size = block_size(self.n)
+        for start in range(0, self.replications, size):
+            yield Block(start, min(size, self.replications - start))
 
     def samples(self, block: Block) -> Floats:
         if block.drawn is not None:
@@ -62,9 +57,6 @@ class Cell:
         if x.shape != (block.rows, self.n) or not np.isfinite(x).all():
             raise ValueError(f"The model {self.name} must give n = {self.n} finite values a sample; mend its sampler.")
         return x
-
-    def fewest_positives(self) -> int:
-        return min(int((self.samples(block) > 0).sum(axis=1).min()) for block in self.blocks())
 
 
 @dataclass(frozen=True)
@@ -136,8 +128,10 @@ def _is_builtin(estimator: Any) -> bool:
 def error_sums(cell: Cell, block: Block) -> dict[str, Floats]:
     """For each estimator and k: the count of finite errors e, and the sums of e, e^2 and e^4."""
     sums, failed = np.zeros((len(cell.estimators), 4, cell.n - 1)), np.zeros(len(cell.estimators))
+    theta, k = float(cell.model.theta), np.arange(1, cell.n)
     for i, paths in enumerate(_paths(cell, block)):
-        theta = float(cell.model.theta)
+        if i == 0:
+            sums[:, 0] = block.rows - np.searchsorted(np.sort(paths.used), k, side="right")  # the rows that reach k
         failed[i] = _add_errors(paths.values, paths.factors, paths.group, paths.used, theta, sums[i])
     return {"sums": sums, "failed": failed}
 
@@ -160,7 +154,7 @@ def pair_sums(cell: Cell, block: Block, levels: Any) -> dict[str, Floats]:
 
 @kernel
 def _add_errors(values: Floats, factors: Floats, group: Any, used: Any, theta: float, sums: Floats) -> int:
-    """Add to `sums`, and return the number of rows that lack an estimate at some k they could have."""
+    """Add to `sums`, and take each missing estimate off its count. Returns the number of rows that miss any."""
     count, first, second, fourth = sums[0], sums[1], sums[2], sums[3]
     failed = 0
     for row in range(len(values)):
@@ -170,9 +164,10 @@ def _add_errors(values: Floats, factors: Floats, group: Any, used: Any, theta: f
             finite = abs(error) < np.inf
             error = error if finite else 0.0
             missing += not finite
-            count[k] += finite
             first[k] += error
             second[k] += error * error
             fourth[k] += (error * error) * (error * error)
+        for k in range(used[row] - 1 if missing else 0):
+            count[k] -= not abs(path[k] * factor[k] - theta) < np.inf
         failed += missing > 0 or used[row] < 2
     return failed

@@ -20,6 +20,7 @@ from .._base.writing.rule import user_path
 from .._estimators import AnyEstimator
 from .blocks import Block, Cell, error_sums, pair_sums
 from .design import check_memory, describe, is_ours, make_cells, must_stay_here, resolve_seed
+from .schedule import fewest_positives, scheduled
 from .store import Store, package_versions
 from .study import Study, best_levels, summarise
 from .workers import Workers, open_workers, worker_count
@@ -102,7 +103,7 @@ def simulate(
 
     with locked(folder) if folder else nullcontext():
         store = Store.open_for(folder, design) if folder else None
-        jobs = [_start(index, cell, probes[index], store) for index, cell in enumerate(cells)]
+        jobs = _jobs(cells, probes, store)
         with open_workers(count, client, compiled=compiled) as workers, _bar(jobs, stages, progress) as bar:
             for stage in stages:
                 _run_stage(stage, jobs, workers, store, bar.update)
@@ -158,53 +159,90 @@ def _bar(jobs: list[_Job], stages: list[str], progress: bool | None) -> tqdm:
 
 def _probe(cell: Cell) -> Any:
     """A few results on two samples. They reveal changed parameters, helpers and libraries."""
-    sums = error_sums(cell, next(replace(cell, replications=2).blocks()))["sums"]
+    _, block = next(scheduled([replace(cell, replications=2)], [0]))
+    sums = error_sums(cell, block)["sums"]
     return np.stack([part.sum(axis=2) for part in np.array_split(sums[:, :2], 8, axis=2)])
 
 
-def _start(index: int, cell: Cell, probe: Any, store: Store | None) -> _Job:
-    state = store.read(index) if store else None
-    if state is None:
-        common = cell.fewest_positives() if cell.nonpositive == "common" else 0
-        if cell.nonpositive == "common" and common < 2:
-            raise ValueError(
-                f"A sample of {cell.name} with n = {cell.n} has {common} positive value(s), which leaves "
-                "nothing under nonpositive='common'. Use a larger n, or nonpositive='own'."
-            )
-        count = len(cell.estimators)
-        state = {"done": 0, "pairs_done": 0, "common": common, "probe": probe}
-        state |= {"sums": np.zeros((count, 4, cell.n - 1)), "failed": np.zeros(count)}
-        state["pairs"] = np.zeros((4, 4, count, count))
-    elif store and not (same := np.isclose(probe, state["probe"], rtol=1e-9, atol=1e-9)).all():
-        changed = [name for i, name in enumerate(cell.estimators) if not same[:, i].all()]
+def _jobs(cells: list[Cell], probes: list[Any], store: Store | None) -> list[_Job]:
+    """Each cell with its stored state, or a fresh one."""
+    states = [store.read(index) or {} if store else {} for index in range(len(cells))]
+    for cell, probe, state in zip(cells, probes, states, strict=True):
+        if store and state:
+            _check_unchanged(cell, probe, state["probe"], store)
+    fresh = [index for index, state in enumerate(states) if not state]
+    for index, common in zip(fresh, _common_counts([cells[index] for index in fresh]), strict=True):
+        states[index] = _fresh_state(cells[index], probes[index], common)
+    return [
+        _Job(index, replace(cell, common=int(state["common"])), state)
+        for index, (cell, state) in enumerate(zip(cells, states, strict=True))
+    ]
+
+
+def _check_unchanged(cell: Cell, probe: Any, stored: Any, store: Store) -> None:
+    same = np.isclose(probe, stored, rtol=1e-9, atol=1e-9)
+    changed = [name for i, name in enumerate(cell.estimators) if not same[:, i].all()]
+    if changed:
         raise store.mismatch(
             f"on {cell.name}, the results of {', '.join(changed)} are not what they were (a parameter, helper "
             "or library has changed, or the estimator draws unseeded random numbers)"
         )
-    return _Job(index, replace(cell, common=int(state["common"])), state)
+
+
+def _common_counts(cells: list[Cell]) -> list[int]:
+    """The length to which each cell's samples are cut; 0 where they are not."""
+    if not cells or cells[0].nonpositive != "common":
+        return [0] * len(cells)
+    counts = fewest_positives(cells)
+    for cell, count in zip(cells, counts, strict=True):
+        if count < 2:
+            raise ValueError(
+                f"A sample of {cell.name} with n = {cell.n} has {count} positive value(s), which leaves "
+                "nothing under nonpositive='common'. Use a larger n, or nonpositive='own'."
+            )
+    return counts
+
+
+def _fresh_state(cell: Cell, probe: Any, common: int) -> dict[str, Any]:
+    count = len(cell.estimators)
+    return {
+        "done": 0,
+        "pairs_done": 0,
+        "common": common,
+        "probe": probe,
+        "sums": np.zeros((count, 4, cell.n - 1)),
+        "failed": np.zeros(count),
+        "pairs": np.zeros((4, 4, count, count)),
+    }
 
 
 def _tasks(stage: str, jobs: list[_Job]) -> Iterator[tuple[tuple[_Job, Block], Callable[[], Any]]]:
-    for job in jobs:
-        work = error_sums if stage == "done" else partial(pair_sums, levels=best_levels(job.state["sums"]))
-        for block in job.cell.blocks(int(job.state[stage])):
-            yield (job, block), partial(work, job.cell, block)
+    works: list[Callable[..., Any]] = [error_sums] * len(jobs)
+    if stage == "pairs_done":
+        works = [partial(pair_sums, levels=best_levels(job.state["sums"])) for job in jobs]
+    for index, block in scheduled([job.cell for job in jobs], [int(job.state[stage]) for job in jobs]):
+        yield (jobs[index], block), partial(works[index], jobs[index].cell, block)
 
 
 def _run_stage(stage: str, jobs: list[_Job], workers: Workers, store: Store | None, advance: Callable) -> None:
     """Add every block's sums to its cell. The order is fixed, so the rounding is the same in every run."""
-    saved_at, unsaved = time.monotonic(), None
+    saved_at = time.monotonic()
+    unsaved: set[int] = set()
+
+    def save() -> None:
+        while store and unsaved:
+            index = unsaved.pop()
+            store.write(index, jobs[index].state)
+
     try:
         for (job, block), sums in workers.in_order(_tasks(stage, jobs)):
             # One assignment, so that an interrupt never leaves a block half added.
             added = {name: job.state[name] + value for name, value in sums.items()}
             job.state = job.state | added | {stage: block.start + block.rows}
-            unsaved = job
-            if store and (job.state[stage] == job.cell.replications or time.monotonic() > saved_at + _SAVE_EVERY):
-                unsaved = None
-                store.write(job.index, job.state)
+            unsaved.add(job.index)
+            if job.state[stage] == job.cell.replications or time.monotonic() > saved_at + _SAVE_EVERY:
+                save()
                 saved_at = time.monotonic()
             advance(block.rows)
     finally:
-        if store and unsaved:
-            store.write(unsaved.index, unsaved.state)
+        save()

@@ -1,0 +1,143 @@
+"""The recurrences in k behind `exponential_sums`, run on eight samples at a time."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._base.validate import Floats
+from .jit import kernel
+from .simd import LANES, add, fma, load, mul, replaced, splat, store, sub, zeros_like
+
+SETTLED = 26.0  # past this s v, a term is within 1e-11 of its limit
+_CHUNK = 64  # values of k held transposed at a time
+_STEPS_A_CALL = 2**20  # of k, over all groups of samples; Python sees Ctrl-C between calls
+_TAYLOR = tuple((-1) ** (j + 1) / math.factorial(j) for j in range(9, 0, -1))  # of (1 - exp(-x))/x, for x < 0.09
+
+
+def sweep(d: Floats, first: float, orders: list[int], weights: Floats, *, rising: bool) -> Floats:
+    """out[q, row, k-1] is the mean, over the top k excesses v, of v^orders[q] times the sum of weights[q, j] term(s_j v).
+
+    The nodes are s_j = first sqrt(2)^j. A last column of `weights` is for all the nodes beyond them.
+    """
+    (rows, size), nodes, moments = d.shape, weights.shape[1] - 1, max(orders) + 1
+    weight_from = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1].copy()
+    out = np.empty((len(orders), rows, size))
+    design = first, tuple(orders), weights, weight_from, float(rising), (0,) * moments
+    rows_a_call = LANES * max(1, _STEPS_A_CALL // (moments * size + 1))
+    for top in range(0, rows, rows_a_call):
+        state = _aligned_zeros((nodes + 1) * moments)
+        for start in range(0, size, _STEPS_A_CALL // moments):
+            bounds = top, min(top + rows_a_call, rows), start, min(start + _STEPS_A_CALL // moments, size)
+            _run(d, bounds, design, state, out)
+    return out
+
+
+@kernel
+def _run(d: Floats, bounds: tuple, design: tuple, state: Floats, out: Floats) -> None:
+    """Fill a rectangle of `out`. If it does not start at k = 1, it has one group of samples, and `state` is theirs.
+
+    `state` holds, for each node, the sums of v^m times its term. After those come their limits at an infinite node.
+    `orders` and `pattern` are tuples so that their lengths are part of their types: numba then compiles one
+    version for each length, with the loops over them unrolled.
+    """
+    first_row, end_row, first_k, end_k = bounds
+    first, orders, weights, weight_from, rising, pattern = design
+    moments, nodes = len(pattern), weights.shape[1] - 1
+    steps, sums, least = _aligned_zeros(_CHUNK), _aligned_zeros(_CHUNK * len(orders)), np.empty(_CHUNK)
+    for top in range(first_row, end_row, LANES):
+        lanes = min(LANES, end_row - top)
+        if first_k == 0:
+            state[:] = 0.0
+        limits, alive = _loaded(state, nodes * moments, pattern), nodes
+        for start in range(first_k, end_k, _CHUNK):
+            length = min(_CHUNK, end_k - start)
+            _transpose_in(d[top : top + lanes], start, length, steps, least)
+            for k in range(length):
+                # A node at which even the newest excess has settled is at its limit, and is skipped.
+                active = min(nodes, 2 * _bits(SETTLED / (first * least[k])))
+                for node in range(alive, active):
+                    for m in range(moments):
+                        store(state, node * moments + m, limits[m])
+                alive = active
+
+                step = load(steps, k)
+                limits = _advanced(limits, step, splat(rising))
+                rise, next_rise = _rise(mul(step, splat(first))), _rise(mul(step, splat(first * math.sqrt(2.0))))
+                totals = zeros_like(orders)
+                for node in range(active):
+                    at = node * moments
+                    values = _advanced(_loaded(state, at, pattern), step, splat(1 - rising))
+                    for m in range(moments):  # each sum goes the share `rise` of the way to its limit
+                        store(state, at + m, fma(rise, sub(limits[m], values[m]), values[m]))
+                    for q in range(len(orders)):
+                        weight = splat(weights[q, np.uint64(node)])  # unsigned, to spare the test for a negative index
+                        totals = replaced(totals, q, fma(weight, load(state, at + orders[q]), totals[q]))
+                    rise, next_rise = next_rise, mul(rise, sub(splat(2.0), rise))
+                for q in range(len(orders)):
+                    total = fma(splat(weight_from[q, active]), limits[orders[q]], totals[q])
+                    store(sums, q * _CHUNK + k, mul(total, splat(1 / (start + k + 1))))
+            _transpose_out(sums, out, top, lanes, start, length)
+        for node in range(alive, nodes + 1):
+            for m in range(moments):
+                store(state, node * moments + m, limits[m])
+
+
+@kernel
+def _advanced(sums: Any, step: Any, newcomer: Any) -> Any:
+    """Sums of v^m, after one more excess has joined at 0 with the weight `newcomer`, and all have grown by `step`."""
+    sums = replaced(sums, 0, add(sums[0], newcomer))
+    for low in range(1, len(sums)):  # Pascal's triangle
+        for offset in range(len(sums) - low):
+            m = len(sums) - 1 - offset
+            sums = replaced(sums, m, fma(step, sums[m - 1], sums[m]))
+    return sums
+
+
+@kernel
+def _rise(x: Any) -> Any:
+    """1 - exp(-x), by Horner's rule."""
+    value = splat(0.0)
+    for coefficient in _TAYLOR:
+        value = fma(value, x, splat(coefficient))
+    return mul(value, x)
+
+
+@kernel
+def _bits(x: float) -> int:
+    """The least b with x < 2^b, read from the float's exponent."""
+    return (np.float64(x).view(np.int64) >> 52) - 1022
+
+
+@kernel
+def _loaded(state: Floats, at: int, pattern: tuple) -> Any:
+    values = zeros_like(pattern)
+    for m in range(len(pattern)):
+        values = replaced(values, m, load(state, at + m))
+    return values
+
+
+@kernel
+def _transpose_in(d: Floats, start: int, length: int, steps: Floats, least: Floats) -> None:
+    """Put each sample's spacings in its lane, and the least over the lanes in `least`."""
+    least[:] = np.inf
+    for lane in range(len(d)):
+        source = d[lane, start:]
+        for k in range(length):
+            steps[k * LANES + lane] = source[k]
+            least[k] = min(least[k], source[k])
+
+
+@kernel
+def _transpose_out(sums: Floats, out: Floats, top: int, lanes: int, start: int, length: int) -> None:
+    for q in range(len(out)):
+        for lane in range(lanes):
+            target, source = out[q, top + lane, start:], sums[q * _CHUNK * LANES + lane :]
+            for k in range(length):
+                target[k] = source[k * LANES]
+
+
+@kernel
+def _aligned_zeros(vectors: int) -> Floats:
+    memory = np.zeros((vectors + 1) * LANES)
+    return memory[(-np.int64(memory.ctypes.data) // 8) % LANES :]
