@@ -1,16 +1,12 @@
 """Finding, copying and running the kit's notebooks."""
 
-import json
 import logging
 import os
-import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from .._base.writing.rule import write_folder
+from . import kernel
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
@@ -43,44 +39,16 @@ def _holds(path: Path, content: bytes) -> bool:
     return path.is_file() and path.read_bytes() == content
 
 
-@contextmanager
-def _own_kernel() -> Iterator[None]:
-    """Make the kernel name "python3" mean this interpreter, whatever other kernels the user has."""
-    before = os.environ.get("JUPYTER_PATH")
-    with tempfile.TemporaryDirectory() as folder:
-        spec = Path(folder, "kernels", "python3", "kernel.json")
-        spec.parent.mkdir(parents=True)
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
-        spec.write_text(json.dumps({"argv": command, "display_name": "Python 3", "language": "python"}))
-        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [folder, before]))
-        try:
-            yield
-        finally:
-            if before is None:
-                del os.environ["JUPYTER_PATH"]
-            else:
-                os.environ["JUPYTER_PATH"] = before
-
-
 def load(name: str) -> Any:
     import nbformat
 
     return nbformat.read(source_folder() / f"{name}.ipynb", as_version=4)
 
 
-def execute(notebook: Any, parameters: dict[str, Any], *, cwd: Path, progress: bool = False) -> Any:
+def execute(notebook: Any, parameters: dict[str, Any], *, cwd: Path) -> Any:
     """Run a notebook through papermill in the folder `cwd`, and return it with its outputs."""
-    import papermill
-
-    logging.getLogger("papermill").setLevel(logging.ERROR)
-    try:
-        with _own_kernel():
-            # Papermill gets no file name, as it would read braces in one as a template.
-            return papermill.execute_notebook(
-                notebook, None, parameters, kernel_name="python3", progress_bar=progress, cwd=str(cwd)
-            )
-    except papermill.PapermillExecutionError as error:
-        raise ValueError(f"{error.evalue} (The notebook stopped with this {error.ename}.)") from error
+    with kernel.started_kernel(cwd) as started:
+        return kernel.execute(notebook, parameters, started)
 
 
 def strip_widgets(notebook: Any) -> None:
@@ -97,9 +65,17 @@ def as_bytes(notebook: Any) -> bytes:
     return (nbformat.writes(notebook) + "\n").encode()
 
 
-def as_html(notebook: Any, title: str) -> bytes:
+def html_exporter() -> Any:
+    """One that has converted a small notebook already, which is most of the work."""
     from nbconvert import HTMLExporter
+    from nbformat import v4
 
     logging.getLogger("traitlets").setLevel(logging.ERROR)
-    page, _ = HTMLExporter().from_notebook_node(notebook, {"metadata": {"name": title}})
+    exporter = HTMLExporter()
+    exporter.from_notebook_node(v4.new_notebook(cells=[v4.new_markdown_cell("$k$"), v4.new_code_cell("k")]))
+    return exporter
+
+
+def as_html(notebook: Any, title: str, exporter: Any) -> bytes:
+    page, _ = exporter.from_notebook_node(notebook, {"metadata": {"name": title}})
     return page.encode()

@@ -26,8 +26,9 @@ class Change:
         return self.p_value <= _LEVEL
 
     def __str__(self) -> str:
+        direction = "rise" if self.rising else "fall"
         return (
-            f"The yearly maxima {'rise' if self.rising else 'fall'}, by a trend or a step (p-value {self.p_value:.3f}): "
+            f"The yearly maxima {direction}, by a trend or a step (p-value {self.p_value:.3f}): "
             f"their median is {self.before:.4g} before the year {self.year}, and {self.after:.4g} from then on. The "
             "levels assume no change. Look for a new instrument, site or dam; perhaps fit the later years alone."
         )

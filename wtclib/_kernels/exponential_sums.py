@@ -67,7 +67,7 @@ def quadrature(a: float, nodes: Nodes) -> Floats:
 
 
 def positive_moments(d: Floats, powers: list[float]) -> Floats:
-    """out[q, row, k-1] is the mean of v^p/Gamma(p + 1) over the top k excesses, for p = powers[q], which is not whole."""
+    """out[q, row, k-1] is the mean of v^p/Gamma(p + 1) over the top k excesses, for the fractional p = powers[q]."""
     nodes = Nodes.of(d)
     orders = [math.floor(p) for p in powers]
     weights = np.empty((len(powers), nodes.count + 1))

@@ -16,7 +16,7 @@ _TAYLOR = tuple((-1) ** (j + 1) / math.factorial(j) for j in range(9, 0, -1))  #
 
 
 def sweep(d: Floats, first: float, orders: list[int], weights: Floats, *, rising: bool) -> Floats:
-    """out[q, row, k-1] is the mean, over the top k excesses v, of v^orders[q] times the sum of weights[q, j] term(s_j v).
+    """out[q, row, k-1] is the mean, over the top k excesses v, of v^orders[q] sum_j weights[q, j] term(s_j v).
 
     The nodes are s_j = first sqrt(2)^j. A last column of `weights` is for all the nodes beyond them.
     """

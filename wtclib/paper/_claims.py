@@ -89,9 +89,10 @@ def _results(study: Study, model: str, n: int) -> _Results:
 
 def _stable_region(curve: pd.DataFrame) -> dict[str, float]:
     width = max(1, int(_REGION * len(curve)))
-    errors = pd.DataFrame({"bias": (curve["mean"] - curve["theta"]).abs(), "rmse": curve["rmse"]})
-    averages = errors.rolling(width).mean()
-    return averages.loc[averages["rmse"].idxmin()].to_dict()
+    bias, rmse = np.abs(curve["mean"].to_numpy() - curve["theta"].to_numpy()), curve["rmse"].to_numpy()
+    start = np.convolve(rmse, np.ones(width), mode="valid").argmin()
+    region = slice(start, start + width)
+    return {"bias": bias[region].mean(), "rmse": rmse[region].mean()}
 
 
 def _verdict(holds: bool) -> str:

@@ -7,7 +7,6 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
-import seaborn as sns
 from cycler import cycler
 
 from .._base.labels import estimator_class, for_plot
@@ -29,7 +28,10 @@ _COLOURS = {
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)), (0, (3, 3)), (0, (8, 2, 1, 2, 1, 2)))
 TRUTH: dict[str, Any] = {"color": "0.3", "linewidth": 0.9, "linestyle": "--"}
 _RC: dict[Any, Any] = {
-    **sns.axes_style("ticks"),
+    **dict.fromkeys(("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"), "0.15"),
+    "axes.axisbelow": True,
+    "patch.edgecolor": "white",
+    "patch.force_edgecolor": True,
     "font.sans-serif": ["DejaVu Sans"],
     "image.cmap": "cividis",
     "axes.prop_cycle": cycler(color=_PALETTE),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy.special import ndtri
 
 from ._estimates import K_LABEL
 from ._style import TRUTH, axes_or_new, line_styles, style
@@ -21,7 +21,7 @@ def normal_qq(errors: Mapping[Any, ArrayLike], *, ax: Axes | None = None) -> Axe
     """
     ax = axes_or_new(ax, size=(4, 3.8))
     for values, line in zip(map(np.asarray, errors.values()), line_styles(errors), strict=True):
-        quantiles = stats.norm.ppf((np.arange(len(values)) + 0.5) / len(values))
+        quantiles = ndtri((np.arange(len(values)) + 0.5) / len(values))
         ax.plot(quantiles, np.sort(values), ".", markersize=3, color=line["color"], label=line["label"])
     ax.axline((0, 0), slope=1, **TRUTH)
     ax.set(xlabel="standard normal quantile", ylabel="standardised error")
