@@ -1,10 +1,12 @@
 """Speed and memory, as ratios measured in one run. Usage: python benchmarks/speed.py [PART ...]
 
-The parts are study, path, scaling, explorers, fit, reading and waits. The exit status is 1 if a target is missed.
+The parts are study, path, scaling, explorers, fit, reading, waits and interrupts.
+The exit status is 1 if a target is missed.
 """
 
 import math
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -13,6 +15,7 @@ import timeit
 import warnings
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +40,11 @@ def seconds(work: Callable[[], Any], repeat: int = 3) -> float:
     return float(np.median(timeit.repeat(work, number=1, repeat=repeat)))
 
 
+def in_turns(*works: Callable[[], Any], repeat: int = 5) -> Any:
+    """The median time of each. Taking turns makes a busy machine slow them alike."""
+    return np.median([[seconds(work, 1) for work in works] for _ in range(repeat)], axis=0)
+
+
 def in_new_process(code: str, **environment: str) -> tuple[float, float]:
     """Wall time, and peak memory in MB. Linux only: its high-water mark starts afresh with the program."""
     report = "; print(next(line for line in open('/proc/self/status') if 'VmHWM' in line).split()[1])"
@@ -55,11 +63,17 @@ def direct_sums(logs: Any, estimators: Any) -> None:
             (v**p if family is wtc.PowerMean else np.exp(p * v)).mean(axis=1)
 
 
+def draw_sort_and_log() -> None:
+    """The least that any program must do for the whole study, in blocks of 100 samples."""
+    for model, n, block in product(paper.MODELS.values(), paper.SIZES, range(50)):
+        np.log(np.abs(np.sort(model.sample((100, n), rng=block))))
+
+
 def study() -> None:
     paper.run(sizes=[100], replications=8)  # compiles, or loads the cache
-    ours = seconds(partial(paper.run, n_jobs=2, progress=False))
+    ours, floor = in_turns(partial(paper.run, n_jobs=2, progress=False), draw_sort_and_log)
     show("Whole study, two cores", ours, "s")
-    subset, direct, fractional, floor = 40, 0.0, 0.0, 0.0
+    subset, direct, fractional = 40, 0.0, 0.0
     for key, model in paper.MODELS.items():
         hard = [e for e in paper.ESTIMATORS[key] if isinstance(e, wtc.PowerMean) and e.p % 1]
         for n in paper.SIZES:
@@ -67,12 +81,11 @@ def study() -> None:
             logs = np.log(x[:, : int(0.9 * (x > 0).sum(axis=1).min()) if key == "gumbel" else n])
             direct += seconds(partial(direct_sums, logs, paper.ESTIMATORS[key]), 1) * 5000 / subset
             fractional += seconds(partial(direct_sums, logs, hard), 1) * 5000 / subset
-            floor += 50 * seconds(lambda m=model, n=n: np.log(np.abs(np.sort(m.sample((100, n), rng=1)))))  # type: ignore[misc]
     show("Direct sum in NumPy, extrapolated from 40 samples", direct, "s")
     show("Speed-up over it", direct / ours, "times", least=80)
     show("Speed-up over its fractional powers alone", fractional / ours, "times")
     show("Floor: draw, sort and log on one core", floor, "s")
-    show("Whole study over the floor", ours / floor, "times")
+    show("Whole study over the floor", ours / floor, "times", most=1.3)
     code = "wtc.paper.run(n_jobs=2, progress=False)"
     warm, memory = in_new_process(code)
     with tempfile.TemporaryDirectory() as empty:
@@ -122,6 +135,14 @@ def fit() -> None:
     wtc.fit(x[:100])
     for digits, most in ((4, 1), (6, 10)):
         show(f"Default fit, n = 10^{digits}", seconds(partial(wtc.fit, x[: 10**digits])), "s", most=most)
+    days = pd.date_range("1971", "2020-12-31")
+    daily = pd.Series(x[: len(days)].round(1), days)
+    show(
+        "A fit of 50 years of days, with its design level",
+        seconds(lambda: wtc.fit(daily).design_level(100), 9),
+        "s",
+        most=0.1,
+    )
     code = "wtc.fit(wtc.models.Gamma(2).sample({}, rng=1))"
     base, one, four = (in_new_process(code.format(n))[1] for n in (1000, 10**6, 4 * 10**6))
     show("Memory of a fit at n = 10^6, above that of the libraries", one - base, "MB")
@@ -150,18 +171,68 @@ def reading() -> None:
 
 
 def waits() -> None:
-    def python(*arguments: Any) -> float:
-        return seconds(partial(subprocess.check_output, [sys.executable, *arguments], stderr=subprocess.DEVNULL))
+    def python(*arguments: Any) -> Callable[[], Any]:
+        return partial(subprocess.check_output, [sys.executable, *arguments], stderr=subprocess.DEVNULL)
 
     with tempfile.TemporaryDirectory() as folder:
         file, days = Path(folder, "daily.csv"), pd.date_range("1991", "2020-12-31", name="date")
         pd.Series(wtc.models.Weibull(2, 10).sample(len(days), rng=1).round(1), days, name="gust").to_csv(file)
-        ratio = python("-m", "wtclib", "fit", file) / python("-c", "import pandas, scipy.special")
-    show("`wtc fit` on 30 years of days, over importing pandas and scipy.special", ratio, "times", most=2)
+        command, imports = in_turns(python("-m", "wtclib", "fit", file), python("-c", "import pandas, scipy.special"))
+        whole, bare = in_turns(
+            python("-m", "wtclib", "reproduce", "--out", Path(folder, "paper")),
+            python("-c", "import wtclib; wtclib.paper.run()"),
+        )
+    show("`wtc fit` on 30 years of days, over importing pandas and scipy.special", command / imports, "times", most=2)
+    show("`wtc reproduce`", whole, "s")
+    show("Its time over that of a new process that runs `paper.run`", whole / bare, "times", most=1.6)
     x = wtc.models.Exponential().sample(10**5, rng=1)
     large, small = (seconds(partial(wtc.PowerMean(25).path, x[:n]), 5) for n in (10**5, 10**4))
     show("One path, p = 25, n = 10^5", large, "s")
     show("Its cost over that at n = 10^4", large / small, "times", most=20)
+
+
+LONG_CALLS = (
+    "wtc.PowerMean(25).path(x)",
+    "wtc.PowerMean(15.5).path(x)",
+    "wtc.fit(x, p='auto')",
+    "wtc.hindcast(x[:36500], 10, rate=365.25, splits=1000)",
+    "wtc.paper.run(progress=False)",
+    "wtc.simulate(model, [wtc.PowerMean(25), wtc.PowerMean(7.5)], len(x), n_jobs=2, progress=False)",
+    "wtc.simulate(model, lambda x: time.sleep(60), 100, n_jobs=2, progress=False)",
+    "wtc.league.theta_errors(1000, 500, n_jobs=2)",
+    "wtc.checks.run(60_000)",
+)
+_INTERRUPTED = """
+import signal, time, warnings, wtclib as wtc
+signal.signal(signal.SIGINT, signal.default_int_handler)
+warnings.simplefilter("ignore")
+model = wtc.models.Exponential()
+x = model.sample(2 * 10**6, rng=1)
+print(flush=True)
+while True:
+    {}
+"""
+
+
+def seconds_to_stop(call: str) -> float:
+    """From Ctrl-C, four seconds into the call, to the end of the program."""
+    command = [sys.executable, "-c", _INTERRUPTED.format(call)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as program:
+        assert program.stdout
+        program.stdout.readline()
+        time.sleep(4)
+        if program.poll() is not None:
+            raise RuntimeError(f"{call} ended before it could be interrupted.")
+        program.send_signal(signal.SIGINT)
+        try:
+            return seconds(partial(program.wait, timeout=30), 1)
+        finally:
+            program.kill()
+
+
+def interrupts() -> None:
+    slowest = max(map(seconds_to_stop, LONG_CALLS))
+    show(f"From Ctrl-C to the end of the program, the slowest of {len(LONG_CALLS)} long calls", slowest, "s", most=1)
 
 
 if __name__ == "__main__":
@@ -171,8 +242,11 @@ if __name__ == "__main__":
         "path": path,
         "scaling": scaling,
         "explorers": redraws,
+        "fit": fit,
+        "reading": reading,
+        "waits": waits,
+        "interrupts": interrupts,
     }
-    parts |= {"fit": fit, "reading": reading, "waits": waits}
     print("| Measurement | Result | Target |\n|---|---|---|")
     for part in sys.argv[1:] or parts:
         parts[part]()

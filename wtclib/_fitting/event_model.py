@@ -98,7 +98,7 @@ class _Copies:
     def quantile(self, values: Floats, share: float) -> float:
         order = np.argsort(values, axis=None)
         reached = np.cumsum(self.weights.ravel()[order])
-        return float(values.ravel()[order[min(np.searchsorted(reached, share), len(order) - 1)]])
+        return float(values.ravel()[order[min(int(np.searchsorted(reached, share)), len(order) - 1)]])
 
 
 class EventModel:

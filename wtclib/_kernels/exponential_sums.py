@@ -21,7 +21,7 @@ from .sweep import SETTLED, sweep
 
 _STEP = math.log(2) / 2  # relative error of the rule: below 1e-11
 _FIRST = 2.0**-4  # s v at the first node, at most
-_LOW_NODES = 8  # the nodes that stand in for all those below the first
+_LOW_NODES = 9  # the nodes that stand in for all those below the first
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ import math
 import numpy as np
 from numpy.polynomial import Chebyshev
 
+from .._base.stopping import check_stop
 from .._base.validate import Floats
 
 _STRETCH = 0.25  # of ln D
@@ -49,6 +50,7 @@ def _plain_sums(ends: Floats, depths: Floats, p: float) -> Floats:
     above = depths[: np.searchsorted(depths, ends[-1])]
     sums = np.zeros_like(ends)
     for start in range(0, len(above), _CHUNK):
+        check_stop()
         shares = np.maximum(1 - above[start : start + _CHUNK] / ends[:, None], 0)
         sums += (shares**p).sum(axis=1)
     return sums

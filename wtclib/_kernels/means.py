@@ -14,7 +14,7 @@ from .exponential_sums import Nodes, falling_means, positive_moments, quadrature
 from .high_powers import high_power_mean
 from .jit import kernel
 from .moments import log_gamma_1p
-from .simd import replaced
+from .tuples import grown, with_first
 
 _NEAR_ZERO = 0.1  # below this |p|, the p-th root would magnify the error of the sums too much
 _LARGEST_RECURSIVE = 16  # above this p, v^p can underflow
@@ -94,11 +94,7 @@ def _whole_sums(d: Floats, zeros: tuple, scale: Floats) -> Floats:
     for row in range(d.shape[0]):
         sums = zeros
         for k in range(d.shape[1]):
-            sums = replaced(sums, 0, k + 1.0)
-            for low in range(1, len(zeros)):  # Pascal's triangle moves each v^m to (v + d)^m
-                for offset in range(len(zeros) - low):
-                    m = len(zeros) - 1 - offset
-                    sums = replaced(sums, m, sums[m] + d[row, k] * sums[m - 1])
+            sums = grown(with_first(sums, k + 1.0), d[row, k])
             out[row, k] = sums[-1] * scale[k]
     return out
 

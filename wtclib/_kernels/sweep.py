@@ -5,13 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from .._base.stopping import check_stop
 from .._base.validate import Floats
 from .jit import kernel
-from .simd import LANES, add, fma, load, mul, replaced, splat, store, sub, zeros_like
+from .simd import LANES, add, fma, load, mul, splat, store, sub
+from .tuples import grown, load_several, replaced, with_first
 
 SETTLED = 26.0  # past this s v, a term is within 1e-11 of its limit
 _CHUNK = 64  # values of k held transposed at a time
-_STEPS_A_CALL = 2**20  # of k, over all groups of samples; Python sees Ctrl-C between calls
+_OUTPUTS_A_PASS = 8  # as many as the compiler keeps in registers
+_STEPS_A_CALL = 2**19  # of k, for each moment and group of samples; Python sees Ctrl-C between calls
 _TAYLOR = tuple((-1) ** (j + 1) / math.factorial(j) for j in range(9, 0, -1))  # of (1 - exp(-x))/x, for x < 0.09
 
 
@@ -20,17 +23,26 @@ def sweep(d: Floats, first: float, orders: list[int], weights: Floats, *, rising
 
     The nodes are s_j = first sqrt(2)^j. A last column of `weights` is for all the nodes beyond them.
     """
-    (rows, size), nodes, moments = d.shape, weights.shape[1] - 1, max(orders) + 1
-    weight_from = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1].copy()
-    out = np.empty((len(orders), rows, size))
-    design = first, tuple(orders), weights, weight_from, float(rising), (0,) * moments
-    rows_a_call = LANES * max(1, _STEPS_A_CALL // (moments * size + 1))
-    for top in range(0, rows, rows_a_call):
-        state = _aligned_zeros((nodes + 1) * moments)
-        for start in range(0, size, _STEPS_A_CALL // moments):
-            bounds = top, min(top + rows_a_call, rows), start, min(start + _STEPS_A_CALL // moments, size)
-            _run(d, bounds, design, state, out)
+    out = np.empty((len(orders), *d.shape))
+    for start in range(0, len(orders), _OUTPUTS_A_PASS):
+        group = slice(start, start + _OUTPUTS_A_PASS)
+        _one_pass(d, first, orders[group], weights[group], rising, out[group])
     return out
+
+
+def _one_pass(d: Floats, first: float, orders: list[int], weights: Floats, rising: bool, out: Floats) -> None:
+    rows, size = d.shape
+    moments = max(orders) + 1
+    weight_from = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1].copy()  # of each node and all those after it
+    design = first, tuple(orders), weights, weight_from, float(rising), (0,) * moments
+    state = _aligned_zeros(weights.shape[1] * moments)
+    steps_a_call = _STEPS_A_CALL // moments
+    rows_a_call = LANES * max(1, steps_a_call // max(size, 1))
+    for top in range(0, rows, rows_a_call):
+        for start in range(0, size, steps_a_call):
+            check_stop()
+            bounds = top, min(top + rows_a_call, rows), start, min(start + steps_a_call, size)
+            _run(d, bounds, design, state, out)
 
 
 @kernel
@@ -45,11 +57,12 @@ def _run(d: Floats, bounds: tuple, design: tuple, state: Floats, out: Floats) ->
     first, orders, weights, weight_from, rising, pattern = design
     moments, nodes = len(pattern), weights.shape[1] - 1
     steps, sums, least = _aligned_zeros(_CHUNK), _aligned_zeros(_CHUNK * len(orders)), np.empty(_CHUNK)
+    zeros = load_several(sums, 0, orders)
     for top in range(first_row, end_row, LANES):
         lanes = min(LANES, end_row - top)
         if first_k == 0:
             state[:] = 0.0
-        limits, alive = _loaded(state, nodes * moments, pattern), nodes
+        limits, alive = load_several(state, nodes * moments, pattern), nodes
         for start in range(first_k, end_k, _CHUNK):
             length = min(_CHUNK, end_k - start)
             _transpose_in(d[top : top + lanes], start, length, steps, least)
@@ -64,10 +77,10 @@ def _run(d: Floats, bounds: tuple, design: tuple, state: Floats, out: Floats) ->
                 step = load(steps, k)
                 limits = _advanced(limits, step, splat(rising))
                 rise, next_rise = _rise(mul(step, splat(first))), _rise(mul(step, splat(first * math.sqrt(2.0))))
-                totals = zeros_like(orders)
+                totals = zeros
                 for node in range(active):
                     at = node * moments
-                    values = _advanced(_loaded(state, at, pattern), step, splat(1 - rising))
+                    values = _advanced(load_several(state, at, pattern), step, splat(1 - rising))
                     for m in range(moments):  # each sum goes the share `rise` of the way to its limit
                         store(state, at + m, fma(rise, sub(limits[m], values[m]), values[m]))
                     for q in range(len(orders)):
@@ -86,12 +99,7 @@ def _run(d: Floats, bounds: tuple, design: tuple, state: Floats, out: Floats) ->
 @kernel
 def _advanced(sums: Any, step: Any, newcomer: Any) -> Any:
     """Sums of v^m, after one more excess has joined at 0 with the weight `newcomer`, and all have grown by `step`."""
-    sums = replaced(sums, 0, add(sums[0], newcomer))
-    for low in range(1, len(sums)):  # Pascal's triangle
-        for offset in range(len(sums) - low):
-            m = len(sums) - 1 - offset
-            sums = replaced(sums, m, fma(step, sums[m - 1], sums[m]))
-    return sums
+    return grown(with_first(sums, add(sums[0], newcomer)), step)
 
 
 @kernel
@@ -106,15 +114,7 @@ def _rise(x: Any) -> Any:
 @kernel
 def _bits(x: float) -> int:
     """The least b with x < 2^b, read from the float's exponent."""
-    return (np.float64(x).view(np.int64) >> 52) - 1022
-
-
-@kernel
-def _loaded(state: Floats, at: int, pattern: tuple) -> Any:
-    values = zeros_like(pattern)
-    for m in range(len(pattern)):
-        values = replaced(values, m, load(state, at + m))
-    return values
+    return int(np.float64(x).view(np.int64) >> 52) - 1022
 
 
 @kernel

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import EstimatorError
+from .._base.stopping import check_stop
 from .._base.validate import Floats
 from .._estimators import AnyEstimator, GeneralisedMean, SpacingEstimator, call_path, normaliser, raw_means
 from .._kernels.jit import kernel
@@ -98,6 +99,7 @@ def _paths(cell: Cell, block: Block) -> Iterator[_Paths]:
     factors = {name: _normalisers(name, sizes.tolist(), d.shape[1]) for name in {e.normalisation for e in shared}}
 
     for name, estimator in cell.estimators.items():
+        check_stop()
         if _is_builtin(estimator) and isinstance(estimator, GeneralisedMean):
             yield _Paths(raw[estimator], factors[estimator.normalisation], group, used)
             continue

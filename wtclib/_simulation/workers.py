@@ -1,9 +1,10 @@
 """Where blocks are computed: in this thread, in threads, in processes or on a Dask cluster."""
 
 import pickle
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -14,9 +15,11 @@ import numpy as np
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
 from .._base.errors import import_extra
+from .._base.stopping import obey
 from .._base.validate import whole
 
 _IDLE_SECONDS = 20  # then a worker process ends, also one whose parent was killed
+_SPELL = 0.2  # seconds
 
 
 def worker_count(n_jobs: int) -> int:
@@ -31,6 +34,7 @@ def worker_count(n_jobs: int) -> int:
 class Workers:
     submit: Callable[..., Any]
     window: int  # tasks in flight; bounding them keeps memory flat
+    can_cancel: bool = True
 
     def in_order(self, tasks: Iterable[tuple[Any, Callable[[], Any]]]) -> Iterator[tuple[Any, Any]]:
         """Run each (tag, task), and yield (tag, result) in the order given."""
@@ -39,7 +43,7 @@ class Workers:
         def oldest() -> tuple[Any, Any]:
             tag, future = pending.popleft()
             try:
-                return tag, future.result()
+                return tag, _result(future)
             except pickle.PicklingError as error:
                 raise TypeError(
                     "An estimator or model cannot be sent to other processes. Use n_jobs=1, or keep open "
@@ -54,8 +58,15 @@ class Workers:
             while pending:
                 yield oldest()
         finally:
-            for _, future in pending:
+            for _, future in pending if self.can_cancel else ():
                 future.cancel()
+
+
+def _result(future: Any) -> Any:
+    """Wait in short spells, since on Windows and in Jupyter an interrupt may not end a wait."""
+    while isinstance(future, Future) and not wait([future], timeout=_SPELL).done:
+        pass
+    return future.result()
 
 
 def _run(task: Callable[[], Any]) -> Any:
@@ -84,10 +95,20 @@ def open_workers(count: int, client: Any, *, compiled: bool) -> Iterator[Workers
     elif count == 1:
         yield Workers(_at_once, 1)
     elif compiled:
-        with ThreadPoolExecutor(count) as threads:
-            yield Workers(threads.submit, 4 * count)
+        stop = threading.Event()
+        with ThreadPoolExecutor(count, initializer=obey, initargs=(stop,)) as threads:
+            try:
+                yield Workers(threads.submit, 4 * count)
+            finally:
+                stop.set()
     else:
-        yield Workers(_live_processes(count).submit, 4 * count)
+        try:
+            # loky can kill a pool cleanly only if no task is cancelled, and all fit in its queue.
+            yield Workers(_live_processes(count).submit, 2 * count + 1, can_cancel=False)
+        except BaseException:  # a user's code cannot be asked to stop
+            _processes(count).shutdown(kill_workers=True)
+            _processes.cache_clear()
+            raise
 
 
 @lru_cache(maxsize=1)
