@@ -70,7 +70,7 @@ def draw_sort_and_log() -> None:
 
 
 def study() -> None:
-    paper.run(sizes=[100], replications=8)  # compiles, or loads the cache
+    paper.run(sizes=[100], replications=8, progress=False)  # compiles, or loads the cache
     ours, floor = in_turns(partial(paper.run, n_jobs=2, progress=False), draw_sort_and_log)
     show("Whole study, two cores", ours, "s")
     subset, direct, fractional = 40, 0.0, 0.0
@@ -116,7 +116,7 @@ def scaling() -> None:
         run(estimators, replications=1000, n_jobs=2)
         two, one = (seconds(partial(run, estimators, replications=50_000, n_jobs=jobs)) for jobs in (2, 1))
         show(f"Two cores over one, {name}", one / two, "times", least=1.7)
-    few, many = (seconds(partial(run, built_in, replications=count, n_jobs=2), 5) for count in (5000, 50_000))
+    few, many = in_turns(*(partial(run, built_in, replications=count, n_jobs=2) for count in (5000, 50_000)))
     show("Time for 50,000 replications over that for 5,000", many / few, "times", most=11)
     code = "wtc.simulate(wtc.models.Gamma(), wtc.paper.ESTIMATORS['gamma'], 1000, {}, n_jobs=2, progress=False)"
     few, many = (in_new_process(code.format(count))[1] for count in (5000, 50_000))

@@ -11,7 +11,7 @@ from .jit import kernel
 from .simd import LANES, add, fma, load, mul, splat, store, sub
 from .tuples import grown, load_several, replaced, with_first
 
-SETTLED = 26.0  # past this s v, a term is within 1e-11 of its limit
+SETTLED = 24.0  # past this s v, a term is within 4e-11 of its limit
 _CHUNK = 64  # values of k held transposed at a time
 _OUTPUTS_A_PASS = 8  # as many as the compiler keeps in registers
 _STEPS_A_CALL = 2**19  # of k, for each moment and group of samples; Python sees Ctrl-C between calls
@@ -68,7 +68,7 @@ def _run(d: Floats, bounds: tuple, design: tuple, state: Floats, out: Floats) ->
             _transpose_in(d[top : top + lanes], start, length, steps, least)
             for k in range(length):
                 # A node at which even the newest excess has settled is at its limit, and is skipped.
-                active = min(nodes, 2 * _bits(SETTLED / (first * least[k])))
+                active = min(nodes, _bits((SETTLED / (first * least[k])) ** 2))
                 for node in range(alive, active):
                     for m in range(moments):
                         store(state, node * moments + m, limits[m])
