@@ -89,7 +89,8 @@ def slope_average(d: Floats, n: int, k: int | None = None, *, cluster_size: floa
     slopes = local_slopes(d[: k or min(len(d), int(_DEEPEST * n))], n)
     slopes = replace(slopes, covariance=cluster_size * slopes.covariance)
     ends = slopes.edges[1:]
-    depths = [bins for bins, end in enumerate(ends, start=1) if end >= min(_SHALLOWEST * ends[-1], _ENOUGH)]
+    shallowest = min(int(_SHALLOWEST * ends[-1]), _ENOUGH)
+    depths = [bins for bins, end in enumerate(ends, start=1) if end >= shallowest]
     candidates = _candidates(slopes, depths)
     log_weights = np.array([group.log_weights for group in candidates])
     curves = np.array([group.curves for group in candidates])

@@ -126,7 +126,9 @@ def return_levels(fit: Fit, *, years: float = 100, ax: Axes | None = None) -> Ax
     ax.set(xlabel=f"return period ({'years' if fit.rate else 'observations'})", ylabel="level", title="Return levels")
     lowest = points["value"].iloc[-1]
     highest = max(level.estimate[-1], points["value"].iloc[0])
-    ax.set_ylim(lowest - 0.05 * (highest - lowest), min(ax.get_ylim()[1], lowest + 2 * (highest - lowest)))
+    quoted_high = np.interp(years, periods, level.high) if fit.rate else 0
+    ceiling = np.clip(1.03 * quoted_high, lowest + 2 * (highest - lowest), lowest + 5 * (highest - lowest))
+    ax.set_ylim(lowest - 0.05 * (highest - lowest), min(ax.get_ylim()[1], ceiling))
     _plain_log_ticks(ax.xaxis)
     ax.legend(loc="upper left")
     return ax
