@@ -1,4 +1,4 @@
-"""The accuracy of `wtc.fit`, as the tables of docs/fitting.md. It takes about 20 minutes on two cores.
+"""The accuracy of `wtc.fit`, as the tables of docs/fitting.md. It takes about 25 minutes on two cores.
 
 The seed was not used in tuning. The exit status is 1 if a target is missed.
 """

@@ -39,7 +39,7 @@ MODELS = (
     models.Shifted(models.Exponential(), 1),
     models.Weibull(0.5),
 )
-#: Models that played no part in designing the default, except Normal(2.5). The last five are outside its families.
+#: Models that were left out when the default's weights were tuned. The last four are outside its families.
 HELD_OUT = (
     models.Weibull(1.3),
     models.Gamma(1.5),
