@@ -18,7 +18,7 @@ from .tuples import grown, with_first
 
 _NEAR_ZERO = 0.1  # below this |p|, the p-th root would magnify the error of the sums too much
 _LARGEST_RECURSIVE = 16  # above this p, v^p can underflow
-_LARGEST_SMALL = 0.5
+_LARGEST_SMALL = 0.5  # the |x| up to which `_small_expm1` is accurate
 
 
 def hill(d: Floats) -> Floats:

@@ -63,7 +63,7 @@ class Workers:
 
 
 def _result(future: Any) -> Any:
-    """Wait in short spells, since on Windows and in Jupyter an interrupt may not end a wait."""
+    """Wait in short spells, since on Windows an interrupt does not end a wait."""
     while isinstance(future, Future) and not wait([future], timeout=_SPELL).done:
         pass
     return future.result()
