@@ -67,6 +67,26 @@ def test_notebooks_never_overwrite(tmp_path):
     assert (tmp_path / "00_start_here.ipynb").read_text() == "mine"
 
 
+def test_the_manual_comes_with_the_notebooks(tmp_path):
+    (tmp_path / "docs").mkdir()
+    (tmp_path / "docs" / "files.md").write_text("mine")
+    run("notebooks", tmp_path)
+    assert (tmp_path / "docs" / "files.md").read_text() == "mine"
+    for notebook in tmp_path.glob("*.ipynb"):
+        for page in re.findall(r"docs/[\w-]+\.md", notebook.read_text("utf-8")):
+            assert (tmp_path / page).exists()
+    links = re.findall(r"\]\(([^)#]+)", (tmp_path / "docs" / "your-data.md").read_text("utf-8"))
+    assert "../07_your_data.ipynb" in links
+    assert all((tmp_path / "docs" / link).exists() for link in links)
+
+
+@pytest.mark.parametrize("options, remedy", [(["--p", "Auto"], "a number or auto"), (["--column", "1"], "holds dates")])
+def test_ordinary_slips_get_their_remedy(tmp_path, options, remedy):
+    file = tmp_path / "x.csv"
+    file.write_text("date,x\n" + "".join(f"2020-01-{day:02},{day}\n" for day in range(1, 29)))
+    assert remedy in run("fit", file, *options).stderr
+
+
 def test_reproduce_uses_its_own_kernel_and_writes_everything(tmp_path, monkeypatch):
     decoy = tmp_path / "jupyter" / "kernels" / "python3"
     decoy.mkdir(parents=True)

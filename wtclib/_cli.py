@@ -38,7 +38,10 @@ class _Commands(click.Group):
 
 
 def _power(text: str) -> float | str:
-    return text if text == "auto" else float(text)
+    try:
+        return text if text == "auto" else float(text)
+    except ValueError:
+        raise ValueError(f"give a number or auto, not {text!r}.") from None
 
 
 def _show_warning(message: Any, *details: Any, **more: Any) -> None:
@@ -94,7 +97,7 @@ def reproduce(out: Path, **options: Any) -> None:
 @click.option("--decluster", type=int, metavar="RUN", help="Fit cluster peaks; RUN quiet steps end a cluster.")
 @click.option("--threshold", type=float, help="Threshold for --decluster.  [default: the top tenth]")
 @click.option("--k", type=int, help="Number of top values to use.")
-@click.option("--p", type=_power, metavar="P", help="Use the paper's G power mean with this p; auto chooses it.")
+@click.option("--p", type=_power, metavar="P", help="Use the paper's power mean with this p; auto chooses it.")
 @click.option("--rule", type=click.Choice(["auto", "stability", "diebolt"]), default="auto", help="How to choose k.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="Decimal mark.")
 @click.option("--delimiter", help="One character, tab or space.")
@@ -124,7 +127,6 @@ def fit(file: Path, by: str | None, as_json: bool, as_csv: bool, report: Path | 
 
     if report:
         result.save(report)
-        click.echo(f"The report is in {report}", err=True)
     if as_csv:
         table = (
             result
@@ -134,6 +136,9 @@ def fit(file: Path, by: str | None, as_json: bool, as_csv: bool, report: Path | 
         click.echo(table.to_csv(), nl=False)
     else:
         click.echo(json.dumps(result.to_dict(), indent=1, allow_nan=False) if as_json else str(result))
+    if report:
+        hint = "" if report.suffix.lower() in (".html", ".htm", "") else ". It is HTML, whatever its name says."
+        click.echo(f"The report is in {report}{hint}", err=True)
     if isinstance(result, StationTable) and not result.fitted:
         raise click.ClickException("None of the series could be fitted.")
 
@@ -143,12 +148,14 @@ def fit(file: Path, by: str | None, as_json: bool, as_csv: bool, report: Path | 
 @click.option("--student", is_flag=True, help="With answer cells in place of the solutions.")
 @click.option("--lecturer", is_flag=True, help="With solutions and hidden tests, as nbgrader's source.")
 def notebooks(folder: Path, student: bool, lecturer: bool) -> None:
-    """Copy the notebooks into FOLDER. Files that are already there are never overwritten."""
-    from ._course.notebooks import copy_to
+    """Copy the notebooks into FOLDER, and the manual into FOLDER/docs. No file is ever overwritten."""
+    from ._course.notebooks import copy_manual, copy_to
 
     if student and lecturer:
         raise click.UsageError("Give --student or --lecturer, not both.")
     copied, kept = copy_to(folder, "student" if student else "lecturer" if lecturer else "reader")
+    if not lecturer:  # whose folder is for nbgrader
+        copy_manual(folder / "docs")
     for name in kept:
         click.echo(f"Kept your {name}, which differs from the package's. Rename it to get a fresh copy.")
     click.echo(f'Copied {len(copied)} notebook(s). Open them with: jupyter lab "{folder / "00_start_here.ipynb"}"')

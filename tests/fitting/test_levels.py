@@ -200,3 +200,20 @@ def test_the_report_gives_both_levels_and_the_usual_ones():
     assert report.to_dict()["design_level"] == fit.design_level(100)
     assert report.to_dict()["usual_levels"] == {name: fit.usual_levels(100)[name] for name in ("GEV", "Pareto")}
     assert all(words in str(report) for words in ("Build to the design level", "a GEV fit gives", "a Pareto fit gives"))
+
+
+def test_the_report_says_where_its_design_level_comes_from():
+    days = exponential_days(1)
+    other_method, untested = "comes from the default method", "tested only in simulation"
+    assert other_method in str(wtc.Report(wtc.fit(days, p="auto")))
+    assert untested in str(wtc.Report(wtc.fit(as_kind(days, "maxima"))))
+    default = str(wtc.Report(wtc.fit(days)))
+    assert other_method not in default
+    assert untested not in default
+
+
+def test_a_hindcast_takes_a_fit_and_asks_for_a_rate():
+    days = exponential_days(1)
+    pd.testing.assert_frame_equal(wtc.hindcast(wtc.fit(days), splits=1), wtc.hindcast(days, splits=1))
+    with pytest.raises(ValueError, match="pass rate="):
+        wtc.hindcast(days.to_numpy())

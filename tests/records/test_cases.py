@@ -55,7 +55,7 @@ def assert_daily(series, expected=DAILY):
         ("stations_annual.csv", {"where": {"station": "b"}}, "maxima", 40, 560, 1, "40 of 120 rows"),
         ("elements_long.csv", {"where": {"element": "PRCP"}}, "series", 400, 431, 365.25, "400 of 800"),
         ("elements_long.csv", {"column": "PRCP"}, "series", 400, 431, 365.25, "400 of 800"),
-        ("suspect_flag.csv", {"column": "RR"}, "series", 730, 150, 365.25, "has '1'. To keep only the usual"),
+        ("suspect_flag.csv", {"column": "RR"}, "series", 730, 150, 365.25, "has '1'. The provider says"),
         ("suspect_flag.csv", {"where": {"Q_RR": 0.0}}, "series", 729, 43.1, 365.25, "729 of 730"),
         ("late_column.csv", {"column": "flow"}, "series", 691, 316.5, 365.25, ""),
         ("duration_header.csv", {"column": 60}, "maxima", 40, 32.6, 1, "names of the columns"),

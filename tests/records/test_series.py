@@ -204,3 +204,10 @@ def test_broken_files(read, content, message):
 def test_the_size_limit(read):
     with pytest.raises(wtc.ReadError, match="limit of 10,000,000 lines"):
         read(b"1\n" * (source.MAX_LINES + 1))
+
+
+def test_messages_name_pythons_arguments(gusts):
+    with pytest.raises(wtc.ReadError, match="--missing is the argument missing="):
+        wtc.read_record(gusts, column="hg")
+    with pytest.raises(TypeError, match="no option 'colum'.* column, where"):
+        wtc.read_record(gusts, colum="hg")

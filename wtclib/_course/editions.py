@@ -13,8 +13,9 @@ from nbformat.v4 import new_code_cell
 CHECK_MARK = "# Check\n"
 EXERCISES_HEADING = "## Exercises"
 _TASK_HEADING = re.compile(r"\*\*Exercise (\d+)\.(\d+)\b.*?\((\d) points?\)")
+_CHAPTER_LINK = re.compile(r"\[([^]]+)\]\(\d\d_\w+\.ipynb\)")
 _EXERCISE_TAGS = {"exercise", "given", "explanation", "solution"}
-_STUB = "# YOUR CODE HERE: set answer_{number}\nraise NotImplementedError"
+_STUB = '# YOUR CODE HERE: set answer_{number}\nraise NotImplementedError("Put your answer in place of this line.")'
 
 
 def tags(cell: Any) -> set[str]:
@@ -22,13 +23,15 @@ def tags(cell: Any) -> set[str]:
 
 
 def without_exercises(notebook: Any) -> Any:
-    """The chapter alone, as an appendix to a paper."""
+    """The chapter alone, as an appendix to a paper, with no links to the others."""
     edition = copy.deepcopy(notebook)
     edition.cells = [
         cell
         for cell in edition.cells
         if not tags(cell) & _EXERCISE_TAGS and not cell.source.startswith(EXERCISES_HEADING)
     ]
+    for cell in edition.cells:
+        cell.source = _CHAPTER_LINK.sub(r"\1", cell.source)
     return edition
 
 

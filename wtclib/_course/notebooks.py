@@ -27,6 +27,19 @@ def copy_to(folder: Path, edition: str = "reader") -> tuple[list[str], list[str]
     return list(lacking), differing
 
 
+def copy_manual(folder: Path) -> None:
+    """Copy the pages and figures that `folder` lacks. The notebooks, which cite them, are to be one folder up."""
+    manual = source_folder().parent / "docs"
+    sources = [path for path in sorted(manual.iterdir()) if path.suffix in (".md", ".png")]
+    lacking = {
+        path.name: path.read_bytes().replace(b"](../notebooks/", b"](../")
+        for path in sources
+        if not os.path.lexists(folder / path.name)
+    }
+    if lacking:
+        write_folder(folder, lacking)
+
+
 def _content(source: Path, edition: str) -> bytes:
     if edition == "reader":
         return source.read_bytes()

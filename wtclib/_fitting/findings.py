@@ -23,7 +23,8 @@ ORIGIN = Note(
 
 def on_tail(check: TailCheck, model: EventModel | None, *, levels_use_model: bool) -> list[Note]:
     if model is None or not levels_use_model:
-        advice = "Give dates or a rate, and no estimator: levels in years then allow for other tails."
+        remedy = "Give dates or a rate" if model is None else "Leave out p, k, rule and estimator"
+        advice = f"{remedy}: the default levels in years allow for other tails."
         return [Note(f"{check} {advice}", Severity.GRAVE)] if check.flagged else []
     share = f"The levels in years give {model.pareto_weight:.0%} of their weight to a generalised Pareto tail"
     if check.flagged:

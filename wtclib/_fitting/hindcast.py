@@ -33,7 +33,8 @@ def hindcast(
     Parameters
     ----------
     series, kind, rate
-        As for `fit`. Without dates, the values must be in order of time, and a rate is needed.
+        As for `fit`; a `Fit` stands for its record. Without dates, the values must be in order of time,
+        and a rate is needed.
     years
         The number of complete years that each method sees. At least seven more are needed to judge it.
     period
@@ -59,14 +60,18 @@ def hindcast(
     >>> table["method"].tolist()
     ['design_level', 'return_level', 'GEV', 'Gumbel', 'Pareto', 'SMEV']
     """
+    if isinstance(getattr(series, "record", None), Record):  # a Fit
+        series = series.record
     record, generator = as_record(series, kind=kind, rate=rate), np.random.default_rng(rng)
+    if not record.rate:
+        raise ValueError("A hindcast needs dates or a rate: pass rate=365.25 for daily values, 1 for annual maxima.")
     years = whole("years", years, least=10 if record.kind == "maxima" else 5)
     period, splits = real("period", period, above=1), whole("splits", splits)
     complete, maxima = yearly_maxima(record)
     if len(complete) < years + FEWEST_UNSEEN:
         raise ValueError(
             f"A hindcast from {years} years needs {years + FEWEST_UNSEEN} complete years, and this record has "
-            f"{len(complete)}. Give fewer years or a longer record, with dates or a rate."
+            f"{len(complete)}. Give fewer years, or a longer record in order of time."
         )
     if record.kind == "events":  # a year with none had nothing above the threshold
         maxima = pd.Series(maxima, complete).reindex(range(complete[0], complete[-1] + 1))

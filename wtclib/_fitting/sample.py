@@ -40,7 +40,7 @@ def prepare(record: Record, decluster: int | None, threshold: float | None) -> S
         notes.append(
             Note(
                 f"High values come in clusters, {cluster_size:.1f} in a row on average. The intervals allow for that. "
-                "Levels in years count each event once, and probabilities count each observation."
+                "The default levels in years count each event once, and probabilities count each observation."
             )
         )
     spread, step = spread_ties(readings)

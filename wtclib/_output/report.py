@@ -21,9 +21,11 @@ _USUAL = ("GEV", "Pareto")
 _ALERTS = {Severity.GRAVE: ("WARNING", "#D55E00", "#fdece0"), Severity.CAUTION: ("Caution", "#E69F00", "#fdf5e3")}
 _HOW_TO_READ = """<ul>
 <li><b>Return levels.</b> The data should follow the curve. The few highest points scatter widely by nature.</li>
-<li><b>Weibull QQ plot.</b> The right end should be close to straight. If it keeps bending up, theta is doubtful.</li>
-<li><b>Sample paths.</b> Simpler estimates of theta from the top k values; the dot and band are this fit's.</li>
-<li><b>Local slopes.</b> The slope of the QQ plot, piece by piece. Theta is the value that it approaches.</li>
+<li><b>Weibull QQ plot.</b> The right end should be close to straight. If it keeps bending up, theta is doubtful.
+The line has the slope that is expected far beyond the data, which may differ from theirs.</li>
+<li><b>Sample paths.</b> Simpler estimates of theta from the top k values; the dot and band are this fit's.
+The default fit allows for the bias of these paths, so its dot need not lie on them.</li>
+<li><b>Local slopes.</b> The slope of the QQ plot, piece by piece. Theta is a guess at where it ends.</li>
 </ul>"""
 
 
@@ -89,6 +91,10 @@ class Report:
                 f"Build to the design level, {self._number(self._design)}: it allows for the error of the fit, "
                 f"so that it is exceeded about once in {self._years:g} years."
             )
+            if self._fit.events is None:
+                sentences.append("It comes from the default method, and not from the estimator or the k chosen here.")
+            if self._fit.kind != "series":
+                sentences.append("For this kind of record, it has been tested only in simulation.")
         if self._usual:
             others = " and ".join(f"a {name} fit gives {self._number(level)}" for name, level in self._usual.items())
             sentences.append(f"For comparison, {others}.")
@@ -97,7 +103,7 @@ class Report:
     def _details(self) -> list[str]:
         fit = self._fit
         sentences = [
-            f"The largest value on record is {fit.max:.6g}.",
+            f"The largest value on record is {fit.max:,.6g}.",
             f"The Weibull tail coefficient theta is {fit.confidence_interval()}.",
             f"Of {len(fit.record.values):,} values read, {fit.n_missing:,} are missing, "
             f"{fit.n_nonpositive:,} are zero or negative, and {fit.n:,} are positive.",

@@ -22,6 +22,7 @@ _TRIED = 5  # of the largest groups are examined
 _SHARED_TIMES = 0.3  # share of the values whose time another has too, in a pool
 _OWN_TIMES = 0.98  # share of a series' values that have a time to themselves
 _FULL = 0.5  # share of the pool's times, over its own period, at which a series has a value
+_LISTED_FLAGS = 5
 
 
 def matches(labels: Any, name: str, wanted: Iterable[Any]) -> Any:
@@ -105,10 +106,11 @@ def flag_note(name: str, flags: Any, values: Floats) -> list[Note]:
         return []
     usual, top = counts.index[0], flags[values.argmax()].strip()
     note = Note if top == usual else caution
+    listed = ", ".join(f"{flag!r} on {count:,}" for flag, count in counts.iloc[:_LISTED_FLAGS].items())
     return [
         note(
-            f"The column {name!r} looks like quality flags, and was not applied. {counts.iloc[1:].sum():,} "
-            f"value(s) have another flag than {usual!r}; the largest value, {values.max():g}, has {top!r}. "
-            f'To keep only the usual ones, give --where "{name}={usual}".'
+            f"The column {name!r} looks like quality flags, and was not applied. Its commonest are {listed} values; "
+            f"the largest value, {values.max():g}, has {top!r}. The provider says what they mean, and the commonest "
+            f'need not be the good one. To keep only some, give --where "{name}=FLAG" for each.'
         )
     ]

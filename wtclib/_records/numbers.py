@@ -21,6 +21,7 @@ _SYMBOLS |= {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}  # full-widt
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _CURRENCY = re.compile(r"^'|^[$€£¥]\s*|\s*[$€£¥]$")
 _FOOTNOTE = re.compile(r"(?<=\d)[*#]\s*$")  # as the Met Office marks an estimate
+_DATE = re.compile(r"\d{1,4}([-/.])\w{1,9}\1\d{1,4}")
 _TRACE = re.compile(r"t|tr\.?|traces?|spur|ip|dry|<\s*[\d.,]+", re.I)
 _NUMBER = {
     ".": re.compile(r"[-+]?(?:(?:\d+|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3})(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"),
@@ -84,6 +85,8 @@ def _remedy(cell: str, mark: str) -> str:
         return f"The decimal mark was taken to be '{mark}': correct the value, or give --decimal."
     if _TRACE.fullmatch(word):
         return f'If it means a trace, give --zero "{word}". Only if it means missing, give --missing.'
+    if _DATE.match(word):
+        return f'If this column holds dates, give another --column. If not, correct it or give --missing "{word}".'
     return f'If it means missing, give --missing "{word}"; if it means zero, --zero "{word}"; otherwise correct it.'
 
 

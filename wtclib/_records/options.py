@@ -1,7 +1,7 @@
 """What the user says about a file."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from .._base.errors import ReadError
@@ -36,6 +36,9 @@ class ReadOptions:
         delimiter: str | None = None,
         **others: Any,
     ) -> "ReadOptions":
+        known = [one.name for one in fields(cls)]
+        if unknown := [name for name in others if name not in known]:
+            raise TypeError(f"There is no option {unknown[0]!r}. The options for reading are {', '.join(known)}.")
         if not isinstance(where, Mapping | None):
             raise TypeError(f'where must be a dict such as {{"station": "A"}}; got {where!r}.')
         options = cls(

@@ -1,6 +1,7 @@
 """`read_series` and `read_record`: one column of a file, with its times."""
 
 import os
+import re
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -8,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.errors import DataWarning
+from .._base.errors import DataWarning, ReadError
 from .options import ReadOptions
-from .reading import read_column
+from .reading import Reading, read_column
 from .record import Record
 
 _Codes = float | str | Iterable[float | str] | None
@@ -89,7 +90,7 @@ def read_series(
         sheet=sheet,
         encoding=encoding,
     )
-    reading = read_column(path, options)
+    reading = _read(path, options)
     index = None if reading.times is None else pd.DatetimeIndex(reading.times, name="time", copy=False)
     series = pd.Series(reading.values, index, name=reading.column, copy=False)
     series.attrs = {
@@ -116,4 +117,15 @@ def read_record(
     `kind` and `rate` are as for `fit`. Unlike a Series, the `Record` also carries the file's name, the period
     that the file says it covers, and how grave each note is.
     """
-    return read_column(path, ReadOptions.checked(column=column, **options)).record(kind, rate)
+    return _read(path, ReadOptions.checked(column=column, **options)).record(kind, rate)
+
+
+def _read(path: str | os.PathLike[str], options: ReadOptions) -> Reading:
+    """The reader's messages name the command's flags, so say what those are in Python."""
+    try:
+        return read_column(path, options)
+    except ReadError as error:
+        flags = [flag for flag in re.findall(r"--([a-z-]+)", str(error)) if hasattr(options, flag.replace("-", "_"))]
+        if flags:
+            error.args = (f"{error} (In Python, --{flags[0]} is the argument {flags[0].replace('-', '_')}=.)",)
+        raise

@@ -244,5 +244,9 @@ def _run_stage(stage: str, jobs: list[_Job], workers: Workers, store: Store | No
                 save()
                 saved_at = time.monotonic()
             advance(block.rows)
+    except KeyboardInterrupt as interrupt:
+        if store:
+            interrupt.add_note("The finished work is stored. Repeat the call to resume the study.")
+        raise
     finally:
         save()

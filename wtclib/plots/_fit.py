@@ -57,7 +57,7 @@ def weibull_qq(fit: Fit, *, ax: Axes | None = None) -> Axes:
         t,
         pivot["value"] * (t / pivot["t"]) ** fit.theta,
         color=_colour(fit),
-        label=rf"slope $\theta$ = {fit.theta:.2f}",
+        label=rf"limiting slope $\theta$ = {fit.theta:.2f}",
     )
     ax.set(xlabel="$t = -$ln(probability)", ylabel="value", title="Weibull QQ plot")
     _plain_log_ticks(ax.xaxis)
