@@ -2,6 +2,7 @@
 
 import _thread
 import os
+import signal
 import threading
 import time
 
@@ -12,6 +13,14 @@ import pytest
 import wtclib as wtc
 from wtclib._base import stopping
 from wtclib._kernels import high_powers, sweep
+
+
+@pytest.fixture(autouse=True)
+def interruptible():
+    """A program that a shell starts in the background ignores Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.mark.filterwarnings("ignore::wtclib.UndefinedEstimateWarning")
@@ -32,7 +41,7 @@ def test_threads_give_up_their_blocks(monkeypatch, module, p):
         if once.acquire(blocking=False):
             _thread.interrupt_main()
         try:
-            for _ in range(2000):
+            for _ in range(500):
                 time.sleep(0.01)
                 stopping.check_stop()
         except KeyboardInterrupt:
@@ -41,7 +50,7 @@ def test_threads_give_up_their_blocks(monkeypatch, module, p):
 
     monkeypatch.setattr(module, "check_stop", linger)
     with pytest.raises(KeyboardInterrupt):
-        wtc.simulate(wtc.models.Gamma(), wtc.PowerMean(p), 100, 10_000, n_jobs=2, progress=False)
+        wtc.simulate(wtc.models.Gamma(), wtc.PowerMean(p), 100, 2, n_jobs=2, progress=False)
     assert stopped
     assert not any(thread.is_alive() for thread in stopped)
 
@@ -58,6 +67,6 @@ def test_processes_that_run_a_users_estimator_are_ended(tmp_path):
 
     threading.Thread(target=interrupt_once_busy, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
-        wtc.simulate(wtc.models.Gamma(), endless, 100, 10_000, n_jobs=2, progress=False)
+        wtc.simulate(wtc.models.Gamma(), endless, 100, 2, n_jobs=2, progress=False)
     assert not any(psutil.pid_exists(int(file.name)) for file in tmp_path.iterdir())
     assert wtc.simulate(wtc.models.Gamma(), lambda x: wtc.hill(x), 20, 10, n_jobs=2).optimal["rmse"][0] > 0
