@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from .._base.writing.rule import write_folder
-from . import kernel
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
@@ -20,24 +19,24 @@ def source_folder() -> Path:
 def copy_to(folder: Path, edition: str = "reader") -> tuple[list[str], list[str]]:
     """Copy the notebooks that `folder` lacks. Returns their names, and those of the ones that differ."""
     notebooks = {source.name: _content(source, edition) for source in sorted(source_folder().glob("*.ipynb"))}
-    lacking = {name: content for name, content in notebooks.items() if not os.path.lexists(folder / name)}
-    if lacking:
-        write_folder(folder, lacking)
+    copied = _write_lacking(folder, notebooks)
     differing = [name for name, content in notebooks.items() if not _holds(folder / name, content)]
-    return list(lacking), differing
+    return copied, differing
 
 
 def copy_manual(folder: Path) -> None:
     """Copy the pages and figures that `folder` lacks. The notebooks, which cite them, are to be one folder up."""
     manual = source_folder().parent / "docs"
     sources = [path for path in sorted(manual.iterdir()) if path.suffix in (".md", ".png")]
-    lacking = {
-        path.name: path.read_bytes().replace(b"](../notebooks/", b"](../")
-        for path in sources
-        if not os.path.lexists(folder / path.name)
-    }
+    _write_lacking(folder, {path.name: path.read_bytes().replace(b"](../notebooks/", b"](../") for path in sources})
+
+
+def _write_lacking(folder: Path, files: dict[str, bytes]) -> list[str]:
+    """Write those that `folder` does not have, and name them."""
+    lacking = {name: content for name, content in files.items() if not os.path.lexists(folder / name)}
     if lacking:
         write_folder(folder, lacking)
+    return list(lacking)
 
 
 def _content(source: Path, edition: str) -> bytes:
@@ -60,6 +59,8 @@ def load(name: str) -> Any:
 
 def execute(notebook: Any, parameters: dict[str, Any], *, cwd: Path) -> Any:
     """Run a notebook through papermill in the folder `cwd`, and return it with its outputs."""
+    from . import kernel  # copying the notebooks need not wait for Jupyter's client to load
+
     with kernel.started_kernel(cwd) as started:
         return kernel.execute(notebook, parameters, started)
 

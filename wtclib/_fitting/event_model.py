@@ -95,10 +95,10 @@ class _Copies:
         log_rates = np.log(tails.rates) + deviation * (_RATE_NODES[:, None, None] - deviation / 2)
         return cls(log_rates, weights * _RATE_WEIGHTS[:, None, None] / _RATE_WEIGHTS.sum())
 
-    def quantile(self, values: Floats, share: float) -> float:
+    def quantiles(self, values: Floats, shares: list[float]) -> Floats:
         order = np.argsort(values, axis=None)
         reached = np.cumsum(self.weights.ravel()[order])
-        return float(values.ravel()[order[min(int(np.searchsorted(reached, share)), len(order) - 1)]])
+        return values.ravel()[order[np.minimum(np.searchsorted(reached, shares), len(order) - 1)]]
 
 
 class EventModel:
@@ -132,18 +132,18 @@ class EventModel:
     def level_interval(self, rate: float, confidence_level: float) -> Floats:
         """The median, and the ends of the interval."""
         outside = (1 - confidence_level) / 2
-        median = self._level(self._plain, rate, 0.5)
-        low = self._level(self._wide, rate * self._repeats, outside)
-        high = self._level(self._wide, rate, 1 - outside)
+        (median,) = self._levels(self._plain, rate, [0.5])
+        low, high = self._levels(self._wide, rate, [outside, 1 - outside])
+        if self._repeats > 1:
+            (low,) = self._levels(self._wide, rate * self._repeats, [outside])
         return np.array([median, min(low, median), max(high, median)])
 
     def rate_interval(self, level: float, confidence_level: float) -> Floats:
         """The inverse of `level_interval`."""
         outside = (1 - confidence_level) / 2
-        median = self._rate(self._plain, level, 0.5)
-        low = self._rate(self._wide, level, outside) / self._repeats
-        high = self._rate(self._wide, level, 1 - outside)
-        return np.array([median, min(low, median), max(high, median)])
+        (median,) = self._rates(self._plain, level, [0.5])
+        low, high = self._rates(self._wide, level, [outside, 1 - outside])
+        return np.array([median, min(low / self._repeats, median), max(high, median)])
 
     def mean_rate(self, level: float) -> float:
         return float(np.sum(self._weights * self.tails.rates * np.exp(-self._y(level))))
@@ -165,10 +165,10 @@ class EventModel:
         below = np.interp(level, self._low_levels, self._low_y)
         return self.tails.log_rarity(max(level - self.tails.threshold, 0)) + below
 
-    def _level(self, copies: _Copies, rate: float, share: float) -> float:
+    def _levels(self, copies: _Copies, rate: float, shares: list[float]) -> Floats:
         y = copies.log_rates - math.log(rate)
         levels = self.tails.excess(np.maximum(y, 0)) + np.interp(y, self._low_y, self._low_levels)
-        return copies.quantile(levels, share)
+        return copies.quantiles(levels, shares)
 
-    def _rate(self, copies: _Copies, level: float, share: float) -> float:
-        return math.exp(copies.quantile(copies.log_rates - self._y(level), share))
+    def _rates(self, copies: _Copies, level: float, shares: list[float]) -> Floats:
+        return np.exp(copies.quantiles(copies.log_rates - self._y(level), shares))

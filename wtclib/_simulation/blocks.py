@@ -130,10 +130,8 @@ def _is_builtin(estimator: Any) -> bool:
 def error_sums(cell: Cell, block: Block) -> dict[str, Floats]:
     """For each estimator and k: the count of finite errors e, and the sums of e, e^2 and e^4."""
     sums, failed = np.zeros((len(cell.estimators), 4, cell.n - 1)), np.zeros(len(cell.estimators))
-    theta, k = float(cell.model.theta), np.arange(1, cell.n)
+    theta = float(cell.model.theta)
     for i, paths in enumerate(_paths(cell, block)):
-        if i == 0:
-            sums[:, 0] = block.rows - np.searchsorted(np.sort(paths.used), k, side="right")  # the rows that reach k
         failed[i] = _add_errors(paths.values, paths.factors, paths.group, paths.used, theta, sums[i])
     return {"sums": sums, "failed": failed}
 
@@ -156,7 +154,7 @@ def pair_sums(cell: Cell, block: Block, levels: Any) -> dict[str, Floats]:
 
 @kernel
 def _add_errors(values: Floats, factors: Floats, group: Any, used: Any, theta: float, sums: Floats) -> int:
-    """Add to `sums`, and take each missing estimate off its count. Returns the number of rows that miss any."""
+    """Add to `sums`, and return the number of rows that lack an estimate at some k they could have."""
     count, first, second, fourth = sums[0], sums[1], sums[2], sums[3]
     failed = 0
     for row in range(len(values)):
@@ -166,10 +164,9 @@ def _add_errors(values: Floats, factors: Floats, group: Any, used: Any, theta: f
             finite = abs(error) < np.inf
             error = error if finite else 0.0
             missing += not finite
+            count[k] += finite
             first[k] += error
             second[k] += error * error
             fourth[k] += (error * error) * (error * error)
-        for k in range(used[row] - 1 if missing else 0):
-            count[k] -= not abs(path[k] * factor[k] - theta) < np.inf
         failed += missing > 0 or used[row] < 2
     return failed

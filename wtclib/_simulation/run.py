@@ -166,17 +166,15 @@ def _probe(cell: Cell) -> Any:
 
 def _jobs(cells: list[Cell], probes: list[Any], store: Store | None) -> list[_Job]:
     """Each cell with its stored state, or a fresh one."""
-    states = [store.read(index) or {} if store else {} for index in range(len(cells))]
-    for cell, probe, state in zip(cells, probes, states, strict=True):
-        if store and state:
-            _check_unchanged(cell, probe, state["probe"], store)
-    fresh = [index for index, state in enumerate(states) if not state]
+    states = {}
+    for index, cell in enumerate(cells):
+        if store and (state := store.read(index)):
+            _check_unchanged(cell, probes[index], state["probe"], store)
+            states[index] = state
+    fresh = [index for index in range(len(cells)) if index not in states]
     for index, common in zip(fresh, _common_counts([cells[index] for index in fresh]), strict=True):
         states[index] = _fresh_state(cells[index], probes[index], common)
-    return [
-        _Job(index, replace(cell, common=int(state["common"])), state)
-        for index, (cell, state) in enumerate(zip(cells, states, strict=True))
-    ]
+    return [_Job(i, replace(cell, common=int(states[i]["common"])), states[i]) for i, cell in enumerate(cells)]
 
 
 def _check_unchanged(cell: Cell, probe: Any, stored: Any, store: Store) -> None:

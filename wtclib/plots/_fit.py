@@ -19,6 +19,8 @@ from ._style import TRUTH, axes_or_new, colour, style
 _DATA: dict[str, Any] = {"marker": "o", "linestyle": "", "markersize": 3, "color": "0.15", "markeredgewidth": 0}
 _BEYOND = 20  # times the length of the record, to which the levels are drawn
 _PERIODS = 31
+_LEAST_ROOM, _MOST_ROOM = 2, 5  # for the band, as multiples of the height of the curve and the data
+_MARGIN = 1.03  # above the top of the interval that the report quotes
 _BOXED: dict[str, Any] = {"frameon": True, "framealpha": 0.9, "edgecolor": "none"}
 
 
@@ -125,10 +127,10 @@ def return_levels(fit: Fit, *, years: float = 100, ax: Axes | None = None) -> Ax
         ax.plot(periods[::3], design, ":", color=_colour(fit), label="design level")
     ax.set(xlabel=f"return period ({'years' if fit.rate else 'observations'})", ylabel="level", title="Return levels")
     lowest = points["value"].iloc[-1]
-    highest = max(level.estimate[-1], points["value"].iloc[0])
+    height = max(level.estimate[-1], points["value"].iloc[0]) - lowest
     quoted_high = np.interp(years, periods, level.high) if fit.rate else 0
-    ceiling = np.clip(1.03 * quoted_high, lowest + 2 * (highest - lowest), lowest + 5 * (highest - lowest))
-    ax.set_ylim(lowest - 0.05 * (highest - lowest), min(ax.get_ylim()[1], ceiling))
+    ceiling = np.clip(_MARGIN * quoted_high, lowest + _LEAST_ROOM * height, lowest + _MOST_ROOM * height)
+    ax.set_ylim(lowest - 0.05 * height, min(ax.get_ylim()[1], ceiling))
     _plain_log_ticks(ax.xaxis)
     ax.legend(loc="upper left")
     return ax
