@@ -2,6 +2,7 @@
 
 import _thread
 import os
+import queue
 import signal
 import threading
 import time
@@ -13,6 +14,8 @@ import pytest
 import wtclib as wtc
 from wtclib._base import stopping
 from wtclib._kernels import high_powers, sweep
+
+PATIENCE = 30  # seconds; it only keeps a failure from hanging
 
 
 @pytest.fixture(autouse=True)
@@ -35,7 +38,7 @@ def test_a_path_does_not_depend_on_where_it_pauses(monkeypatch):
 
 @pytest.mark.parametrize("module, p", [(sweep, 0.75), (high_powers, 25)])
 def test_threads_give_up_their_blocks(monkeypatch, module, p):
-    once, stopped = threading.Lock(), []
+    once, stopped = threading.Lock(), queue.SimpleQueue()
 
     def linger():
         if once.acquire(blocking=False):
@@ -45,14 +48,16 @@ def test_threads_give_up_their_blocks(monkeypatch, module, p):
                 time.sleep(0.01)
                 stopping.check_stop()
         except KeyboardInterrupt:
-            stopped.append(threading.current_thread())
+            stopped.put(threading.current_thread())
             raise
 
     monkeypatch.setattr(module, "check_stop", linger)
     with pytest.raises(KeyboardInterrupt):
         wtc.simulate(wtc.models.Gamma(), wtc.PowerMean(p), 100, 2, n_jobs=2, progress=False)
-    assert stopped
-    assert not any(thread.is_alive() for thread in stopped)
+    # A pool that is interrupted while it starts a thread does not wait for that thread, so the test must.
+    worker = stopped.get(timeout=PATIENCE)
+    worker.join(PATIENCE)
+    assert not worker.is_alive()
 
 
 def test_processes_that_run_a_users_estimator_are_ended(tmp_path):
