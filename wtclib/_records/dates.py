@@ -11,17 +11,19 @@ import pandas as pd
 
 from .._base.errors import ReadError
 from .._base.notes import Note
+from .numbers import is_missing
 
 FIRST_YEAR, LAST_YEAR = 1500, 2300  # a number outside these is not taken for a year
 SECONDS_IN = {"hour": 3600, "minute": 60, "second": 1}
 PARTS = ("year", "month", "day", "day of year", *SECONDS_IN)
 
 # The first letters of the months in English, German, Dutch, French, Spanish, Portuguese and Italian.
-_MONTHS = ["jan|ene|gen", "fe[bv]", "mar|mrz|mrt|maa", "a[pvb]r", "ma[yig]|mei", "jun|juin|giu", "jul|juil|lug"]
+_MONTHS = ["jan|ene|gen", "fe[bv]", "mar|mrz|mrt|maa", "a[pvb]r", "ma[yigj]|mei", "jun|juin|giu", "jul|juil|lug"]
 _MONTHS += ["aug|aou|ago", "se[pt]", "o[cktu]t", "nov", "de[cz]|dic"]
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*|(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|of)\b")
 _CLOCK = re.compile(
-    r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(?:z|utc|gmt|[a-z]{3,4})?\s*(?:([-+])(\d\d):?(\d\d)?)?"
+    r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?\s?m\.?)?"
+    r"\s*(?:z|utc|gmt|[a-z]{3,4})?\s*(?:([-+])(\d\d):?(\d\d)?)?"
 )
 _STAMP = re.compile(r"(?:[t\s,_]+|(?<=\d{8})t?)(?=\d\d?:\d\d)")
 _COMPACT = re.compile(r"(1[5-9]\d\d|2[0-2]\d\d)(0\d|1[0-2])([0-2]\d|3[01])(?:t?(\d\d)(\d\d)?(\d\d)?z?|\.0)?")
@@ -38,6 +40,8 @@ _MONTH_ENDINGS = re.compile(  # what may follow those letters in a month's name,
     r"(u?ar[yi]?|r?uar[yi]?|vier|v?rier|[rn]?[ae]i?ro|[nb]r?aio|ch|[sz]o?|co|r?t|ile?|y?o|gio|[eiy]|h?o|gno|l?et|l?io"
     r"|ust(us)?|sto|t?[ei]e?mb(er|re|ro)|[ou]b(er|re|ro)|ril)?"
 )
+_MOST_MAXIMA_A_YEAR = 2  # two water years share a calendar year
+_FEWEST_IN_ORDER = 10  # dates; fewer could run in order of time by chance
 NOT_A_TIME = np.datetime64("NaT", "us")
 
 
@@ -114,6 +118,14 @@ def is_date(cell: str) -> bool:
 def is_first_of_month(cell: str) -> bool:
     fields = _fields(_split(cell)[0])
     return fields is not None and 1 in (fields[1][2:] if fields[0] == "ymd" else fields[1][:2])
+
+
+def has_time_of_day(cell: str) -> bool:
+    """Whether a date comes with a time other than midnight, in its own zone."""
+    day, clock = _split(cell)
+    fields = _fields(day)
+    local_clock = re.split("[-+]", clock)[0]
+    return seconds_of(local_clock) > 0 or (fields is not None and fields[2] > 0)
 
 
 def seconds_of(clock: str) -> float:
@@ -193,7 +205,15 @@ def parse_dates(cells: Any, where: Callable[[int], str], *, order: str | None, n
         notes.append(Note(f"{count} partial date(s), such as {example}, were put at the start of their year or month."))
     if short:
         notes.append(_short_year_note(short[0]))
-    return add_seconds(np.array(midnights, "datetime64[us]")[codes], by_value(seconds_of, clocks))
+    return add_seconds(np.array(midnights, "datetime64[us]")[codes], parse_clocks(clocks, notes))
+
+
+def parse_clocks(clocks: Any, notes: list[Note]) -> Any:
+    """Seconds after midnight UTC, or NaN."""
+    seconds = by_value(seconds_of, clocks)
+    if unread := [clock for clock in pd.unique(clocks[np.isnan(seconds)]) if not is_missing(clock)]:
+        notes.append(Note(f"Times such as {unread[0].strip()!r} were not understood, and were read as midnight."))
+    return seconds
 
 
 def _days_and_clocks(cells: Any) -> tuple[Any, Any]:
@@ -209,6 +229,8 @@ def _days_and_clocks(cells: Any) -> tuple[Any, Any]:
 
 
 def _order_of(unsettled: dict[str, list[int]], place: str) -> str:
+    if _runs_year_first(list(unsettled.values())):
+        return "ymd"
     day_first, month_first = (any(numbers[i] > 12 for numbers in unsettled.values()) for i in (0, 1))
     if not month_first and all("." in text for text in unsettled):  # dots are always day first
         day_first = True
@@ -218,6 +240,20 @@ def _order_of(unsettled: dict[str, list[int]], place: str) -> str:
             "Give --date-order dmy, mdy or ymd."
         )
     return "dmy" if day_first else "mdy"
+
+
+def _runs_year_first(dates: list[list[int]]) -> bool:
+    """Whether dates such as 13/01/31 run in order of time if the year is first, and not if it is last."""
+
+    def in_order(keys: list[list[int]]) -> bool:
+        return sorted(keys) in (keys, keys[::-1])
+
+    if len(dates) < _FEWEST_IN_ORDER or not all(1 <= month <= 12 and 1 <= day <= 31 for _, month, day in dates):
+        return False
+    year_first = [[_full_year(year), month, day] for year, month, day in dates]
+    day_first = [[_full_year(year), month, day] for day, month, year in dates]
+    month_first = [[_full_year(year), month, day] for month, day, year in dates]
+    return in_order(year_first) and not in_order(day_first) and not in_order(month_first)
 
 
 def _moment(year: int, month: int, day: int, seconds: float) -> datetime.datetime | None:
@@ -251,8 +287,17 @@ def from_parts(parts: dict[str, Any], notes: list[Note]) -> Any:
         exists = times.astype("datetime64[Y]") == start.astype("datetime64[Y]")
     else:
         month, day = np.fmax(parts["month"], 1), np.fmax(parts.get("day", 1), 1)
-        known = (year < 10_000) & (month <= 12) & (day <= 31)
+        known = (year < 10_000) & (month <= 12) & (day <= 31) & ~_stands_for_a_period(parts)
         start = np.where(known, 12 * (year - 1970) + month - 1, 0).astype(int).astype("datetime64[M]")
         times = add_seconds(start.astype("datetime64[us]"), 86400 * (np.where(known, day, 1) - 1))
         exists = known & (times.astype("datetime64[M]") == start)
     return np.where(exists, add_seconds(times, clock), NOT_A_TIME)
+
+
+def _stands_for_a_period(parts: dict[str, Any]) -> Any:
+    """Rows with a blank month or day, in a year of many rows. Such a row may be a total, so it gets no date."""
+    is_partial = np.isnan(parts["month"] + parts.get("day", 1))
+    if not is_partial.any():
+        return is_partial
+    _, years, counts = np.unique(parts["year"], return_inverse=True, return_counts=True)
+    return is_partial & (counts[years] > _MOST_MAXIMA_A_YEAR)

@@ -63,11 +63,8 @@ def block_numbers(times: Any) -> Any:
 def refuse_pools(labels: dict[str, Any], times: Any) -> None:
     """Stop if one of the columns of `labels` divides these values into several series."""
     for name, column in labels.items():
-        codes, values = pd.factorize(column)
-        names = distinct(values)
-        if not 2 <= len(names) <= len(column) / _SMALLEST_SERIES:
-            continue
-        if names_a_series(name) or (times is not None and _are_series(codes, times)):
+        if divides_into_series(name, column, times):
+            names = distinct(column)
             what = f"one for each value of {name!r}"
             if name == BLOCK:
                 what = "as its dates start again (if they are copies, give --duplicates first)"
@@ -75,6 +72,13 @@ def refuse_pools(labels: dict[str, Any], times: Any) -> None:
                 f"This file holds {len(names):,} series, {what}: {listing(names)}. Choose one with --where "
                 f'"{name}={names[0]}", or fit each with --by "{name}". To pool them, give --where "{name}={ALL}".'
             )
+
+
+def divides_into_series(name: str, labels: Any, times: Any) -> bool:
+    codes, values = pd.factorize(labels)
+    if not 2 <= len(distinct(values)) <= len(labels) / _SMALLEST_SERIES:
+        return False
+    return names_a_series(name) or (times is not None and _are_series(codes, times))
 
 
 def _are_series(codes: Any, times: Any) -> bool:

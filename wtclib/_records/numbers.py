@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.errors import ReadError
-from .._base.notes import Note
+from .._base.notes import Note, caution
 from .._base.validate import Floats
 from .options import ReadOptions
 
@@ -76,6 +76,8 @@ def parse_numbers(
             raise ReadError(f"{place(cell)}: {cell.strip()[:40]!r} is not a finite number. {_remedy(cell, mark)}")
     if marked := next((cell for cell, text in tidy.items() if cell is not text and _FOOTNOTE.search(cell)), None):
         notes.append(Note(f"{place(marked)}: values with a footnote mark, such as {marked.strip()!r}, were kept."))
+    if nil := next((cell for cell, text in tidy.items() if text.casefold() == "nil"), None):
+        notes.append(caution(f"{place(nil)}: {nil.strip()!r} was read as missing. If it means zero, give --zero nil."))
     return np.array([numbers.get(cell, math.nan) for cell in distinct], float)[codes]
 
 

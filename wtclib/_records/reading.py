@@ -18,10 +18,11 @@ from .convert import make_record
 from .files.formats import open_table
 from .files.layout import positions
 from .files.table import Cells, Table, Wanted
-from .numbers import is_number, parse_numbers
+from .numbers import is_missing, is_number, parse_numbers
 from .options import ReadOptions
 from .record import Record
-from .times import read_times
+from .time_columns import notes_on_time, time_columns, unread_dates
+from .times import read_times, without_summaries
 from .wide import lengthened
 
 
@@ -59,6 +60,7 @@ class _Rows:
     value: int
     labels: dict[str, int]
     flags: dict[str, int]
+    selectors: dict[str, int]
     column: str
     source: str
     delimiter: str
@@ -95,19 +97,22 @@ def _load(path: str | os.PathLike[str], options: ReadOptions, by: str | None) ->
         named = [name for name in [*options.where, by] if name and not _is_block(table, name)]
         selectors = {name: columns.find_column(layout, name, "--by" if name == by else "--where") for name in named}
         value = _value_column(table, options.column, taken=list(selectors.values()))
-        roles = columns.time_columns(layout, value)
+        roles = time_columns(layout, value)
         labels = columns.label_columns(layout, taken=[value, *roles.values(), *selectors.values()])
         flags = [i for i in columns.flag_columns(layout, value) if i not in selectors.values()]
         text = [*selectors.values(), *labels, *flags, *(i for role, i in roles.items() if role != "date")]
+        if any(map(is_missing, options.zero)):  # as numbers, such cells would be NaN already
+            text.append(value)
         cells = table.read(Wanted(value, roles.get("date"), text, decimal=options.decimal))
 
-    notes = [*table.notes, *cells.notes]
+    notes = [*table.notes, *cells.notes, *notes_on_time(layout, value, roles)]
+    cells = without_summaries(cells, roles, notes)
     total = len(cells.lines)
     for name, wanted in options.where.items():
         if name in selectors:
             cells = cells.take(groups.matches(cells.text(selectors[name]), name, wanted))
     times = read_times(cells, roles, options.date_order, notes)
-    if times is None and (unread := columns.unread_dates(layout, value)):
+    if times is None and (unread := unread_dates(layout, value)):
         notes.append(
             Note(f"The column {unread[0]!r} was not understood as dates. Write them as 2024-01-31, or state a rate.")
         )
@@ -117,6 +122,7 @@ def _load(path: str | os.PathLike[str], options: ReadOptions, by: str | None) ->
         value=value,
         labels={layout.names[i]: i for i in labels},
         flags={layout.names[i]: i for i in flags},
+        selectors=selectors,
         column=element or layout.names[value],
         source=file.name,
         delimiter=layout.delimiter,
@@ -200,11 +206,19 @@ def _finish(rows: _Rows, options: ReadOptions) -> Reading:
 
 def _check_for_pools(rows: _Rows, present: Any, options: ReadOptions) -> None:
     labels = {name: rows.cells.text(i)[present] for name, i in rows.labels.items()}
-    pooled = [name for name, wanted in options.where.items() if len(wanted) > 1 or groups.ALL in wanted]
-    if not all(map(columns.names_a_flag, pooled)):  # stations are pooled on purpose, under all of their labels
+    if any(_pools_on_purpose(rows, name, wanted) for name, wanted in options.where.items()):
         labels = {name: column for name, column in labels.items() if columns.names_an_element(name)}
     elif rows.times is not None and options.duplicates == "keep":
         blocks = groups.block_numbers(rows.times)
         labels |= {} if blocks is None else {groups.BLOCK: blocks[present]}
     if labels:
         groups.refuse_pools(labels, None if rows.times is None else rows.times[present])
+
+
+def _pools_on_purpose(rows: _Rows, name: str, wanted: list[Any]) -> bool:
+    """Whether this condition asks for several stations, which may then differ in any other label too."""
+    if columns.names_a_flag(name) or (len(wanted) == 1 and groups.ALL not in wanted):
+        return False
+    if groups.ALL in wanted or name not in rows.selectors:  # the latter is the blocks
+        return True
+    return groups.divides_into_series(name, rows.cells.text(rows.selectors[name]), rows.times)

@@ -12,7 +12,8 @@ from .files.layout import Layout, positions
 from .files.table import Cells, FrameTable, Table, Wanted
 from .numbers import is_missing
 from .options import ReadOptions
-from .times import numbers_in, read_times
+from .time_columns import part_columns, time_columns
+from .times import numbers_in, read_times, without_summaries
 
 _NUMBERED = re.compile(r"(?:d|day|tag|dag|m|mon|month|h|hr|hour|v|val|value|x)?[ _.]?(\d{1,4})(?::00|\.0)?")
 _FEWEST_YEARS = 5
@@ -23,9 +24,9 @@ def lengthened(table: Table, options: ReadOptions) -> Table:
     layout, column = table.layout, options.column
     if layout.header is None or (column and (column.isdecimal() or positions(layout.names, column))):
         return table
-    roles = columns.time_columns(layout, None)
+    roles = time_columns(layout, None)
     if "date" not in roles:
-        roles = columns.part_columns(layout, None) | roles
+        roles = part_columns(layout, None) | roles
     role, across = _across(layout, roles)
     if not across:
         return table
@@ -36,6 +37,9 @@ def lengthened(table: Table, options: ReadOptions) -> Table:
     cells = table.read(Wanted(next(iter(across)), date=None, text=[*across, *labels, *roles.values()]))
     first, *_, last = (layout.names[i] for i in across)
     notes = [*table.notes, *cells.notes, Note(f"The columns {first!r} to {last!r} were read as {role}s of one series.")]
+    if role == "month" and next(iter(across.values())) != 1:
+        notes.append(Note(f"Rows start in {first!r}, but were read as calendar years. Some months are a year out."))
+    cells = without_summaries(cells, roles, notes)
     if unused := [layout.names[i] for i in rest if i not in labels and layout.kinds[i] == "number"]:
         notes.append(Note(f"These columns were not used: {columns.listing(unused)}."))
 

@@ -136,19 +136,20 @@ class _Parser:
             io.BytesIO(stretch),
             sep=r"\s+" if spaced else self._layout.delimiter,
             header=None,
-            names=range(len(self._layout.kinds)),
+            # Named by text, since pandas takes a number for a place, now among all columns and now among those used.
+            names=[str(i) for i in range(len(self._layout.kinds))],
             usecols=wanted,
-            dtype={i: float if i in numbers else object for i in wanted if i not in dates},
-            parse_dates=dates,
+            dtype={str(i): float if i in numbers else object for i in wanted if i not in dates},
+            parse_dates=[str(i) for i in dates],
             date_format="ISO8601",
             skipinitialspace=not spaced,
             keep_default_na=False,
-            na_values=dict.fromkeys(numbers, _USUAL_BLANKS),
+            na_values={str(i): _USUAL_BLANKS for i in numbers},
             float_precision=self._precision,
         )
-        if any(frame[i].dtype.kind != "M" or frame[i].hasnans for i in dates) or np.isinf(frame[numbers]).any(
-            axis=None
-        ):
+        frame.columns = wanted
+        has_odd_dates = any(frame[i].dtype.kind != "M" or frame[i].hasnans for i in dates)
+        if has_odd_dates or np.isinf(frame[numbers]).any(axis=None):
             raise ValueError("not plain")
         return {i: in_utc(frame[i]) if i in dates else frame[i].to_numpy() for i in wanted}
 

@@ -17,6 +17,7 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[/%°³²].*|\d+[sdn]|[-=_+:]+|[ymdhs]{2,4}([-/.: ][ymdhs]{2,4})+|yyyy(mmdd)?|units?:?|utc"
     r"|[mck]?m\d?(\s*s-1)?|yr|mo|dy|hr|mn|s|sec|h|ft|in|cfs|kts?|kn|knots?|mph|[hk]?pa|deg\s?[a-z]?|[cfk]|eur|usd|gbp"
 )
+_SUMMARY = re.compile(r"\s*((grand |sub)?totals?|sum|summe|mean|average|max(imum)?|min(imum)?|count)\s*:?\s*", re.I)
 _SHORT_NUMBER = re.compile(r"-?\d{1,7}(?:\.\d+)?")  # too short to be a date such as 20240131
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?")
 _LONGEST_VALUE = 100  # characters; a longer cell is prose
@@ -26,6 +27,10 @@ _MOST_TEXT = 4  # bad cells for each good one, in a column that is still one of 
 
 def is_comment(text: str) -> bool:
     return COMMENT.match(text) is not None
+
+
+def is_summary(cell: str) -> bool:
+    return _SUMMARY.fullmatch(cell) is not None
 
 
 def kind_of(cell: str) -> str:

@@ -1,6 +1,7 @@
 """Finding the table among the first rows of a file: its header, and its first row of data."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from itertools import islice, pairwise
 from typing import TypeVar
 
 from ..numbers import is_missing, is_number
-from .cell_kinds import COMMENT, SPOILT_NUMBER, column_kind, has_data, is_comment, is_units, kind_of
+from .cell_kinds import COMMENT, SPOILT_NUMBER, column_kind, has_data, is_comment, is_summary, is_units, kind_of
 from .source import fold
 
 SAMPLE_LINES = 1500
@@ -20,6 +21,8 @@ _JUDGED_ROWS = 300  # from which the kinds of the columns are judged
 _NEAREST_HEADERS = 4
 _REGULAR = 0.8  # share of the rows that a delimiter must split
 _NAMES_A_TIME = re.compile("date|time|year")
+_UNIT = re.compile(r"[(\[].*[)\]]$")
+_PLAIN_NUMBER = re.compile(r"\d+(\.\d*)?(e0)?", re.ASCII)
 _Row = TypeVar("_Row", str, list[str])
 
 
@@ -51,6 +54,17 @@ class Layout:
         """The sample's cells in one column, without the blank ones."""
         return [cell for row in self.body if (cell := row[column].strip())]
 
+    def entries(self, column: int) -> list[str]:
+        """Those cells, without words such as "Total"."""
+        return [cell for cell in self.cells(column) if not is_summary(cell)]
+
+    def varies(self, column: int) -> bool:
+        return len(set(self.cells(column))) > 1
+
+    def within(self, column: int, low: float, high: float) -> bool:
+        """Whether all its entries are plain numbers in this range."""
+        return all(_PLAIN_NUMBER.fullmatch(cell) and low <= float(cell) <= high for cell in self.entries(column))
+
 
 def take_sample(rows: Iterable[_Row]) -> list[_Row]:
     """The first lines, or rows of cells, in which to look for the table."""
@@ -71,16 +85,24 @@ def _is_mostly_figures(row: str | list[str]) -> bool:
 
 
 def positions(names: list[str], wanted: str) -> list[int]:
-    """Where a name stands: as it is; failing that, in any letter case; failing that, by its letters alone."""
+    """Where a name stands: as it is; failing that, in any letter case; failing that, by its letters alone.
+
+    A unit in brackets may be left out on either side, but two units must agree.
+    """
     for form in (str.strip, fold, _letters):
         key = form(wanted)
-        if key and (found := [i for i, name in enumerate(names) if form(name) == key]):
+        if key and (found := [i for i, name in enumerate(names) if form(name) == key and _units_agree(name, wanted)]):
             return found
     return []
 
 
 def _letters(name: str) -> str:
-    return re.sub(r"[(\[].*[)\]]$|[\W_]", "", fold(name))
+    return re.sub(r"[\W_]", "", _UNIT.sub("", fold(name)))
+
+
+def _units_agree(*names: str) -> bool:
+    units = [match[0] for name in names if (match := _UNIT.search(fold(name)))]
+    return len({re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", unit)) for unit in units}) <= 1
 
 
 def counts_rows(cells: list[str]) -> bool:
@@ -167,7 +189,8 @@ def find_layout(rows: list[list[str]], column: str | None, delimiter: str) -> La
     if pattern is None:
         return None
     named = _rows_that_name(column, rows, pattern)
-    first = next((i for i in range(named[0] + 1 if named else 0, len(rows)) if pattern.is_data(rows[i])), None)
+    begin = named[0] + 1 if named else _end_of_wider_table(rows, pattern)
+    first = next((i for i in range(begin, len(rows)) if pattern.is_data(rows[i])), None)
     if first is None:
         return None
     top, header = _find_header(rows, first, [i for i in named if i < first], pattern)
@@ -182,6 +205,16 @@ def find_layout(rows: list[list[str]], column: str | None, delimiter: str) -> La
     body = [(row + [""] * width)[:width] for row in rows[start:] if pattern.is_data(row)]
     kinds = [column_kind([row[i] for row in body]) for i in range(width)]
     return Layout(delimiter, start, header, kinds, body, pattern.is_regular(), pattern.comments, remarks)
+
+
+def _end_of_wider_table(rows: list[list[str]], pattern: _Pattern) -> int:
+    """The place of the header, if a small table of the station's details stands above it; otherwise 0."""
+    for i, row in enumerate(rows):
+        if len(row) <= pattern.width and pattern.is_data(row):
+            is_headed = i > 0 and len(rows[i - 1]) == pattern.width and not has_data(rows[i - 1])
+            above = [earlier for earlier in rows[:i] if pattern.is_data(earlier)]
+            return i - 1 if is_headed and 0 < len(above) < _FEWEST_ROWS and pattern.header(rows[i - 1]) else 0
+    return 0
 
 
 def _rows_that_name(column: str | None, rows: list[list[str]], pattern: _Pattern) -> list[int]:

@@ -1,20 +1,19 @@
 """Going through rows one by one, to part the data from headings, totals and remarks."""
 
 import csv
-import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..._base.errors import ReadError
 from ..._base.notes import Note
-from .cell_kinds import SPOILT_NUMBER, has_data, is_comment, kind_of
+from .cell_kinds import SPOILT_NUMBER, has_data, is_comment, is_summary, kind_of
 from .layout import Layout
 from .table import Cells, Column, Wanted
-
-_SUMMARY = re.compile(r"\s*((grand |sub)?totals?|sum|summe|mean|average|max(imum)?|min(imum)?|count)\s*:?\s*", re.I)
 
 
 class Collector:
@@ -95,8 +94,8 @@ class Collector:
             return False
         repeats_header = [cell.strip() for cell in row] == layout.header
         # In a column of labels, "Total" or "Max" may be just a label.
-        is_summary = layout.kinds[0] != "text" and any(map(_SUMMARY.fullmatch, row[:2]))
-        if repeats_header or is_summary:
+        summarises = layout.kinds[0] != "text" and any(map(is_summary, row[:2]))
+        if repeats_header or summarises:
             self._skipped.append(line)
             return False
         if self._is_prose(row):
@@ -121,6 +120,11 @@ class Collector:
     def _fitted(self, row: list[str], line: int) -> list[str]:
         """A row of another length, if no cell can have slipped into the wrong column."""
         width = self._width
+        if len(row) > width and self._has_a_split_number(row):
+            raise ReadError(
+                f"Line {line} has {len(row)} fields where the table has {width}. A comma seems to split a number in "
+                "two. Put such numbers in quotation marks, or export the table with semicolons."
+            )
         while len(row) > width and not row[-1].strip():
             row = row[:-1]
         if len(row) > width and is_comment(row[width]):
@@ -135,6 +139,16 @@ class Collector:
                 f"{self._layout.names[self._value]!r} cannot be located in it. Correct the line, or give --delimiter."
             )
         return row + [""] * (width - len(row))
+
+    def _has_a_split_number(self, row: list[str]) -> bool:
+        """Whether, after the value, a number has slipped into a column that is usually blank or text."""
+        later = range(self._value + 1, self._width)
+        slipped = [i for i in later if kind_of(row[i]) == "number" and self._usual_kinds[i] in ("missing", "text")]
+        return self._layout.delimiter == "," and bool(slipped)
+
+    @cached_property
+    def _usual_kinds(self) -> list[str]:
+        return [Counter(map(kind_of, cells)).most_common(1)[0][0] for cells in zip(*self._layout.body, strict=True)]
 
     def _ends_in_a_remark(self, row: list[str]) -> bool:
         """Words after a full row, such as "Provisional"."""
