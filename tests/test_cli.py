@@ -193,3 +193,17 @@ def test_each_station_is_fitted_or_gets_its_reason(tmp_path):
     assert table.loc["B", "level"] == pytest.approx(alone["return_level"]["estimate"])
     assert "Too few" in table.loc["'=<b>short", "error"]
     assert "as 10 series, by 'station'; 8 fitted" in run(*command, "--where", "station=*").stdout
+
+
+def test_stations_show_what_the_reader_left_out(tmp_path):
+    frame = pd.read_csv(CASES / "stations_annual.csv")
+    pd.concat([frame, frame.query("station == 'B'")[:3]]).to_csv(tmp_path / "all.csv", index=False)
+    command = ["fit", tmp_path / "all.csv", "--by", "station", "--duplicates", "first"]
+    notes = {row["name"]: row["record_notes"] for row in json.loads(run(*command, "--json").stdout)["series"]}
+    (dropped,) = notes["B"]
+    assert dropped.startswith("3 row(s) have a duplicate time")
+    assert not notes["A"]
+
+    text = run(*command, "--report", tmp_path / "all.html").stdout
+    assert f"B: {dropped}" in " ".join(text.split())
+    assert f"B: {dropped}" in html.unescape((tmp_path / "all.html").read_text("utf-8"))

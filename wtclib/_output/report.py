@@ -142,6 +142,7 @@ class Report:
             "rate": fit.rate,
             "severity": self._notes[0].severity.name.lower(),
             "warnings": [note.text for note in self._notes],
+            "record_notes": [note.text for note in fit.record.notes],
             "return_level": {"period": self._period, "unit": "years" if fit.rate else "values", **level},
             "design_level": _finite(self._design),
             "usual_levels": self._usual,

@@ -70,13 +70,21 @@ class StationTable:
         return header, [[name, *_shown(result)] for name, result in self.results.items()]
 
     def _remarks(self) -> list[str]:
-        """Each reason for failure, and each series' gravest warning."""
+        """Each reason for failure, each series' gravest warning, and what was skipped or assumed in reading."""
         remarks = []
         for name, result in self.results.items():
             if isinstance(result, str):
                 remarks.append(f"{name} was not fitted: {result}")
             elif result["severity"] != "remark":
                 remarks.append(f"{name}: {result['warnings'][0]}")
+        concerned: dict[str, list[str]] = {}
+        for name, result in self.fitted.items():
+            for note in result["record_notes"]:
+                if f"{name}: {note}" not in remarks:
+                    concerned.setdefault(note, []).append(name)
+        for note, names in concerned.items():
+            is_general = len(names) == len(self.fitted) > 1
+            remarks.append(f"{'All series' if is_general else ', '.join(names)}: {note}")
         return remarks
 
     def _figure(self) -> str:
