@@ -13,6 +13,7 @@ dependencies:
   - joblib>=1.4
   - jupyterlab>=4.2
   - matplotlib>=3.9
+  - nbclient>=0.10
   - nbconvert>=7.16.5
   - nbval>=0.11
   - numba>=0.61

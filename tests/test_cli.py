@@ -100,20 +100,37 @@ def test_reproduce_uses_its_own_kernel_and_writes_everything(tmp_path, monkeypat
     assert list(pd.read_csv(out / "tables.csv"))[:6] == ["model", "row", "n", "mean", "rmse", "osf"]
     for name in ("table_rmse.tex", "figure_1_gumbel.pdf", "04_paper_study.ipynb", "04_paper_study.html"):
         assert (out / name).stat().st_size > 500
+    executed = (out / "04_paper_study.ipynb").read_text("utf-8")
+    assert executed.count("study = wtc.paper.run(") == 1
+    assert "pickle" not in executed + " ".join(os.listdir(out))
 
 
 def test_reproduce_fails_when_a_number_differs(tmp_path, monkeypatch):
-    notebook = nbformat.read(notebooks.source_folder() / "04_paper_study.ipynb", 4)
-    sabotage = "import wtclib.paper._compare as c\nc.published = lambda real=c.published: real().assign(osf=0)"
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(sabotage))
-    nbformat.write(notebook, tmp_path / "04_paper_study.ipynb")
-    monkeypatch.setattr(notebooks, "source_folder", lambda: tmp_path)
+    wrong = wtc.paper.published().assign(osf=0)
+    monkeypatch.setattr("wtclib.paper._compare.published", lambda: wrong)
     result = run("reproduce", "--out", tmp_path / "out", "--models", "gamma", "--sizes", "100")
     assert result.exit_code == 1
     assert "8 number(s) differ" in result.stderr
 
 
 SMALL = ["--models", "gamma", "--sizes", "20", "--replications", "5"]
+
+
+def test_reproduce_writes_nothing_if_the_figures_fail(tmp_path, monkeypatch):
+    def full_disk(*arguments, **options):
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(wtc.paper, "save", full_disk)
+    result = run("reproduce", "--out", tmp_path / "out", *SMALL)
+    assert (result.exit_code, result.stderr) == (1, "Error: No space left on device\n")
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_killed_kernel_is_explained(tmp_path):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("import os; os._exit(1)")])
+    notebook.metadata["language_info"] = {"name": "python"}
+    with pytest.raises(OSError, match="lack of memory"):
+        notebooks.execute(notebook, {}, cwd=tmp_path)
 
 
 def test_reproduce_keeps_an_edited_notebook(tmp_path):

@@ -32,15 +32,22 @@ def started_kernel(folder: Path, options: Sequence[str] = ()) -> Iterator[Kernel
         kernel.shutdown_kernel(now=True)
 
 
-def execute(notebook: Any, parameters: dict[str, Any], kernel: KernelManager, *, progress: bool = False) -> Any:
-    """Return the notebook with its outputs."""
+def execute(
+    notebook: Any, parameters: dict[str, Any], kernel: KernelManager, *, progress: bool = False, **hooks: Any
+) -> Any:
+    """Return the notebook with its outputs. The `hooks` are those of nbclient, such as on_cell_executed."""
     import papermill  # which takes as long to load as a kernel does to start
+    from nbclient.exceptions import DeadKernelError
 
-    logging.getLogger("papermill").setLevel(logging.ERROR)
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)  # its errors arrive as exceptions too
     try:
         # Papermill gets no file name, as it would read braces in one as a template.
-        return papermill.execute_notebook(
-            notebook, None, parameters, kernel_name="python3", progress_bar=progress, km=kernel
+        executed = papermill.execute_notebook(
+            notebook, None, parameters, kernel_name="python3", progress_bar=progress, km=kernel, **hooks
         )
     except papermill.PapermillExecutionError as error:
         raise ValueError(f"{error.evalue} (The notebook stopped with this {error.ename}.)") from error
+    except DeadKernelError as error:
+        raise OSError("The notebook's process was killed, perhaps for lack of memory. Try a smaller run.") from error
+    executed.metadata.papermill["input_path"] = None  # which would hold a second copy of the notebook
+    return executed

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from .. import plots
 from .._base.labels import for_csv
+from .._base.stopping import check_stop
 from .._base.writing.rule import user_path, write_folder
 from .._simulation.study import Study
 from ..plots._style import style
@@ -56,6 +57,7 @@ def tables_and_figures(study: Study, n: int | None) -> dict[str, bytes]:
     files = {f"table_{column}.tex": Table(study, column).to_latex().encode() for column in ("mean", "rmse", "osf")}
     files["tables.tex"] = _DOCUMENT.encode()
     for number, model in enumerate(study.design["models"], start=1):
+        check_stop()
         stem = re.sub(r"[^a-z0-9]+", "_", model.lower()).strip("_")[:60]
         files[f"figure_{number}_{stem}.pdf"] = _figure(study, model, n)
     return files
