@@ -15,7 +15,10 @@ HILL = "import wtclib; print(wtclib.hill([1, 2])[0].round(3))"
 EVERY_KERNEL = """
 import wtclib as wtc
 estimators = [wtc.PowerMean(p) for p in (-0.25, 0.05, 2, 2.5, 20)] + [wtc.MeanOfOrder(p) for p in (-3, 5000)]
-results = wtc.simulate(wtc.models.Gamma(), estimators, 20, 9, rng=1, generator="R").curves["mean"].tolist()
+results = []
+for replications in (8, 9):  # summed four rows at a time, and one at a time
+    study = wtc.simulate(wtc.models.Gamma(), estimators, 20, replications, rng=1, generator="R")
+    results += study.curves["mean"].tolist()
 """
 
 

@@ -1,5 +1,6 @@
 import threading
 import tracemalloc
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,26 @@ def test_summaries_equal_those_of_the_paths(convention):
         assert list(curve["n_undefined"]) == list(frame.isna().sum())
         best = study.optimal.set_index("estimator").loc[str(estimator)]
         assert (best["k"], best["osf"]) == (rmse[: fewest - 1].idxmin() + 1, best["k"] / n)
+
+
+@pytest.mark.parametrize("rows", [8, 9])  # the quick sum takes its rows four at a time
+@pytest.mark.parametrize("third_estimate", [0.5, np.nan, np.inf, -np.inf])
+def test_one_undefined_estimate_is_left_out_of_its_k_alone(rows, third_estimate):
+    samples = r_exponentials(rows, 10)
+
+    def patchy(x):
+        path = CLASSIC.path(x)
+        if np.allclose(np.sort(x), np.sort(samples[5])):
+            path[2] = third_estimate
+        return path
+
+    paths = pd.DataFrame([patchy(x) for x in samples]).replace([np.inf, -np.inf], np.nan)
+    warning = pytest.warns(UserWarning, match=f"in 1 of {rows} replications")
+    with nullcontext() if np.isfinite(third_estimate) else warning:
+        curves = wtc.simulate(EXPONENTIAL, patchy, 10, rows, rng=3, generator="R").curves
+    assert_allclose(curves["mean"], paths.mean(), rtol=1e-9)
+    assert_allclose(curves["rmse"], ((paths - 1) ** 2).mean() ** 0.5, rtol=1e-9)
+    assert list(curves["n_undefined"]) == list(paths.isna().sum())
 
 
 def test_standard_errors_match_the_spread_over_seeds():

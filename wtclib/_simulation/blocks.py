@@ -10,7 +10,7 @@ from .._base.errors import EstimatorError
 from .._base.stopping import check_stop
 from .._base.validate import Floats
 from .._estimators import AnyEstimator, GeneralisedMean, SpacingEstimator, call_path, normaliser, raw_means
-from .._kernels.jit import kernel
+from .._kernels.path_errors import sum_any_paths, sum_complete_paths
 from .._kernels.spacings import log_spacings
 from ..models import Model
 
@@ -68,6 +68,11 @@ class _Paths:
     factors: Floats
     group: Any
     used: Any
+
+    @property
+    def are_alike(self) -> bool:
+        """Whether all rows have the same factors, and reach the last column."""
+        return len(self.factors) == 1 and self.used.min() > self.values.shape[1]
 
 
 def _positive_tops(cell: Cell, samples: Floats) -> tuple[Floats, Any]:
@@ -132,7 +137,8 @@ def error_sums(cell: Cell, block: Block) -> dict[str, Floats]:
     sums, failed = np.zeros((len(cell.estimators), 4, cell.n - 1)), np.zeros(len(cell.estimators))
     theta = float(cell.model.theta)
     for i, paths in enumerate(_paths(cell, block)):
-        failed[i] = _add_errors(paths.values, paths.factors, paths.group, paths.used, theta, sums[i])
+        if not (paths.are_alike and sum_complete_paths(paths.values, paths.factors[0], theta, sums[i])):
+            failed[i] = sum_any_paths(paths.values, paths.factors, paths.group, paths.used, theta, sums[i])
     return {"sums": sums, "failed": failed}
 
 
@@ -150,23 +156,3 @@ def pair_sums(cell: Cell, block: Block, levels: Any) -> dict[str, Floats]:
     errors[~finite] = 0
     powers = np.array([finite, errors, errors**2, errors**4])
     return {"pairs": np.einsum("iar,jbr->ijab", powers, powers)}
-
-
-@kernel
-def _add_errors(values: Floats, factors: Floats, group: Any, used: Any, theta: float, sums: Floats) -> int:
-    """Add to `sums`, and return the number of rows that lack an estimate at some k they could have."""
-    count, first, second, fourth = sums[0], sums[1], sums[2], sums[3]
-    failed = 0
-    for row in range(len(values)):
-        path, factor, missing = values[row], factors[group[row]], 0
-        for k in range(used[row] - 1):
-            error = path[k] * factor[k] - theta
-            finite = abs(error) < np.inf
-            error = error if finite else 0.0
-            missing += not finite
-            count[k] += finite
-            first[k] += error
-            second[k] += error * error
-            fourth[k] += (error * error) * (error * error)
-        failed += missing > 0 or used[row] < 2
-    return failed
