@@ -15,7 +15,10 @@ _ROWS_AT_ONCE = 4  # the sums stay in registers for so many rows, which more tha
 
 @kernel
 def sum_complete_paths(values: Floats, factor: Floats, theta: float, sums: Floats) -> bool:
-    """The quick way, for the estimates values[row] * factor. If it returns False, use `sum_any_paths`."""
+    """The quick way, for the estimates values[row] * factor. `sums` must start at zero.
+
+    Returns False if the rows do not divide into groups, or if a sum is not finite. Then use `sum_any_paths`.
+    """
     rows, size = values.shape
     if rows % _ROWS_AT_ONCE:
         return False
@@ -42,7 +45,7 @@ def sum_any_paths(values: Floats, factors: Floats, group: Any, used: Any, theta:
 
     Returns the number of rows that lack an estimate at some k they could have.
     """
-    sums[:] = 0.0
+    sums[:] = 0.0  # the quick way may have left its sums here
     count, first, second, fourth = sums[0], sums[1], sums[2], sums[3]
     failed = 0
     for row in range(len(values)):
