@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: reproduce lab test lint notebooks book benchmark try-wheel try-versions pins
+.PHONY: reproduce lab quick test lint notebooks book benchmark try-wheel try-versions pins
 
 reproduce: .venv/.base
 	$(BIN)/wtc reproduce --out results/paper
@@ -12,8 +12,11 @@ reproduce: .venv/.base
 lab: .venv/.records
 	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=. $(ARGS)
 
+quick: .venv/.dev
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow" --ignore tests/applied --ignore tests/course
+
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 	$(BIN)/pytest --numprocesses 2 --dist loadscope --nbval-lax --nbval-current-env notebooks
 
 lint: .venv/.dev
@@ -24,6 +27,7 @@ lint: .venv/.dev
 
 notebooks: .venv/.dev
 	$(BIN)/python tools/refresh_notebooks.py
+	$(BIN)/python tools/draw_explorer.py
 	cd docs && ../$(BIN)/python -m doctest examples.md
 
 book: .venv/.book
@@ -32,6 +36,7 @@ book: .venv/.book
 benchmark: .venv/.base
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/intervals.py
+	$(BIN)/python benchmarks/censored.py
 	$(BIN)/python benchmarks/accuracy.py
 
 try-wheel: .venv/.base
@@ -56,13 +61,11 @@ $(BIN)/python:
 	$(INSTALL) .
 	@touch $@
 
-# Notebook 09 needs one data file of synhydro, and none of its dependencies.
 .venv/.records: .venv/.base
 	$(INSTALL) '.[data]'
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps synhydro==0.1.0
 	@touch $@
 
-.venv/.dev: .venv/.records
+.venv/.dev: .venv/.base
 	$(INSTALL) '.[dev,cluster,course,data,formats]'
 	@touch $@
 

@@ -12,6 +12,7 @@ dependencies:
   - ipywidgets>=8.1
   - joblib>=1.4
   - jupyterlab>=4.2
+  - latex2mathml>=3.77
   - matplotlib>=3.9
   - nbclient>=0.10
   - nbconvert>=7.16.5
@@ -20,6 +21,7 @@ dependencies:
   - numpy>=2.0
   - pandas>=2.2
   - papermill>=2.6
+  - pillow>=10.1
   - psutil>=5.9
   - pylatexenc>=2.10
   - python-calamine>=0.6

@@ -1,6 +1,6 @@
 """The accuracy of `wtc.fit`, as the tables of docs/fitting.md. It takes about 25 minutes on two cores.
 
-The seed was not used in tuning. The exit status is 1 if a target is missed.
+The seed was not used in tuning. The exit status is 1 if one of the checks at the end fails.
 """
 
 import sys
@@ -16,6 +16,7 @@ from wtclib import league
 SAMPLES = 1000
 OPTIONS: dict[str, Any] = {"rng": 31415, "n_jobs": -1}
 SIZES = (200, 1000, 5000)
+METHODS = ["default", "classic", "refined", "de Valk-Cai", "Pareto"]
 AUTO = "p and k from the data"
 
 
@@ -29,10 +30,10 @@ def automatic_p() -> dict[str, bool]:
     sets = {"the six": league.MODELS[:6], "held out": league.HELD_OUT}
     scores = pd.DataFrame()
     for name, models in sets.items():
-        rules = ["default", AUTO, "path stability"]
+        rules = ["default", AUTO, "steadiest window", "path stability"]
         scores[name] = league.scores(league.theta_errors(1000, SAMPLES // 4, models=models, rules=rules, **OPTIONS))
         intervals = league.levels_and_intervals(1000, SAMPLES // 4, models=models, p="auto", **OPTIONS)
-        show(f"95% intervals with p = auto, {name}", intervals.iloc[:, 4:], 3)
+        show(f"95% intervals with p = auto, {name}", intervals.filter(regex="coverage|width"), 3)
     show("Score for theta at n = 1000", scores)
     return {
         "p = auto scores at most 1 on the six": scores.loc[AUTO, "the six"] <= 1,
@@ -43,7 +44,7 @@ def automatic_p() -> dict[str, bool]:
 def far_normals() -> dict[str, bool]:
     normals = [wtc.models.Normal(2.5), wtc.models.Normal(3)]
     table = league.levels_and_intervals(1000, SAMPLES // 2, models=normals, **OPTIONS)
-    show("95% intervals for normals far from zero", table.iloc[:, 4:], 3)
+    show("95% intervals for normals far from zero", table.filter(regex="coverage|width"), 3)
     return {"theta coverage at least 85% for those normals": table["theta coverage"].min() >= 0.85}
 
 
@@ -54,7 +55,8 @@ def main() -> bool:
     show("Score for theta", scores)
     harder: dict[str, Any] = {"held out": {"models": league.HELD_OUT}, "uniform body": {"body": 0.7}}
     for name, change in harder.items():
-        rules = ["default", "shrunk regression", "Diebolt's rule", "classic G, n/10"]
+        rules = ["default", "shrunk regression", "Diebolt's rule", "steadiest window", "classic G, n/10"]
+        rules.append("de Valk-Cai, n/2")
         tables = {f"n = {n}": league.theta_errors(n, SAMPLES // 2, rules=rules, **change, **OPTIONS) for n in SIZES}
         show(f"Score for theta, {name}", pd.DataFrame({n: league.scores(table) for n, table in tables.items()}))
         show(f"RMSE/theta at n = 1000, {name}", tables["n = 1000"], 3)
@@ -63,11 +65,11 @@ def main() -> bool:
         "benchmark": league.levels_and_intervals(1000, SAMPLES, **OPTIONS),
         "held out": league.levels_and_intervals(1000, SAMPLES // 2, models=league.HELD_OUT, **OPTIONS),
     }
-    levels = pd.DataFrame({name: league.scores(table.iloc[:, :4], "Pareto") for name, table in tables.items()})
+    levels = pd.DataFrame({name: league.scores(table[METHODS], "Pareto") for name, table in tables.items()})
     show("Score for levels, n = 1000", levels)
     show("RMSE/theta at n = 1000", errors["n = 1000"][["oracle", "default"]], 3)
     for name, table in tables.items():
-        show(f"95% intervals at n = 1000, {name}", table.iloc[:, 4:], 3)
+        show(f"95% intervals at n = 1000, {name}", table.filter(regex="coverage|width"), 3)
     flags = league.flag_rates(1000, SAMPLES, **OPTIONS)
     show("Share flagged at n = 1000", flags, 3)
 

@@ -1,16 +1,13 @@
-import datetime
 import io
 
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
 import pytest
-from matplotlib.figure import Figure
 
 import wtclib as wtc
 from wtclib import explorers
-from wtclib.explorers import _teaching
 
-MAKERS = [explorers.sample_paths, explorers.monte_carlo, explorers.amse, explorers.limit_law]
+MAKERS = [explorers.sample_paths, explorers.monte_carlo, explorers.amse, explorers.limit_law, explorers.censoring]
 
 
 def own_data():
@@ -29,6 +26,7 @@ def is_sentence(text):
     return text.endswith((".", ")")) and "Traceback" not in text and "nan" not in text.split()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("make", [*MAKERS, own_data])
 def test_every_control_at_its_extremes(make):
@@ -60,7 +58,7 @@ def test_nothing_is_cut_off_at_the_edges(make):
     assert pixels[[0, -1]].min() == pixels[:, [0, -1]].min() == 1
 
 
-def test_an_invalid_setting_hides_the_figure_until_it_is_mended():
+def test_an_invalid_setting_empties_the_figure_until_it_is_mended():
     explorer = explorers.sample_paths(p=0)
     assert "needs p > -1 and p != 0" in explorer.message
     with pytest.raises(ValueError, match="needs p"):
@@ -77,29 +75,48 @@ def test_bad_first_values(initial):
         explorers.sample_paths(**initial)
 
 
-def test_upload(gusts):
-    explorer, content = explorers.your_data(), gusts.read_bytes()
-    assert explorer.message == "Upload a file to begin."
-    upload = {"name": "<b>.csv", "type": "", "size": len(content), "content": memoryview(content)}
-    explorer.controls["file"].value = (upload | {"last_modified": datetime.datetime.now(datetime.UTC)},)
-    assert "one of 'date', 'hg', 'temp'" in explorer.message
-    assert "<b>" not in explorer._text.value
-    explorer.controls["column"].value = "hg"
-    assert "missing-value code" in explorer.message
-    explorer.controls["missing"].value = "999"
-    explorer.controls["p"].value = 2
-    explorer.controls["k"].value = 3000
-    expected = wtc.fit(wtc.read_series(gusts, "hg", missing=999), p=2, k=3000)
-    assert str(expected.return_level(100)) in explorer.message
-
-
 def test_a_model_in_the_spelling_of_the_other_notebooks():
     controls = explorers.sample_paths(model="Shifted(Gamma(7.5, 2), 3)").controls
     assert [controls[name].value for name in ("model", "shape", "shift")] == ["Gamma", 7.5, 1.5]
 
 
 def test_the_dip_at_the_optimal_p_has_its_whole_depth():
-    figure = Figure()
-    _teaching._draw_amse(figure, theta=1, alpha=0.7, digits=12, p=2)
+    _, (_, curves) = explorers.amse(theta=1, alpha=0.7, digits=12, p=2)._scene.panels
     floor = wtc.theory.variance_factor(wtc.PowerMean(2.4)) / (10**12 / 2)
-    assert figure.axes[1].lines[0].get_ydata().min() == pytest.approx(floor)
+    assert min(curves[0].y) == pytest.approx(floor)
+
+
+@pytest.mark.parametrize("make", MAKERS)
+def test_no_slider_moves_the_axes(make):
+    explorer = make()
+    stage = explorer._stage
+    for control in explorer.controls.values():
+        if "Slider" in type(control).__name__ and not control.disabled:
+            start = control.value
+            control.value = control.options[control.index - 1] if hasattr(control, "options") else start + control.step
+            assert explorer._stage is stage
+            control.value = start
+
+
+def test_settings_that_pass_while_a_frame_is_drawn_get_none():
+    explorer, drawn = explorers.amse(), []
+    compute = explorer._compute
+
+    def slow(**settings):
+        drawn.append(settings["p"])
+        if len(drawn) == 1:
+            for p in (3.0, 4.0, 5.0):
+                explorer.controls["p"].value = p
+        return compute(**settings)
+
+    explorer._compute = slow
+    explorer.controls["p"].value = 2.5
+    assert drawn == [2.5, 5.0]
+    assert explorer.snapshot().data == explorers.amse(p=5).snapshot().data
+
+
+def test_one_output_holds_the_widget_and_its_picture():
+    explorer = explorers.amse()
+    bundle, _ = explorer._repr_mimebundle_()
+    assert "application/vnd.jupyter.widget-view+json" in bundle
+    assert bundle["image/png"] == explorer.snapshot().data

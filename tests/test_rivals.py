@@ -1,4 +1,7 @@
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.special import exp1
 
@@ -34,3 +37,21 @@ def test_unbiased_for_the_weibull_up_to_a_term_in_one_over_k(estimator):
 def test_beirlant_is_unbiased_for_the_exponential():
     estimates = rivals.Beirlant().path(wtc.models.Exponential().sample((500, 4000), rng=1))[:, 999]
     assert abs(estimates.mean() - 1) < 4 * estimates.std() / 500**0.5
+
+
+@pytest.mark.parametrize("call, log", [("FitGW_iHill l0=k+1", False), ("FitlogGW iHill l0=k+1", True)])
+def test_de_valk_and_cai_against_evtools(call, log):
+    data, estimator = Path(__file__).parent / "data", wtc.rivals.DeValkCai(log)
+    x = pd.read_csv(data / "censored_sample.csv")["x"]
+    values = pd.read_csv(data / "censored_values.csv").query("call == @call").set_index(["quantity", "k"])["value"]
+    for k in (25, 50, 100, 250):
+        assert estimator.path(x)[k - 1] == pytest.approx(values["index", k], abs=1e-10)
+        level = estimator.quantile(x, 1e-4, k)  # EVTools rounds the index inside its scale
+        assert level == pytest.approx(values["quantile_1e-4", k], rel=0.01)
+
+
+def test_de_valk_and_cai_follow_an_origin_a_batch_and_a_top():
+    x, estimator = wtc.models.Gamma(2).sample((2, 200), rng=1), wtc.rivals.DeValkCai()
+    assert estimator.quantile(3 * x[0] - 50, 1e-3, 60) == pytest.approx(3 * estimator.quantile(x[0], 1e-3, 60) - 50)
+    assert estimator.path(x)[1, 1:30] == pytest.approx(estimator.path(np.sort(x[1])[-31:], n=200)[1:])
+    assert np.isfinite(wtc.simulate(wtc.models.Gamma(2), estimator, 200, 20, rng=1).optimal["rmse"]).all()

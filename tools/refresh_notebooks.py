@@ -14,10 +14,10 @@ from typing import Any
 import nbformat
 from PIL import Image
 
-from wtclib._course import notebooks
+from wtclib._course import notebooks, running
 from wtclib._course.editions import tags
 
-COLOURS = 64  # a palette makes a plot a third of the size, and it looks the same
+COLOURS = 256  # a palette makes a plot half the size, and it looks the same
 SHARP_FIGURES = "%config InlineBackend.figure_format = 'retina'"  # fit to print, in the PDF
 FOLDED = {"source_hidden": True, "outputs_hidden": True}
 
@@ -32,7 +32,7 @@ def execute(name: str) -> Any:
     notebook = notebooks.load(name)
     notebook.cells.insert(0, nbformat.v4.new_code_cell(SHARP_FIGURES))
     with tempfile.TemporaryDirectory() as folder:
-        notebook = notebooks.execute(notebook, {}, cwd=Path(folder))
+        notebook = running.execute(notebook, {}, cwd=Path(folder))
     del notebook.cells[0]
     return notebook
 
@@ -56,6 +56,8 @@ def tidy(notebook: Any) -> None:
         cell.metadata = {"tags": cell.metadata.tags} if tags(cell) else {}
         if "solution" in tags(cell):
             cell.metadata["jupyter"] = FOLDED
+        if "prose" in tags(cell):
+            cell.metadata["jupyter"] = {"source_hidden": True}
     code_cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     for count, cell in enumerate(code_cells, start=1):
         cell.execution_count = count
@@ -75,10 +77,6 @@ def main(prefixes: tuple[str, ...]) -> None:
         notebook = execute(path.stem)
         tidy(notebook)
         nbformat.write(nbformat.from_dict(notebook), path)
-        for cell in notebook.cells:
-            if "overview" in tags(cell):  # the README's figure
-                picture = base64.b64decode(cell.outputs[-1].data["image/png"])
-                (path.parents[1] / "docs" / "overview.png").write_bytes(picture)
         print(f"{path.name}: {time.perf_counter() - start:.0f} s, {path.stat().st_size / 1e3:.0f} kB")
 
 

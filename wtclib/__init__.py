@@ -2,77 +2,66 @@
 
 >>> import wtclib as wtc
 >>> x = wtc.models.Weibull(2).sample(1000, rng=1)
->>> round(wtc.fit(x).theta, 1)
+>>> k = 200
+>>> float(wtc.PowerMean(p=1).path(x)[k - 1].round(1))
 0.5
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Names load on first use, so that `wtc --help` does not wait for NumPy, pandas and numba.
-_MODULES = ["checks", "datasets", "explorers", "league", "models", "paper", "parameters", "plots"]
+_MODULES = ["checks", "datasets", "estimators", "explorers", "league", "models", "paper", "parameters", "plots"]
 _MODULES += ["rivals", "theory"]
-_HOMES = {
-    "Estimator": "_estimators",
-    "MeanOfOrder": "_estimators",
-    "PowerMean": "_estimators",
-    "hill": "_estimators",
-    "mean_of_order": "_estimators",
-    "power_mean": "_estimators",
-    "Study": "_simulation.study",
-    "load_study": "_simulation.run",
-    "simulate": "_simulation.run",
-    "simulate_top": "_simulation.top",
-    "Table": "_output.tables",
-    "export": "_output.export",
-    "Fit": "_fitting.result",
-    "hindcast": "_fitting.hindcast",
-    "Interval": "_fitting.interval",
-    "TailCheck": "_fitting.tail_check",
-    "check_tail": "_fitting.tail_check",
-    "fit": "_fitting.fit",
-    "Report": "_output.report",
-    "Record": "_records.record",
-    "read_record": "_records.read",
-    "read_series": "_records.read",
-    "DataWarning": "_base.errors",
-    "EstimatorError": "_base.errors",
-    "ReadError": "_base.errors",
-    "StoreError": "_base.errors",
-    "UndefinedEstimateWarning": "_base.errors",
+_NAMES = {
+    "estimators": ["Estimator", "MeanOfOrder", "PowerMean", "hill", "mean_of_order", "power_mean"],
+    "_base.errors": ["DataWarning", "EstimatorError", "ReadError", "StoreError", "UndefinedEstimateWarning"],
+    "_simulation.export": ["Table", "export"],
+    "_simulation.run": ["load_study", "simulate"],
+    "_simulation.study": ["Study"],
+    "_simulation.top_values": ["simulate_top"],
+    "_applied.records.read": ["read_record", "read_series"],
+    "_applied.records.record": ["Record"],
+    "_applied.fitting.fit": ["fit"],
+    "_applied.fitting.hindcast": ["hindcast"],
+    "_applied.fitting.interval": ["Interval"],
+    "_applied.fitting.result": ["Fit"],
+    "_applied.fitting.tail_check": ["TailCheck", "check_tail"],
+    "_applied.report.report": ["Report"],
 }
+_HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted([*_MODULES, *_HOMES])
 
 if TYPE_CHECKING:
+    from ._applied.fitting.fit import fit as fit
+    from ._applied.fitting.hindcast import hindcast as hindcast
+    from ._applied.fitting.interval import Interval as Interval
+    from ._applied.fitting.result import Fit as Fit
+    from ._applied.fitting.tail_check import TailCheck as TailCheck
+    from ._applied.fitting.tail_check import check_tail as check_tail
+    from ._applied.records.read import read_record as read_record
+    from ._applied.records.read import read_series as read_series
+    from ._applied.records.record import Record as Record
+    from ._applied.report.report import Report as Report
     from ._base.errors import DataWarning as DataWarning
     from ._base.errors import EstimatorError as EstimatorError
     from ._base.errors import ReadError as ReadError
     from ._base.errors import StoreError as StoreError
     from ._base.errors import UndefinedEstimateWarning as UndefinedEstimateWarning
-    from ._estimators import Estimator as Estimator
-    from ._estimators import MeanOfOrder as MeanOfOrder
-    from ._estimators import PowerMean as PowerMean
-    from ._estimators import hill as hill
-    from ._estimators import mean_of_order as mean_of_order
-    from ._estimators import power_mean as power_mean
-    from ._fitting.fit import fit as fit
-    from ._fitting.hindcast import hindcast as hindcast
-    from ._fitting.interval import Interval as Interval
-    from ._fitting.result import Fit as Fit
-    from ._fitting.tail_check import TailCheck as TailCheck
-    from ._fitting.tail_check import check_tail as check_tail
-    from ._output.export import export as export
-    from ._output.report import Report as Report
-    from ._output.tables import Table as Table
-    from ._records.read import read_record as read_record
-    from ._records.read import read_series as read_series
-    from ._records.record import Record as Record
+    from ._simulation.export import Table as Table
+    from ._simulation.export import export as export
     from ._simulation.run import load_study as load_study
     from ._simulation.run import simulate as simulate
     from ._simulation.study import Study as Study
-    from ._simulation.top import simulate_top as simulate_top
+    from ._simulation.top_values import simulate_top as simulate_top
+    from .estimators import Estimator as Estimator
+    from .estimators import MeanOfOrder as MeanOfOrder
+    from .estimators import PowerMean as PowerMean
+    from .estimators import hill as hill
+    from .estimators import mean_of_order as mean_of_order
+    from .estimators import power_mean as power_mean
 
 
 def __getattr__(name: str) -> Any:

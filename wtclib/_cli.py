@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import shlex
 import sys
 import warnings
 from pathlib import Path
@@ -23,8 +24,26 @@ class _UserPath(click.Path):
         return super().convert(os.path.expanduser(value), param, ctx)
 
 
+class _Command(click.Command):
+    """Click keeps only the last value of an option that is given twice. This says so."""
+
+    def parse_args(self, context: click.Context, arguments: list[str]) -> list[str]:
+        context.meta["command"] = shlex.join(["wtc", str(self.name), *arguments])  # which a report quotes
+        _, _, given = self.make_parser(context).parse_args(list(arguments))
+        rest = super().parse_args(context, arguments)
+        for option in dict.fromkeys(given):
+            if given.count(option) > 1 and not (option.multiple or getattr(option, "is_flag", False)):
+                used = context.params[str(option.name)]
+                _show_warning(
+                    f"{option.opts[0]} was given more than once. It takes one value, so only {used} was used."
+                )
+        return rest
+
+
 class _Commands(click.Group):
     """Errors and warnings reach the console as plain sentences, whatever letters it lacks."""
+
+    command_class = _Command
 
     def invoke(self, context: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
@@ -68,7 +87,7 @@ def reproduce(out: Path, **options: Any) -> None:
     Writes tables.csv, LaTeX tables, PDF figures, the executed notebook and an HTML copy. With the paper's
     seed, generator and replications, the exit status is 1 if any published number differs.
     """
-    from ._course.reproduce import reproduce
+    from ._course.running import reproduce
 
     if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
         click.echo("NUMBA_DISABLE_JIT is set, which makes the study hundreds of times slower.", err=True)
@@ -84,26 +103,42 @@ def reproduce(out: Path, **options: Any) -> None:
 @click.option("--column", help="Name, or position from 1, of the column of values.")
 @click.option("--where", multiple=True, metavar="NAME=VALUE", help="Keep only these rows; may be repeated.")
 @click.option("--by", metavar="NAME", help="Fit each value of this column, such as each station.")
+@click.option("--censored", multiple=True, metavar="NAME=VALUE", help="In these rows, the true value is larger.")
+@click.option("--counts", metavar="NAME", help="This column says how often each value occurs.")
 @click.option("--kind", type=click.Choice(["series", "maxima", "events"]), help="[default: from the dates]")
 @click.option("--missing", multiple=True, metavar="CODE", help="A number or word for missing; may be repeated.")
 @click.option("--zero", multiple=True, metavar="WORD", help="A word or number for zero, such as T; may be repeated.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print the result as CSV, with a row for each series.")
 @click.option("--report", type=_UserPath(dir_okay=False), help="Write one self-contained HTML page.")
-@click.option("--years", type=click.FloatRange(0, min_open=True), help="Return period.  [default: 100]")
+@click.option("--tail", type=click.Choice(["upper", "lower"]), default="upper", help="lower: droughts, cold, strength.")
+@click.option("--trend", is_flag=True, help="Let the levels move linearly with time.")
+@click.option("--year", type=int, help="With --trend, the year of the levels.  [default: the record's last]")
+@click.option("--level", type=float, help="Give this level's return period too.")
+@click.option("--title", help="Of the report.")
+@click.option("--unit", default="", help="Of the values, for the report.")
+@click.option(
+    "--years",
+    multiple=True,
+    type=click.FloatRange(0, min_open=True),
+    help="Return period; may be repeated.  [default: 100]",
+)
 @click.option(
     "--rate", type=float, help="Values a year: 365.25 if daily, 1 for annual maxima.  [default: from the dates]"
 )
+@click.option("--start", type=int, metavar="YEAR", help="Leave out the values before this year.")
 @click.option("--decluster", type=int, metavar="RUN", help="Fit cluster peaks; RUN quiet steps end a cluster.")
 @click.option("--threshold", type=float, help="Threshold for --decluster.  [default: the top tenth]")
 @click.option("--k", type=int, help="Number of top values to use.")
 @click.option("--p", type=_power, metavar="P", help="Use the paper's power mean with this p; auto chooses it.")
-@click.option("--rule", type=click.Choice(["auto", "stability", "diebolt"]), default="auto", help="How to choose k.")
+@click.option(
+    "--rule", type=click.Choice(["auto", "window", "stability", "diebolt"]), default="auto", help="How to choose k."
+)
 @click.option("--decimal", type=click.Choice([".", ","]), help="Decimal mark.")
 @click.option("--delimiter", help="One character, tab or space.")
 @click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="For dates such as 01/02/03.")
 @click.option("--duplicates", type=click.Choice(["keep", "first", "max"]), default="keep", help="For repeated times.")
-@click.option("--sheet", help="Name of the workbook's sheet, or of the file in a zip.")
+@click.option("--sheet", help="A workbook's sheet, a file in an archive, or FILE/SHEET.")
 @click.option("--encoding", help="For example cp1252.")
 def fit(file: Path, by: str | None, as_json: bool, as_csv: bool, report: Path | None, **options: Any) -> None:
     """Estimate theta and a return level from one column of FILE.
@@ -111,18 +146,22 @@ def fit(file: Path, by: str | None, as_json: bool, as_csv: bool, report: Path | 
     FILE is a text table, a workbook, or a GHCN-Daily, Parquet or NetCDF file, and may be packed. Most files
     need no option but --column. Where the file is ambiguous, a message names the one to add.
     """
-    from ._analysis import Question, analyse, analyse_each
-    from ._base.writing.rule import check_page
-    from ._output.stations import StationTable
-    from ._records.options import ReadOptions, parse_where
+    from ._applied.analysis import Question, analyse, analyse_each
+    from ._applied.files.options import ReadOptions, parse_where
+    from ._applied.report.report import with_table
+    from ._applied.report.stations import StationTable
+    from ._base.output_rule import check_page
 
     if as_json and as_csv:
         raise click.UsageError("Give --json or --csv, not both.")
     if report:
         check_page(report)
-    settings = {name: options.pop(name) for name in ("decluster", "threshold", "k", "p", "rule")}
-    question = Question(options.pop("kind"), options.pop("rate"), options.pop("years"), settings)
-    reading = ReadOptions.checked(where=parse_where(options.pop("where")), **options)
+    settings = {name: options.pop(name) for name in ("decluster", "threshold", "k", "p", "rule", "tail", "trend")}
+    wording = {name: options.pop(name) for name in ("title", "unit", "years", "year", "level")}
+    wording["command"] = click.get_current_context().meta["command"]
+    question = Question(options.pop("kind"), options.pop("rate"), options.pop("start"), settings, wording)
+    where, censored = parse_where(options.pop("where")), parse_where(options.pop("censored"), "--censored")
+    reading = ReadOptions.checked(where=where, censored=censored, **options)
     result = analyse_each(file, reading, question, by) if by else analyse(file, reading, question)
 
     if report:
@@ -131,7 +170,7 @@ def fit(file: Path, by: str | None, as_json: bool, as_csv: bool, report: Path | 
         table = (
             result
             if isinstance(result, StationTable)
-            else StationTable(file.name, "file", {file.name: result.to_dict()})
+            else StationTable(file.name, "file", {file.name: with_table(result)})
         )
         click.echo(table.to_csv(), nl=False)
     else:

@@ -14,8 +14,8 @@ import pandas as pd
 
 from . import models, theory
 from ._base.validate import Floats, Seed, whole
-from ._estimators import GeneralisedMean, MeanOfOrder, PowerMean
-from ._simulation.top import simulate_top
+from ._simulation.top_values import simulate_top
+from .estimators import GeneralisedMean, MeanOfOrder, PowerMean
 
 __all__ = ["run"]
 

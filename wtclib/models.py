@@ -18,10 +18,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from ._base.scipy_tail import ScipyTail
 from ._base.validate import Floats, Seed, real, whole
-from ._kernels.scipy_tail import ScipyTail
 
 __all__ = [
+    "Censored",
     "Custom",
     "Exponential",
     "FromScipy",
@@ -375,3 +376,38 @@ class FromScipy(Model):
 
     def _draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
         return self._tail.draw(shape, rng)
+
+
+@dataclass(frozen=True)
+class Censored:
+    """A lifetime that is seen only up to an independent time `by`. Its theta is the lifetime's.
+
+    It serves as a model in `wtclib.simulate`.
+
+    >>> z, censored = Censored(Weibull(2), by=Exponential(2)).sample(10_000, rng=1)
+    >>> float(censored.mean().round(1))
+    0.3
+    """
+
+    lifetime: Model
+    by: Model
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.lifetime, Model) and isinstance(self.by, Model)):
+            raise TypeError(
+                f"Censored needs two models, as in Censored(Weibull(2), Exponential()); got {self.lifetime!r} and "
+                f"{self.by!r}. Wrap a SciPy distribution in FromScipy."
+            )
+
+    def __str__(self) -> str:
+        return f"{self.lifetime} censored by {self.by}"
+
+    @property
+    def theta(self) -> float:
+        return self.lifetime.theta
+
+    def sample(self, size: int | tuple[int, ...], rng: Seed = None) -> tuple[Floats, Any]:
+        """The values that are seen, and a mask that is True where the lifetime is longer than that."""
+        generator = np.random.default_rng(rng)
+        lifetimes, limits = self.lifetime.sample(size, generator), self.by.sample(size, generator)
+        return np.minimum(lifetimes, limits), lifetimes > limits

@@ -19,7 +19,7 @@ from ._base.validate import real, whole
 
 __all__ = ["integer", "integers", "model", "names", "number", "numbers", "student_rng"]
 
-_PLAIN_MODELS = [name for name in models.__all__ if name not in ("Model", "Custom", "FromScipy")]
+_PLAIN_MODELS = [name for name in models.__all__ if name not in ("Model", "Censored", "Custom", "FromScipy")]
 _ENCLOSED = re.compile(r"\s*[\[(](.*)[\])]\s*", re.S)
 
 

@@ -1,7 +1,8 @@
 """Estimators from the wider literature, to compare the paper's with.
 
+docs/formulas.md has their formulas and sources.
 All are anchored at X(k+1), the (k+1)-th largest value, as the paper's are; most of their authors use X(k).
-The formulas were validated by simulation, not against the original articles. Below, t = ln(n/k) and
+Below, t = ln(n/k) and
 Z_j = j ln(n/j) (ln X(j) - ln X(j+1)).
 
 >>> from wtclib.models import Weibull
@@ -13,16 +14,27 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
-from scipy.special import exp1
+from scipy.special import boxcox, digamma, exp1
 
-from ._base.validate import Floats, one_of, positive_samples, real, whole
-from ._estimators import PowerMean, SpacingEstimator, log_log_spacings, log_ratio
-from ._kernels import means
-from ._kernels.spacings import log_spacings
+from ._base.validate import Floats, floats, one_of, positive_samples, real, whole
+from ._conditional import conditional, conditional_bandwidth
+from ._kernels.log_scale import log_log_spacings, log_ratio, log_spacings
+from .estimators import PowerMean, SpacingEstimator
 
-__all__ = ["Beirlant", "Diebolt", "GardesGirard", "Zipf", "extreme_quantile", "goodness_of_fit", "pareto_quantile"]
+__all__ = [
+    "Beirlant",
+    "DeValkCai",
+    "Diebolt",
+    "GardesGirard",
+    "Zipf",
+    "conditional",
+    "conditional_bandwidth",
+    "extreme_quantile",
+    "goodness_of_fit",
+    "pareto_quantile",
+]
 
 
 def _ranks(d: Floats) -> Floats:
@@ -37,7 +49,7 @@ class GardesGirard(SpacingEstimator):
         t = log_ratio(n, _ranks(d))
         near = np.minimum(t, 500)  # past that, e^t overflows and the continued fraction is exact
         expected = np.where(t < 500, np.exp(near) * exp1(near), 1 / (t + 1 - 1 / (t + 3 - 4 / (t + 5))))
-        return means.hill(d) / expected
+        return PowerMean(1)._mean(d) / expected
 
 
 @dataclass(frozen=True)
@@ -89,6 +101,67 @@ class Diebolt(SpacingEstimator):
         return mean_z - slope * (mean_u + 1 / t[0])
 
 
+@dataclass(frozen=True)
+class DeValkCai:
+    """The generalised Weibull tail Q(t) = a + b (t^g - 1)/g, fitted as de Valk and Cai (2018) do.
+
+    It uses only differences of values, so it is free of their origin, and they need not be positive. For a
+    Weibull-type tail the index g is theta. With `log`, the same is done to ln X: the index is then 1 for a
+    Pareto tail, 1/2 for a lognormal one, and 0 for every Weibull-type tail.
+
+    >>> x = np.random.default_rng(1).exponential(size=5000)
+    >>> bool(np.isclose(DeValkCai().path(x)[999], DeValkCai().path(x - 20)[999]))
+    True
+    """
+
+    log: bool = False
+
+    def path(self, x: ArrayLike, *, n: int | None = None) -> Floats:
+        """The index from the top k values, for every k. It is NaN at k = 1, and wherever the largest value is tied."""
+        top = self._descending(x)
+        excesses, t = _mean_excesses(top), _expected_rarities(top.shape[-1], n)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            index = 1 + _mean_rise(np.log(excesses)) / _mean_rise(np.log(t[1:]))
+        index[~np.isfinite(index)] = np.nan
+        return np.insert(index, 0, np.nan, axis=-1)
+
+    def quantile(self, x: ArrayLike, q: float, k: int) -> float:
+        """The level that is exceeded with the probability q, from the top k values of one sample."""
+        top = self._descending(x)
+        if top.ndim != 1:
+            raise ValueError(f"x must be one sample; got shape {top.shape}.")
+        k, t = whole("k", k, least=2, most=len(top) - 1), _expected_rarities(len(top), None)
+        index = self.path(x)[k - 1]
+        if np.isnan(index):
+            raise ValueError("The two largest values are equal, so the index is undefined. Spread such ties first.")
+        scale = _mean_excesses(top)[k - 1] / boxcox(t[:k] / t[k], index).mean()
+        level = top[k] + scale * boxcox(-math.log(real("q", q, above=0, below=1)) / t[k], index)
+        return float(np.exp(level) if self.log else level)
+
+    def _descending(self, x: ArrayLike) -> Floats:
+        values = np.log(positive_samples(x)) if self.log else floats(x)
+        if values.ndim not in (1, 2) or values.shape[-1] < 3 or not np.isfinite(values).all():
+            raise ValueError("x must be a sample of at least 3 finite values, or a table with one such sample a row.")
+        return np.sort(values)[..., ::-1]
+
+
+def _mean_excesses(top: Floats) -> Floats:
+    """Of the top k values over the next, for every k."""
+    k = np.arange(1, top.shape[-1])
+    return np.cumsum(k * -np.diff(top), axis=-1) / k
+
+
+def _expected_rarities(count: int, n: int | None) -> Floats:
+    """The means of the largest of n standard exponentials."""
+    size = count if n is None else whole("n", n, least=count)
+    return digamma(size + 1) - digamma(np.arange(1, count + 1))
+
+
+def _mean_rise(terms: Floats) -> Floats:
+    """For each term but the first: the mean of those before it, less that term."""
+    return np.cumsum(terms[..., :-1], axis=-1) / np.arange(1, terms.shape[-1]) - terms[..., 1:]
+
+
 def _top(x: ArrayLike, k: int) -> tuple[Floats, int]:
     values = positive_samples(x)
     if values.ndim != 1:
@@ -116,8 +189,8 @@ def pareto_quantile(x: ArrayLike, probability: float, k: int) -> float:
     excesses = top[:k] - top[k]
     if not excesses.any():
         raise ValueError(f"The top {k + 1} values are equal. Use a larger k.")
-    shape, _, scale = stats.genpareto.fit(excesses / excesses.mean(), 0.0, floc=0, scale=1.0)
-    return float(top[k] + excesses.mean() * stats.genpareto.isf(share, shape, scale=scale))
+    shape, _, scale = scipy.stats.genpareto.fit(excesses / excesses.mean(), 0.0, floc=0, scale=1.0)
+    return float(top[k] + excesses.mean() * scipy.stats.genpareto.isf(share, shape, scale=scale))
 
 
 def goodness_of_fit(x: ArrayLike, k: int, *, kernel: str = "jackson") -> float:

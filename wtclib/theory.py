@@ -19,12 +19,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import special
 
 from ._base.validate import Floats, one_of, real, whole
-from ._estimators import GeneralisedMean, MeanOfOrder, PowerMean, log_ratio
-from ._kernels.moments import power_variance
+from ._kernels.log_scale import log_gamma_1p, log_ratio
+from .estimators import GeneralisedMean, MeanOfOrder, PowerMean
 from .models import Model
 
 __all__ = [
@@ -41,6 +42,7 @@ __all__ = [
     "variance_factor",
 ]
 _SecondOrder = Callable[[Floats], ArrayLike] | None
+_TANGENT_BELOW = 1e-7  # the |p| under which v(p) is taken from its tangent at 0
 
 
 def _is_power_mean(estimator: GeneralisedMean) -> bool:
@@ -55,7 +57,14 @@ def variance_factor(estimator: GeneralisedMean) -> float:
     >>> round(variance_factor(PowerMean(2)), 6)
     1.25
     """
-    return power_variance(estimator.p) if _is_power_mean(estimator) else 1.0
+    if not _is_power_mean(estimator):
+        return 1.0
+    p = estimator.p
+    if p <= -0.5:
+        return math.inf
+    if abs(p) < _TANGENT_BELOW:
+        return math.pi**2 / 6 - 2 * special.zeta(3) * p
+    return float(special.expm1(log_gamma_1p(2 * p) - 2 * log_gamma_1p(p))) / p**2
 
 
 def bias_constant(estimator: GeneralisedMean, theta: float, *, alpha: float = 0.0) -> float:
@@ -97,7 +106,7 @@ def limit_law(estimator: GeneralisedMean, theta: float, *, lam: float = 0.0, eta
     if math.isinf(factor := variance_factor(estimator)):
         raise ValueError(f"{estimator} averages terms of infinite variance, so it has no normal limit. Use p > -1/2.")
     mean = real("lam", lam) + real("eta", eta) * bias_constant(estimator, theta)
-    return stats.norm(mean, theta * math.sqrt(factor))
+    return scipy.stats.norm(mean, theta * math.sqrt(factor))
 
 
 @dataclass(frozen=True)

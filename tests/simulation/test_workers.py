@@ -11,6 +11,7 @@ from pandas.testing import assert_frame_equal
 import wtclib as wtc
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_serial_numbers(tmp_path):
     distributed = pytest.importorskip("distributed")
 

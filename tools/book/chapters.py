@@ -1,4 +1,4 @@
-"""The notebooks as the book shows them: each solution is one piece of Markdown, with its code and result."""
+"""What the book holds. In its notebooks, each solution is one piece of Markdown, with its code and result."""
 
 import re
 from collections.abc import Iterator
@@ -7,15 +7,20 @@ from typing import Any
 
 import nbformat
 
-from wtclib._course.editions import CHECK_MARK, tags
+from wtclib._course.editions import CHECK_MARK, tags, with_prose_as_text
 
 ROOT = Path(__file__).resolve().parents[2]
-FOLD = re.compile(r"<details><summary>(?P<title>.*?)</summary>(?P<body>.*)</details>", re.S)
+_MANUAL_ENTRY = re.compile(r"^\| \[[^]]+\]\(docs/([\w-]+)\.md\) \|", re.M)
+
+
+def manual_pages() -> list[str]:
+    """The names of the pages in docs/, in the order of the README's table."""
+    return _MANUAL_ENTRY.findall((ROOT / "README.md").read_text("utf-8"))
 
 
 def chapters() -> Iterator[tuple[str, Any]]:
     for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
-        notebook = nbformat.read(path, as_version=4)
+        notebook = with_prose_as_text(nbformat.read(path, as_version=4))
         cells, notebook.cells = notebook.cells, []
         for cell in cells:
             if "solution" in tags(cell):

@@ -1,4 +1,4 @@
-"""The PDF of the notebooks: pandoc writes Typst, and Typst sets it. The solutions go to the back."""
+"""The PDF: the chapters, their solutions and the manual. Pandoc writes Typst, and Typst sets it."""
 
 import base64
 import re
@@ -11,19 +11,20 @@ import pypandoc
 import typst
 
 import wtclib
-from wtclib._course.editions import tags
+from wtclib._course.editions import FOLD, tags
 
-from .chapters import FOLD, ROOT, chapters
+from .chapters import ROOT, chapters, manual_pages
 
 PIXELS_PER_LINE = 1500  # a figure of this width, or more, fills the line
-LINK_TO_CHAPTER = re.compile(r"\]\((\d\d_\w+)\.ipynb\)")
+LINK_TO_PAGE = re.compile(r"\]\((?:\.\./)?(?:notebooks/|docs/)?([\w-]+)\.(?:ipynb|md)(?:#[\w-]+)?\)")
+LINK_TO_FILE = re.compile(r"\[([^]]+)\]\((?:\.\./|#)[^)]*\)")  # or to a heading; neither is in the PDF
 
 
 def build(folder: Path, out: Path) -> None:
     pages, solutions = [], ["# Solutions"]
     for name, notebook in chapters():
         title, _, notebook.cells[0].source = notebook.cells[0].source.partition("\n")
-        pages.append(f"{title} {{#chapter-{name}}}")
+        pages.append(f"{title} {{#page-{name}}}")
         for cell in notebook.cells:
             if "explanation" in tags(cell) and (fold := FOLD.fullmatch(cell.source)):
                 solutions.append(f"### {fold['title']}\n{fold['body']}")
@@ -32,11 +33,12 @@ def build(folder: Path, out: Path) -> None:
             else:
                 pages.append(f"```python\n{cell.source}\n```")
                 pages += [_output(output, folder / f"{cell.id}-{i}.png") for i, output in enumerate(cell.outputs)]
-    markdown = LINK_TO_CHAPTER.sub(r"](#chapter-\1)", "\n\n".join(pages + solutions))
+    markdown = "\n\n".join([*pages, *solutions, *map(_manual_page, manual_pages())])
+    markdown = LINK_TO_PAGE.sub(r"](#page-\1)", markdown)
 
     body = _to_typst(markdown, "gfm+attributes+raw_attribute+smart-gfm_auto_identifiers")
     (folder / "body.typ").write_text(body, "utf-8")
-    shutil.copy(ROOT / "docs" / "references.bib", folder)
+    shutil.copytree(ROOT / "docs", folder, dirs_exist_ok=True)  # for its figures and references
     main = shutil.copy(Path(__file__).with_name("book.typ"), folder)
     inputs = {"version": wtclib.__version__}
     document, warnings = typst.compile_with_warnings(str(main), ignore_system_fonts=True, sys_inputs=inputs)
@@ -45,13 +47,18 @@ def build(folder: Path, out: Path) -> None:
     out.write_bytes(document)
 
 
+def _manual_page(name: str) -> str:
+    title, _, text = (ROOT / "docs" / f"{name}.md").read_text("utf-8").partition("\n")
+    text = LINK_TO_FILE.sub(lambda link: link[0] if LINK_TO_PAGE.search(link[0]) else link[1], text)
+    return f"{title.replace('# ', '# Manual: ', 1)} {{#page-{name}}}\n{text}"
+
+
 def _output(output: Any, picture: Path) -> str:
     data = output.get("data", {})
     if "image/png" in data:
         png = base64.b64decode(data["image/png"])
         picture.write_bytes(png)
-        is_sharp = "image/png" in output.metadata  # drawn at twice the size
-        pixels = int.from_bytes(png[16:20]) * (1 if is_sharp else 2)
+        pixels = 2 * output.metadata["image/png"]["width"]
         return _raw(f'#align(center, image("{picture.name}", width: {min(1, pixels / PIXELS_PER_LINE):.0%}))')
     if "text/html" in data:
         return _raw(f"#[#set text(size: 7.5pt)\n#set heading(outlined: false)\n{_to_typst(data['text/html'], 'html')}]")

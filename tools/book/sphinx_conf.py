@@ -26,5 +26,6 @@ napoleon_use_ivar = True
 html_theme = "sphinx_book_theme"
 html_theme_options = {"use_download_button": False, "home_page_in_toc": True, "secondary_sidebar_items": []}
 html_context = {"default_mode": "light"}  # the figures have a white ground
-html_static_path = ["book.css"]
+html_static_path = ["static"]
+html_js_files = ["explorer.js"]
 html_css_files = ["book.css"]

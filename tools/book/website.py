@@ -10,29 +10,33 @@ from sphinx.cmd.build import build_main
 
 import wtclib
 
-from .chapters import ROOT, chapters
+from . import live_explorers
+from .chapters import ROOT, chapters, manual_pages
 
-CONTENTS = {"The course": "notebooks/*", "The manual": "docs/*", "Reference": "api/index\nbibliography"}
 BIBLIOGRAPHY = "# Bibliography\n\n```{bibliography}\n:all:\n:list: bullet\n:style: plain\n```\n"
 
 
 def build(source: Path, out: Path) -> None:
     """Lay the pages out in `source` as they lie in the checkout, so that their links hold, and run Sphinx."""
     shutil.copytree(ROOT / "docs", source / "docs")
+    shutil.copytree(ROOT / "wtclib", source / "wtclib", ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("LICENSE", "CITATION.cff"):
         shutil.copy(ROOT / name, source)
     (source / "notebooks").mkdir()
+    (source / "static").mkdir()
     for name, notebook in chapters():
         notebook.metadata.language_info.pygments_lexer = "python"
+        live_explorers.embed(notebook, source / "static")
         nbformat.write(notebook, source / "notebooks" / f"{name}.ipynb")
-    contents = [
-        f"```{{toctree}}\n:hidden:\n:glob:\n:caption: {part}\n\n{pages}\n```" for part, pages in CONTENTS.items()
-    ]
+    manual = "\n".join(f"docs/{name}" for name in manual_pages())
+    parts = {"The course": "notebooks/*", "The manual": manual, "Reference": "api/index\nbibliography"}
+    contents = [f"```{{toctree}}\n:hidden:\n:glob:\n:caption: {part}\n\n{pages}\n```" for part, pages in parts.items()]
     (source / "index.md").write_text("\n\n".join([(ROOT / "README.md").read_text("utf-8"), *contents]), "utf-8")
     (source / "bibliography.md").write_text(BIBLIOGRAPHY)
     _write_api(source / "api")
     shutil.copy(Path(__file__).with_name("sphinx_conf.py"), source / "conf.py")
-    shutil.copy(Path(__file__).with_name("book.css"), source)
+    for name in ("book.css", "explorer.js"):
+        shutil.copy(Path(__file__).with_name(name), source / "static")
 
     options = ["--fail-on-warning", "--keep-going", "--quiet", "--doctree-dir", str(source / ".doctrees")]
     if status := build_main([*options, str(source), str(out)]):

@@ -1,1 +1,1 @@
-"""What every part shares: errors, argument checks, safe names and safe writing. It has no statistics."""
+"""What every part shares: errors, argument checks, safe names, safe writing and SciPy's far quantiles."""

@@ -1,21 +1,36 @@
-"""The editions of a notebook, all made from the committed one. docs/architecture.md says how to add an exercise.
+"""The editions of a notebook, all made from the committed one. docs/contributing.md says how to add an exercise.
 
 An exercise is a run of cells with these tags: "exercise" (the task), perhaps "given" (its data), "explanation",
 and "solution". The solution sets one variable, and its lines after the comment "# Check" test that variable.
+The first of them is a comment with a hint.
 """
 
 import copy
 import re
+import textwrap
 from typing import Any
 
-from nbformat.v4 import new_code_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 CHECK_MARK = "# Check\n"
 EXERCISES_HEADING = "## Exercises"
-_TASK_HEADING = re.compile(r"\*\*Exercise (\d+)\.(\d+)\b.*?\((\d) points?\)")
+FOLD = re.compile(r"<details><summary>(?P<title>.*?)</summary>(?P<body>.*)</details>", re.S)
+_TASK_HEADING = re.compile(r"\*\*Exercise \d+\.(\d+)\b.*?\((\d) points?(?:, and (\d) for your words)?\)")
+_HINT = re.compile(r"# Hint: (.*)\n")
 _CHAPTER_LINK = re.compile(r"\[([^]]+)\]\(\d\d_\w+\.ipynb\)")
 _EXERCISE_TAGS = {"exercise", "given", "explanation", "solution"}
-_STUB = '# YOUR CODE HERE: set answer_{number}\nraise NotImplementedError("Put your answer in place of this line.")'
+_STUB = """\
+# YOUR CODE HERE: set answer_{number}. Three significant figures are enough.
+raise NotImplementedError("Put your answer in place of this line.")"""
+_STUB_FOR_WORDS = "YOUR ANSWER HERE"  # nbgrader's own, by which it knows a blank answer
+_HIDDEN_TEST = """\
+### BEGIN HIDDEN TESTS
+assert "answer_{number}" in dir(), "answer_{number} has not been set."
+try:
+{test}
+except Exception:
+    raise AssertionError({message!r}) from None
+### END HIDDEN TESTS"""
 
 
 def tags(cell: Any) -> set[str]:
@@ -35,6 +50,16 @@ def without_exercises(notebook: Any) -> Any:
     return edition
 
 
+def with_prose_as_text(notebook: Any) -> Any:
+    """An executed notebook, in which each cell that computes a paragraph has become that paragraph."""
+    edition = copy.deepcopy(notebook)
+    for place, cell in enumerate(edition.cells):
+        if "prose" in tags(cell):
+            paragraphs = [output.data["text/markdown"] for output in cell.outputs if "data" in output]
+            edition.cells[place] = new_markdown_cell("\n\n".join(paragraphs))
+    return edition
+
+
 def coursework(notebook: Any, *, solutions: bool) -> Any:
     """The student's edition; or, with `solutions`, the lecturer's, from which nbgrader makes its own.
 
@@ -47,13 +72,19 @@ def coursework(notebook: Any, *, solutions: bool) -> Any:
             heading = _TASK_HEADING.match(cell.source)
             if not heading:
                 raise ValueError(f"An exercise must begin as **Exercise 1.2: Title** (2 points); got {cell.source!r}.")
-            _, number, points = heading.groups()
+            number, points, points_for_words = heading.groups()
             edition.cells.append(cell)
         elif "given" in tags(cell):
-            edition.cells.append(_graded_cell(cell.source, f"given_{number}", locked=True))
+            edition.cells.append(_graded(new_code_cell(cell.source), f"given_{number}", locked=True))
+        elif "explanation" in tags(cell):
+            explanation = FOLD.sub(r"\g<body>", cell.source).strip()
         elif "solution" in tags(cell):
             edition.cells += _answer_and_check(cell.source, number, int(points), solutions)
-        elif "explanation" not in tags(cell):
+            if points_for_words:
+                words = new_markdown_cell(explanation if solutions else _STUB_FOR_WORDS)
+                roles = {"solution": True, "grade": True, "points": int(points_for_words)}
+                edition.cells.append(_graded(words, f"words_{number}", **roles))
+        else:
             edition.cells.append(cell)
     for cell in edition.cells:
         if cell.cell_type == "code":
@@ -67,16 +98,20 @@ def _answer_and_check(source: str, number: str, points: int, solutions: bool) ->
     if solutions:
         solution, _, test = source.partition(CHECK_MARK)
         answer = f"### BEGIN SOLUTION\n{solution.strip()}\n### END SOLUTION"
-        check += f"\n### BEGIN HIDDEN TESTS\n{test.strip()}\n### END HIDDEN TESTS"
+        hint = _HINT.match(test)
+        if not hint:
+            raise ValueError(f'The check of answer_{number} must begin with a line "# Hint: ..."; got {test!r}.')
+        test = textwrap.indent(test[hint.end() :].strip(), "    ")
+        message = f"answer_{number} is not right. Hint: {hint[1]}"
+        check += "\n" + _HIDDEN_TEST.format(number=number, test=test, message=message)
     return [
-        _graded_cell(answer, f"answer_{number}", solution=True),
-        _graded_cell(check, f"check_{number}", grade=True, locked=True, points=points),
+        _graded(new_code_cell(answer), f"answer_{number}", solution=True),
+        _graded(new_code_cell(check), f"check_{number}", grade=True, locked=True, points=points),
     ]
 
 
-def _graded_cell(source: str, name: str, **roles: bool | int) -> Any:
+def _graded(cell: Any, name: str, **roles: bool | int) -> Any:
     nbgrader = {"schema_version": 3, "grade_id": name, "grade": False, "solution": False, "locked": False, **roles}
-    metadata = {"nbgrader": nbgrader, "deletable": False, "editable": not nbgrader["locked"]}
-    cell = new_code_cell(source, metadata=metadata)
+    cell.metadata.update({"nbgrader": nbgrader, "deletable": False, "editable": not nbgrader["locked"]})
     cell.id = name  # not a random one, so that an edition is the same every time
     return cell

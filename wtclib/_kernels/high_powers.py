@@ -13,8 +13,8 @@ import math
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from .._base.stopping import check_stop
 from .._base.validate import Floats
+from .runtime import check_stop
 
 _STRETCH = 0.25  # of ln D
 _DEGREE = 15

@@ -12,9 +12,9 @@ import numpy as np
 from .._base.validate import Floats
 from .exponential_sums import Nodes, falling_means, positive_moments, quadrature, zero_shares
 from .high_powers import high_power_mean
-from .jit import kernel
-from .moments import log_gamma_1p
-from .tuples import grown, with_first
+from .log_scale import log_gamma_1p
+from .runtime import kernel
+from .simd import grown, with_first
 
 _NEAR_ZERO = 0.1  # below this |p|, the p-th root would magnify the error of the sums too much
 _LARGEST_RECURSIVE = 16  # above this p, v^p can underflow
@@ -40,25 +40,12 @@ def power_means(d: Floats, powers: Iterable[float]) -> dict[float, Floats]:
     moments |= {p: _negative_moments(d, p) for p in rest if p < 0}
     if fractional := [p for p in rest if p not in moments]:
         moments |= zip(fractional, positive_moments(d, fractional), strict=True)
-    paths |= {p: _root_in_place(moment, p) for p, moment in moments.items()}
+    with np.errstate(divide="ignore"):
+        paths |= {p: moment ** (1 / p) for p, moment in moments.items()}
     for p in powers:
         if p < 0:
             paths[p][d == 0] = np.nan
     return paths
-
-
-def _root_in_place(moments: Floats, p: float) -> Floats:
-    """The p-th root, by routes that are at least twice as quick as pow."""
-    if p == 0.25:
-        np.square(np.square(moments, out=moments), out=moments)
-    elif p in (0.5, 2):
-        moments **= 1 / p  # which NumPy makes a square, or a square root
-    elif p != 1:
-        with np.errstate(divide="ignore"):
-            np.log(moments, out=moments)
-        moments *= 1 / p
-        np.exp(moments, out=moments)
-    return moments
 
 
 def _whole_moments(d: Floats, p: int) -> Floats:

@@ -5,11 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._base.stopping import check_stop
 from .._base.validate import Floats
-from .jit import kernel
-from .simd import LANES, add, fma, load, mul, splat, store, sub
-from .tuples import grown, load_several, replaced, with_first
+from .runtime import check_stop, kernel
+from .simd import LANES, add, fma, grown, load, load_several, mul, replaced, splat, store, sub, with_first
 
 SETTLED = 24.0  # past this s v, a term is within 4e-11 of its limit
 _CHUNK = 64  # values of k held transposed at a time

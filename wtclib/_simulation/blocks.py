@@ -1,18 +1,17 @@
-"""One block of replications: its samples, their paths, and the sums that summarise them."""
+"""A study in pieces: its cells, their blocks of replications, and the order in which those are handed out."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from heapq import merge
+from itertools import groupby, repeat
 from typing import Any
 
 import numpy as np
 
-from .._base.errors import EstimatorError
-from .._base.stopping import check_stop
 from .._base.validate import Floats
-from .._estimators import AnyEstimator, GeneralisedMean, SpacingEstimator, call_path, normaliser, raw_means
-from .._kernels.path_errors import sum_any_paths, sum_complete_paths
-from .._kernels.spacings import log_spacings
+from ..estimators import AnyEstimator
 from ..models import Model
+from .r_stream import RStream, r_sampler
 
 
 def block_size(n: int) -> int:
@@ -50,7 +49,7 @@ class Cell:
     def samples(self, block: Block) -> Floats:
         if block.drawn is not None:
             return block.drawn
-        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(block.start,)))
+        rng = self._rng(block)
         if getattr(type(self.model), "sample", None) is Model.sample:
             x = self.model.sample((block.rows, self.n), rng)
         else:  # a user's sampler, which may know only of one sample at a time
@@ -59,100 +58,54 @@ class Cell:
             raise ValueError(f"The model {self.name} must give n = {self.n} finite values a sample; mend its sampler.")
         return x
 
+    def censored_samples(self, block: Block) -> tuple[Floats, Any]:
+        """The values and the mask of a `Censored` model."""
+        return self.model.sample((block.rows, self.n), self._rng(block))
 
-@dataclass(frozen=True)
-class _Paths:
-    """One estimator's paths on a block: values[row, k-1] * factors[group[row], k-1] for k < used[row]."""
-
-    values: Floats
-    factors: Floats
-    group: Any
-    used: Any
-
-    @property
-    def are_alike(self) -> bool:
-        """Whether all rows have the same factors, and reach the last column."""
-        return len(self.factors) == 1 and self.used.min() > self.values.shape[1]
+    def _rng(self, block: Block) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(block.start,)))
 
 
-def _positive_tops(cell: Cell, samples: Floats) -> tuple[Floats, Any]:
-    """Each row sorted downwards, and how many of its values are used. Past those it repeats the last one."""
-    x, used = np.sort(samples)[:, ::-1], np.full(len(samples), cell.common or cell.n)
-    if not cell.common and x[:, -1].min() <= 0:
-        used = (x > 0).sum(axis=1)
-    x = x[:, : max(2, used.max())]
-    if used.min() < x.shape[1]:
-        x = np.maximum(x, np.where(used > 0, x[np.arange(len(x)), used - 1], 1.0)[:, None])
-    return x, used
+def scheduled(cells: Sequence[Cell], done: Sequence[int]) -> Iterator[tuple[int, Block]]:
+    """Each block that follows the `done` replications of its cell, with the number of that cell."""
+    unfinished = [number for number, cell in enumerate(cells) if done[number] < cell.replications]
+    for _, group in groupby(unfinished, key=lambda number: cells[number].name):
+        of_model = {number: cells[number] for number in group}
+        blocks = _along_r_stream(of_model) if cells[0].generator == "R" else _cell_by_cell(of_model)
+        for number, block in blocks:
+            if block.start >= done[number]:
+                yield number, block
 
 
-def _normalisers(name: str, sizes: list[int], count: int) -> Floats:
-    table = np.ones((len(sizes), count))
-    for row, size in zip(table, sizes, strict=True):
-        if size > 1:
-            row[: size - 1] = normaliser(name, size, size - 1)[:count]
-    return table
+def fewest_positives(cells: Sequence[Cell]) -> list[int]:
+    """For each cell, the smallest count of positive values in any of its samples."""
+    fewest = [cell.n for cell in cells]
+    for number, block in scheduled(cells, [0] * len(cells)):
+        counts = np.count_nonzero(cells[number].samples(block) > 0, axis=1)
+        fewest[number] = min(fewest[number], int(counts.min()))
+    return fewest
 
 
-def _paths(cell: Cell, block: Block) -> Iterator[_Paths]:
-    samples = cell.samples(block)
-    x, used = _positive_tops(cell, samples)
-    d, n = log_spacings(x), np.full(block.rows, cell.n) if cell.nonpositive == "full" else used
-    sizes, group = np.unique(n, return_inverse=True)
-    shared = [e for e in cell.estimators.values() if _is_builtin(e) and isinstance(e, GeneralisedMean)]
-    raw = dict(zip(shared, raw_means(shared, d), strict=True))
-    factors = {name: _normalisers(name, sizes.tolist(), d.shape[1]) for name in {e.normalisation for e in shared}}
-
-    for name, estimator in cell.estimators.items():
-        check_stop()
-        if _is_builtin(estimator) and isinstance(estimator, GeneralisedMean):
-            yield _Paths(raw[estimator], factors[estimator.normalisation], group, used)
-            continue
-        values = np.full_like(d, np.nan)
-        for row in np.flatnonzero(used > 1).tolist():
-            last = used[row] - 1
-            if _is_builtin(estimator) and isinstance(estimator, SpacingEstimator):
-                values[row, :last] = estimator._from_spacings(d[row : row + 1, :last], int(n[row]))
-                continue
-            sample = samples[row][samples[row] >= x[row, last]]  # in the order drawn,
-            sample = sample if len(sample) == used[row] else x[row, : last + 1]  # unless the cut splits a tie
-            try:
-                values[row, :last] = call_path(estimator, sample, int(n[row]))
-            except Exception as cause:
-                raise EstimatorError(
-                    f"The estimator {name!r} failed on the model {cell.name} with n = {cell.n}, in replication "
-                    f"{block.start + row + 1}: {type(cause).__name__}: {cause}. "
-                    "That sample is this error's .sample attribute.",
-                    sample,
-                ) from cause
-        yield _Paths(values, np.ones((1, d.shape[1])), np.zeros_like(group), used)
+def _cell_by_cell(cells: dict[int, Cell]) -> Iterator[tuple[int, Block]]:
+    for number, cell in cells.items():
+        yield from zip(repeat(number), cell.blocks())
 
 
-def _is_builtin(estimator: Any) -> bool:
-    return getattr(type(estimator), "path", None) is SpacingEstimator.path
+def _along_r_stream(cells: dict[int, Cell]) -> Iterator[tuple[int, Block]]:
+    """R's stream is sequential, and every size of a model reads it from the start. So those cells advance side by
+    side along it, and each value is drawn once. Within a cell, blocks always keep their order."""
 
+    def position(item: tuple[int, Block]) -> int:
+        number, block = item
+        return block.start * cells[number].n
 
-def error_sums(cell: Cell, block: Block) -> dict[str, Floats]:
-    """For each estimator and k: the count of finite errors e, and the sums of e, e^2 and e^4."""
-    sums, failed = np.zeros((len(cell.estimators), 4, cell.n - 1)), np.zeros(len(cell.estimators))
-    theta = float(cell.model.theta)
-    for i, paths in enumerate(_paths(cell, block)):
-        if not (paths.are_alike and sum_complete_paths(paths.values, paths.factors[0], theta, sums[i])):
-            failed[i] = sum_any_paths(paths.values, paths.factors, paths.group, paths.used, theta, sums[i])
-    return {"sums": sums, "failed": failed}
-
-
-def pair_sums(cell: Cell, block: Block, levels: Any) -> dict[str, Floats]:
-    """Joint sums of the errors at each estimator's own level, over replications where both are finite.
-
-    pairs[i, j, a, b] sums f_i(e_a) f_j(e_b) with f = (1, e, e^2, e^4).
-    """
-    errors = np.full((len(cell.estimators), block.rows), np.nan)
-    for row, k, paths in zip(errors, levels, _paths(cell, block), strict=True):
-        if 0 < k <= paths.values.shape[1]:
-            estimates = paths.values[:, k - 1] * paths.factors[paths.group, k - 1]
-            row[:] = np.where(k < paths.used, estimates - cell.model.theta, np.nan)
-    finite = np.isfinite(errors)
-    errors[~finite] = 0
-    powers = np.array([finite, errors, errors**2, errors**4])
-    return {"pairs": np.einsum("iar,jbr->ijab", powers, powers)}
+    any_cell = next(iter(cells.values()))
+    stream, draw = RStream(any_cell.seed), r_sampler(any_cell.model)
+    window, window_start = np.empty(0), 0  # the part of the stream that some cell may still need
+    by_cell = [zip(repeat(number), cell.blocks()) for number, cell in cells.items()]
+    for number, block in merge(*by_cell, key=position):
+        start, count = position((number, block)), block.rows * cells[number].n
+        window, window_start = window[start - window_start :], start
+        if len(window) < count:
+            window = np.concatenate([window, draw(stream, count - len(window))])
+        yield number, replace(block, drawn=window[:count].reshape(block.rows, -1))

@@ -10,12 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from .._base.validate import Seed, one_of, real, whole
-from .._estimators import accepts_n, label, path_function, without_addresses
-from .._kernels.scipy_tail import is_newer_kind
-from .blocks import Cell, block_size
-from .memory import available_memory
+from .._base.labels import label, without_addresses
+from .._base.scipy_tail import is_newer_kind
+from .._base.validate import Seed, accepts, one_of, path_function, real, whole
+from ..estimators import SpacingEstimator, with_censored_form
+from ..models import Censored
+from .blocks import Cell
 from .r_stream import r_sampler
+
+_INNER_MODELS = ("model", "lifetime", "by")  # of a shifted model, and of a censored one
 
 
 def make_cells(
@@ -30,7 +33,7 @@ def make_cells(
     models, estimators = _named("model", model), _named("estimator", estimators)
     for name, estimator in estimators.items():
         path_function(estimator)
-        if nonpositive == "full" and not accepts_n(estimator):
+        if nonpositive == "full" and not accepts(estimator, "n"):
             raise ValueError(f"nonpositive='full' needs the path of {name} to take a keyword argument n.")
     for name, one in models.items():
         if isinstance(one, type) or not (hasattr(one, "theta") and hasattr(one, "sample")):
@@ -39,6 +42,8 @@ def make_cells(
                 "distribution in wtc.models.FromScipy(distribution, theta)."
             )
         real(f"theta of {name}", one.theta, above=0)
+        if isinstance(one, Censored):
+            _check_for_censoring(estimators, nonpositive)
         if generator == "R":
             r_sampler(one)
             whole("The seed for R's stream (rng)", seed, least=0, most=2**31 - 1)
@@ -47,6 +52,16 @@ def make_cells(
         for name, one in models.items()
         for size in sizes
     ]
+
+
+def _check_for_censoring(estimators: dict[str, Any], nonpositive: str) -> None:
+    if nonpositive != "own":
+        raise ValueError("Of a censored sample, only the positive values can be used. Leave out nonpositive.")
+    for name, estimator in estimators.items():
+        if isinstance(estimator, SpacingEstimator):
+            with_censored_form(estimator)
+        elif not accepts(estimator, "censored"):
+            raise ValueError(f"For a censored model, {name} must take the mask as a keyword argument censored.")
 
 
 def _is_several(value: Any) -> bool:
@@ -111,15 +126,14 @@ def describe(cells: list[Cell]) -> dict[str, Any]:
 
 def is_ours(thing: Any) -> bool:
     """Whether a model or estimator runs only this package's code."""
-    parts = [getattr(thing, name) for name in ("model", "function", "distribution") if hasattr(thing, name)]
+    parts = [getattr(thing, name) for name in (*_INNER_MODELS, "function", "distribution") if hasattr(thing, name)]
     return type(thing).__module__.startswith("wtclib.") and all(map(is_ours, parts))
 
 
 def must_stay_here(model: Any) -> bool:
     """Whether a model would be spoilt on its way to another process."""
-    if hasattr(model, "model"):  # a shifted one
-        return must_stay_here(model.model)
-    return is_newer_kind(getattr(model, "distribution", None))
+    inner = [getattr(model, name) for name in _INNER_MODELS if hasattr(model, name)]
+    return any(map(must_stay_here, inner)) or is_newer_kind(getattr(model, "distribution", None))
 
 
 def _code_digest(thing: Any) -> str:
@@ -147,18 +161,3 @@ def _constant(value: Any) -> Any:
     if isinstance(value, CodeType):
         return value.co_code, value.co_names, [_constant(item) for item in value.co_consts]
     return sorted(map(repr, value)) if isinstance(value, frozenset) else value
-
-
-def check_memory(cells: list[Cell], workers: int) -> None:
-    """Refuse, before any work, a design whose results and working arrays would not fit."""
-    estimators, n = len(cells[0].estimators), max(cell.n for cell in cells)
-    results = 200 * estimators * sum(cell.n for cell in cells)  # the sums, and the table of curves
-    working = workers * n * (8 * block_size(n) * (estimators + 12) + 4 * 32 * estimators)
-    available = available_memory()
-    if results + working > available:
-        raise MemoryError(
-            f"This design needs about {(results + working) / 1e9:,.1f} GB and {available / 1e9:,.1f} GB are free: "
-            f"it keeps results for every k of {estimators} estimator(s) in {len(cells)} cell(s), with n up to "
-            f"{n:,}. Use a smaller n, fewer estimators or fewer jobs, or split the study. "
-            "The number of replications costs no memory."
-        )

@@ -1,10 +1,12 @@
-"""How much more memory this process may take."""
+"""Whether a study fits in the memory that this process may take."""
 
 import sys
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 import psutil
+
+from .blocks import Cell, block_size
 
 _OWN_PROCESS = Path("/proc/self")
 # For each version of Linux's control groups: the files of the limit and of the use, and the entries
@@ -70,3 +72,18 @@ def _read(path: Path) -> str:
         return path.read_text(errors="replace")
     except OSError:
         return ""
+
+
+def check_memory(cells: list[Cell], workers: int) -> None:
+    """Refuse, before any work, a design whose results and working arrays would not fit."""
+    estimators, n = len(cells[0].estimators), max(cell.n for cell in cells)
+    results = 200 * estimators * sum(cell.n for cell in cells)  # the sums, and the table of curves
+    working = workers * n * (8 * block_size(n) * (estimators + 12) + 4 * 32 * estimators)
+    available = available_memory()
+    if results + working > available:
+        raise MemoryError(
+            f"This design needs about {(results + working) / 1e9:,.1f} GB and {available / 1e9:,.1f} GB are free: "
+            f"it keeps results for every k of {estimators} estimator(s) in {len(cells)} cell(s), with n up to "
+            f"{n:,}. Use a smaller n, fewer estimators or fewer jobs, or split the study. "
+            "The number of replications costs no memory."
+        )

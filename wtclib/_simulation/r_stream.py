@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from .. import models
 from .._base.validate import Floats
-from .._kernels.jit import kernel
+from .._kernels.runtime import kernel
 
 _LN2 = math.log(2)
 _PARTIAL_SUMS = np.cumsum([_LN2**i / math.factorial(i) for i in range(1, 17)])

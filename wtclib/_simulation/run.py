@@ -13,16 +13,17 @@ import numpy as np
 import pandas as pd
 from tqdm.auto import tqdm
 
+from .._base.atomic_files import locked
 from .._base.errors import StoreError, UndefinedEstimateWarning
+from .._base.output_rule import user_path
 from .._base.validate import Seed
-from .._base.writing.lock import locked
-from .._base.writing.rule import user_path
-from .._estimators import AnyEstimator
-from .blocks import Block, Cell, error_sums, pair_sums
-from .design import check_memory, describe, is_ours, make_cells, must_stay_here, resolve_seed
-from .schedule import fewest_positives, scheduled
+from ..estimators import AnyEstimator
+from .blocks import Block, Cell, fewest_positives, scheduled
+from .design import describe, is_ours, make_cells, must_stay_here, resolve_seed
+from .memory import check_memory
 from .store import Store, package_versions
 from .study import Study, best_levels, summarise
+from .sums import error_sums, pair_sums
 from .workers import Workers, open_workers, worker_count
 
 _SAVE_EVERY = 1.0  # seconds

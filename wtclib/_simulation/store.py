@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
+from .._base.atomic_files import remove_leftovers, write_atomically
 from .._base.errors import StoreError
-from .._base.writing.atomic import remove_leftovers, write_atomically
-from .._estimators import without_addresses
+from .._base.labels import without_addresses
 
 FORMAT, FORMAT_VERSION = "wtclib-study", 1
 _ELSEWHERE = "Use another output folder, or delete this one to start again."

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base.labels import label
 from .._base.validate import Floats, one_of
-from .._estimators import label
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -11,12 +11,11 @@ from functools import lru_cache, partial
 from typing import Any
 
 import joblib
-import numpy as np
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
 from .._base.errors import import_extra
-from .._base.stopping import obey
 from .._base.validate import whole
+from .._kernels.runtime import obey
 
 _IDLE_SECONDS = 20  # then a worker process ends, also one whose parent was killed
 _SPELL = 0.2  # seconds
@@ -52,7 +51,7 @@ class Workers:
 
         try:
             for tag, task in tasks:
-                pending.append((tag, self.submit(_run, task)))
+                pending.append((tag, self.submit(task)))
                 if len(pending) >= self.window:
                     yield oldest()
             while pending:
@@ -69,16 +68,9 @@ def _result(future: Any) -> Any:
     return future.result()
 
 
-def _run(task: Callable[[], Any]) -> Any:
-    # Once glibc has freed an array this large, it keeps a block's arrays for reuse instead of returning
-    # them to the system each time. That saves a fifth of the run; the array itself is never touched.
-    np.empty(30_000_000, np.uint8)
-    return task()
-
-
-def _at_once(function: Callable[..., Any], *arguments: Any) -> Future:
+def _at_once(task: Callable[[], Any]) -> Future:
     future: Future = Future()
-    future.set_result(function(*arguments))
+    future.set_result(task())
     return future
 
 

@@ -6,8 +6,25 @@
 'The power mean needs p > -1 and p != 0; got p = -2. Try p = 1.'
 """
 
-from ._data import your_data
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._censoring import censoring
 from ._teaching import amse, limit_law, monte_carlo, sample_paths
 from ._widget import Explorer
 
-__all__ = ["Explorer", "amse", "limit_law", "monte_carlo", "sample_paths", "your_data"]
+if TYPE_CHECKING:
+    from .._applied.report.explorer import your_data
+
+__all__ = ["Explorer", "amse", "censoring", "limit_law", "monte_carlo", "sample_paths", "your_data"]
+
+
+def __getattr__(name: str) -> Any:
+    """The explorer of a user's record is loaded when it is first used."""
+    if name == "your_data":
+        return import_module("wtclib._applied.report.explorer").your_data
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

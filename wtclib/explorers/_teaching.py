@@ -1,52 +1,76 @@
-"""The four explorers of the course."""
+"""The four explorers of the course. Their axes are relative to theta and to n, so that no slider moves them."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
-from matplotlib.figure import Figure
+from scipy.special import ndtri
 
-from .. import models, parameters, plots, theory
+from .. import models, parameters, theory
 from .._base.validate import Floats
-from .._estimators import GeneralisedMean, MeanOfOrder, PowerMean
+from .._kernels.log_scale import thinned_ranks
 from .._simulation.run import simulate
-from .._simulation.top import simulate_top
-from ..plots._style import TRUTH, line_styles, side_legend
-from ._widget import Explorer, menu, slider, steps
+from .._simulation.top_values import simulate_top
+from ..estimators import GeneralisedMean, MeanOfOrder, PowerMean
+from ..plots._style import colour
+from ._scene import TRUTH, Curve, Frame, Look, Scene
+from ._widget import Explorer, menu, seed_box, slider, steps
 
 _SHAPED, _LOCATED = ["Weibull", "Gamma"], ["Gumbel", "Normal", "Logistic"]
 FAMILIES = {"PowerMean": PowerMean, "MeanOfOrder": MeanOfOrder}
 _LARGEST_P = 8
-_THEORY: dict[str, Any] = {"color": "black", "linewidth": 1.2, "linestyle": ":", "label": "first-order theory"}
+_POINTS = 60  # of a smooth curve
+_REPLICATIONS, _BINS = 1000, 72  # of the limit law's histogram
+
+CLASSIC = Look("0.6", "classic G", width=1.2)
+_THEORY = Look("black", "first-order theory", width=1.2, dashes=(1, 1.6))
+_ALL_ORDERS = Look("0.5", "bias to all orders", width=1.2, dashes=(6, 1.6, 1, 1.6))
+_THETA = Curve([0, 1], [1, 1], TRUTH)
+_SHARE = "$k/n$, the share of the sample that is used"
+_PATHS = Frame(_SHARE, (0, 1), r"estimate / $\theta$", (0, 2))
+_MEAN = Frame(_SHARE, (0, 1), r"mean / $\theta$", (0.4, 1.6))
+_RMSE = Frame(_SHARE, (0, 1), r"RMSE / $\theta$", (0, 0.6))
+_AMSE_BY_K = Frame("$k$, as a power of $n$", (0, 1), r"AMSE / $\theta^2$", (1e-4, 10), yscale="log")
+_AMSE_BY_P = Frame("$p$", (-0.5, _LARGEST_P), r"least AMSE / $\theta^2$, up to $k = n/2$", (1e-4, 10), yscale="log")
+_LAW = Frame(r"$\sqrt{k}\,$(estimate $-\ \theta$) / $\theta$", (-8, 10), "density", (0, 0.7))
+_NORMAL_QQ = Frame("standard normal quantile", (-3.5, 3.5), "error, standardised by the theory", (-6, 6))
+
+
+def name_of(estimator: GeneralisedMean) -> str:
+    """For a legend, which stands still, and so leaves out p."""
+    return f"{'power mean' if isinstance(estimator, PowerMean) else 'mean of order p'}, {estimator.normalisation}"
+
+
+def look_of(estimator: GeneralisedMean, **details: Any) -> Look:
+    return Look(colour(estimator), name_of(estimator), **details)
 
 
 def estimator_controls(p: float) -> dict[str, Any]:
     return {
         "family": menu("family", "PowerMean", list(FAMILIES)),
         "normalisation": menu("normalisation", "G", ["G", "GG"]),
-        "p": slider("p", p, -5, 5, 0.05),
+        "p": slider("p", p, -5, 5, 0.05, is_main=True),
     }
 
 
-def _explorer(draw: Any, model: str, own: dict[str, Any], initial: dict[str, Any]) -> Explorer:
-    """An explorer of one model and one estimator; `draw` takes those, the seed and the `own` controls."""
+def _explorer(compute: Callable[..., Scene], model: str, own: dict[str, Any], initial: dict[str, Any]) -> Explorer:
+    """An explorer of one model and one estimator; `compute` takes those, the seed and the `own` controls."""
     choice = menu("model", model, ["Exponential", *_SHAPED, "HalfNormal", "HalfLogistic", *_LOCATED])
-    controls = {"model": choice, "shape": slider("shape", 0.75, 0.25, 5, 0.05), "shift": slider("shift", 0, -2, 5, 0.1)}
-    controls |= estimator_controls(2) | own
-    controls["seed"] = widgets.BoundedIntText(1, min=0, max=10**9, description="seed")
+    controls = {"model": choice, **estimator_controls(2), **own}
+    controls |= {"shape": slider("shape", 0.75, 0.25, 5, 0.05), "shift": slider("shift", 0, -2, 5, 0.1)}
+    controls["seed"] = seed_box()
     widgets.dlink((choice, "value"), (controls["shape"], "disabled"), lambda name: name not in _SHAPED)
 
     if initial.get("model", model) not in choice.options:
         initial = _settings_for(parameters.model("model", initial["model"]), controls) | _without(initial, "model")
 
-    def build(
-        figure: Figure, model: str, shape: float, shift: float, family: str, normalisation: str, p: float, **rest: Any
-    ) -> str:
+    def build(model: str, shape: float, shift: float, family: str, normalisation: str, p: float, **rest: Any) -> Scene:
         shift = round(shift, 9)
         chosen = getattr(models, model)(*[shape] * (model in _SHAPED), *[shift] * (model in _LOCATED))
         chosen = models.Shifted(chosen, shift) if shift and model not in _LOCATED else chosen
-        return draw(figure, chosen, FAMILIES[family](round(p, 9), normalisation), **rest)
+        return compute(chosen, FAMILIES[family](round(p, 9), normalisation), **rest)
 
     explorer, button = Explorer(build, controls, initial), widgets.Button(description="New sample")
     button.on_click(lambda _: setattr(controls["seed"], "value", controls["seed"].value + 1))
@@ -80,18 +104,22 @@ def sample_paths(**initial: Any) -> Explorer:
     Controls: model, shape, shift, family, normalisation, p, n, seed.
     """
     sizes = steps("n", 1000, [20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 100_000])
-    return _explorer(_draw_paths, "Gamma", {"n": sizes}, initial)
+    return _explorer(_paths, "Gamma", {"n": sizes}, initial)
 
 
-def _draw_paths(figure: Figure, model: models.Model, estimator: GeneralisedMean, n: int, seed: int) -> str:
+def _paths(model: models.Model, estimator: GeneralisedMean, n: int, seed: int) -> Scene:
     x = model.sample(n, rng=seed)
     x = x[x > 0]
     if len(x) < 3:
         raise ValueError(f"Only {len(x)} of the {n} values are positive. Raise n or the shift.")
-    figure.subplots_adjust(right=0.76)
-    ax = plots.paths({e: e.path(x) for e in (estimator, PowerMean())}, theta=model.theta, ax=figure.subplots())
-    ax.set_title(f"{model}, $n$ = {n}")
-    return f"The dashed line is θ = {model.theta:.3g}. The paths use the sample's {len(x)} positive values."
+    k = thinned_ranks(len(x) - 1, geometric=60, even=400)
+    curves = [
+        _THETA,
+        Curve(k / n, PowerMean().path(x)[k - 1] / model.theta, CLASSIC),
+        Curve(k / n, estimator.path(x)[k - 1] / model.theta, look_of(estimator)),
+    ]
+    said = f"The dashed line is θ = {model.theta:.3g}. The paths use the sample's {len(x)} positive values."
+    return Scene(f"{model}, n = {n:,}, p = {estimator.p:g}", [(_PATHS, curves)], said)
 
 
 def monte_carlo(**initial: Any) -> Explorer:
@@ -101,31 +129,33 @@ def monte_carlo(**initial: Any) -> Explorer:
     """
     own = {"n": steps("n", 500, [50, 100, 200, 500, 1000, 2000, 5000])}
     own["replications"] = steps("replications", 500, [50, 100, 200, 500, 1000, 2000])
-    return _explorer(_draw_study, "Gamma", own, initial)
+    return _explorer(_study, "Gamma", own, initial)
 
 
-def _draw_study(
-    figure: Figure, model: models.Model, estimator: GeneralisedMean, n: int, replications: int, seed: int
-) -> str:
+def _study(model: models.Model, estimator: GeneralisedMean, n: int, replications: int, seed: int) -> Scene:
     study = simulate(model, [estimator], n, replications, rng=seed, nonpositive="full", progress=False)
-    k = study.curves.loc[study.curves["n_undefined"] == 0, "k"].to_numpy()
-    k = k[model.inverse_hazard(np.log(n / k)) > 0]
-    if len(k) < 2:
+    defined = study.curves[study.curves["n_undefined"] == 0]
+    defined = defined.iloc[thinned_ranks(len(defined), geometric=15, even=_POINTS) - 1] if len(defined) else defined
+    defined = defined[model.inverse_hazard(np.log(n / defined["k"].to_numpy())) > 0]
+    if len(defined) < 2:
         raise ValueError("Some samples have too few positive values. Raise n or the shift.")
-    figure.subplots_adjust(right=0.76, wspace=0.25)
-    left, right = plots.curves(study, axes=figure.subplots(1, 2))
-    k = k[np.linspace(0, len(k) - 1, 50).astype(int)]
-    left.plot(k, model.theta + theory.bias(estimator, model.theta, n, k, B=model.B), **_THEORY)
-    right.plot(k, np.sqrt(theory.amse(estimator, model.theta, n, k, B=model.B)), **_THEORY)
-    if np.isfinite(factor := theory.variance_factor(estimator)):
-        full = theory.noise_free_bias(estimator, model, np.log(n / k))
-        look: dict[str, Any] = {"color": "0.5", "linewidth": 1.2, "linestyle": "-.", "label": "bias to all orders"}
-        left.plot(k, model.theta + full, **look)
-        right.plot(k, np.sqrt(full**2 + model.theta**2 * factor / k), **look)
-    side_legend(right)
+    k, theta, factor = defined["k"].to_numpy(), model.theta, theory.variance_factor(estimator)
     best = study.optimal.iloc[0]
-    said = f"The least RMSE is {best['rmse']:.3f} ± {best['rmse_mcse']:.3f}, at k = {best['k']}."
-    return said + " The theory has no RMSE here: v(p) is infinite." * math.isinf(factor)
+
+    def mean_and_rmse(bias: Floats, look: Look) -> tuple[Curve, Curve]:
+        return Curve(k / n, 1 + bias / theta, look), Curve(k / n, np.sqrt((bias / theta) ** 2 + factor / k), look)
+
+    pairs = [mean_and_rmse(theory.bias(estimator, theta, n, k, B=model.B), _THEORY)]
+    if math.isfinite(factor):
+        pairs.append(mean_and_rmse(theory.noise_free_bias(estimator, model, np.log(n / k)), _ALL_ORDERS))
+    panels = []
+    for side, (frame, column) in enumerate(((_MEAN, "mean"), (_RMSE, "rmse"))):
+        simulated = Curve(k / n, defined[column].to_numpy() / theta, look_of(estimator, width=2))
+        optimum = Curve([best["k"] / n], [best[column] / theta], Look(colour(estimator), dots=7))
+        panels.append((frame, [_THETA, simulated, *(pair[side] for pair in pairs), optimum]))
+    said = f"The least RMSE is {best['rmse']:.3f} ± {best['rmse_mcse']:.3f}, at k = {best['k']} (the dots)."
+    said += " The theory has no RMSE here: v(p) is infinite." * math.isinf(factor)
+    return Scene(f"{model}, n = {n:,}, p = {estimator.p:g}", panels, said)
 
 
 def amse(**initial: Any) -> Explorer:
@@ -134,30 +164,36 @@ def amse(**initial: Any) -> Explorer:
     Controls: theta, alpha, digits (n = 10^digits), p.
     """
     controls = {"theta": slider("θ", 1, 0.1, 3, 0.1), "alpha": slider("α", 0.7, -3, 3, 0.1)}
-    controls |= {"digits": slider("log₁₀ n", 4, 2, 12), "p": slider("p", 2, -0.9, _LARGEST_P, 0.05)}
-    return Explorer(_draw_amse, controls, initial)
+    controls |= {"digits": slider("log₁₀ n", 4, 2, 12), "p": slider("p", 2, -0.9, _LARGEST_P, 0.05, is_main=True)}
+    return Explorer(_amse, controls, initial)
 
 
-def _draw_amse(figure: Figure, theta: float, alpha: float, digits: int, p: float) -> str:
-    n, p, names = 10**digits, round(p, 9), ("G", "GG")
-    classes = [family(p, name) for family in FAMILIES.values() for name in names]
-    k = np.geomspace(2, n / 2, 150)
-    left, right = figure.subplots(1, 2)
-    plots.amse_curves(k, {e: theory.amse(e, theta, n, k, alpha=alpha) for e in classes}, ax=left)
-    said = []
-    for name, line in zip(names, line_styles(classes[:2]), strict=True):
-        best = theory.optimal_p(theta, alpha, name)
+def _amse(theta: float, alpha: float, digits: int, p: float) -> Scene:
+    n, p = 10**digits, round(p, 9)
+    k = np.geomspace(2, n / 2, _POINTS)
+
+    def relative_amse(estimator: GeneralisedMean) -> Floats:
+        return theory.amse(estimator, theta, n, k, alpha=alpha) / theta**2
+
+    classes = [family(p, name) for family in FAMILIES.values() for name in ("G", "GG")]
+    by_k = [Curve(np.log(k) / math.log(n), relative_amse(one), look_of(one)) for one in classes]
+    by_p, said = [], []
+    for one in classes[:2]:
+        best = theory.optimal_p(theta, alpha, one.normalisation)
         powers = _powers_around(best.p)
-        least = [theory.amse(PowerMean(q, name), theta, n, k, alpha=alpha).min() for q in powers]
-        right.semilogy(powers, least, **line | {"label": f"power mean, {name}"})
-        said.append(f"{name}: {best.reason}")
-        if best.p and best.p <= _LARGEST_P:
-            right.axvline(best.p, **TRUTH | {"color": line["color"]})
-    right.set(xlabel="$p$", ylabel="least AMSE over $k$ up to $n/2$")
-    right.legend()
-    for ax in (left, right):
-        ax.minorticks_off()  # drawing them takes longer than all the rest
-    return " ".join(said) + " At this p the power mean averages terms of infinite variance." * (p <= -0.5)
+        by_p.append(Curve(powers, [relative_amse(PowerMean(q, one.normalisation)).min() for q in powers], look_of(one)))
+        by_p.append(Curve([p], [relative_amse(one).min()], Look(colour(one), dots=7)))
+        if best.p:
+            by_p.append(Curve([best.p] * 2, _AMSE_BY_P.ylim, Look(colour(one), width=0.9, dashes=TRUTH.dashes)))
+        said.append(f"{one.normalisation}: {best.reason}")
+    if p <= -0.5:
+        said.append("At this p the power mean averages terms of infinite variance.")
+    heading = f"θ = {theta:.3g}, α = {round(alpha, 9):.3g}, n = {_power_of_ten(digits)}, p = {p:g}"
+    return Scene(heading, [(_AMSE_BY_K, by_k), (_AMSE_BY_P, by_p)], " ".join(said))
+
+
+def _power_of_ten(digits: int) -> str:
+    return "10" + str(digits).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
 def _powers_around(optimum: float | None) -> Floats:
@@ -175,25 +211,29 @@ def limit_law(**initial: Any) -> Explorer:
     Controls: model, shape, shift, family, normalisation, p, digits (n = 10^digits), k, seed.
     """
     own = {"digits": steps("log₁₀ n", 4, [3, 4, 5, 6, 8, 10, 15, 20, 30, 50, 100, 200, 500, 1000])}
-    return _explorer(_draw_law, "HalfNormal", own | {"k": steps("k", 200, [10, 20, 50, 100, 200, 500])}, initial)
+    return _explorer(_law, "HalfNormal", own | {"k": steps("k", 200, [10, 20, 50, 100, 200, 500])}, initial)
 
 
-def _draw_law(figure: Figure, model: models.Model, estimator: GeneralisedMean, digits: int, k: int, seed: int) -> str:
-    n, t = 10**digits, digits * math.log(10) - math.log(k)
-    errors = math.sqrt(k) * (simulate_top(model, [estimator], n, k, 1000, rng=seed)[estimator] - model.theta)
-    law = theory.limit_law(estimator, model.theta, lam=math.sqrt(k) * float(model.B(t)), eta=math.sqrt(k) / t)
-    left, right = figure.subplots(1, 2)
-    ends = [*law.ppf([1e-4, 1 - 1e-4]), *errors.quantile([0.002, 0.998]), 0]
-    grid = np.linspace(min(ends), max(ends), 200)
-    left.hist(errors, 35, density=True, histtype="stepfilled", color=plots.colour(estimator), alpha=0.55)
-    left.plot(grid, law.pdf(grid), **_THEORY)
-    left.axvline(0, **TRUTH)
-    left.set(xlabel=r"$\sqrt{k}$ (estimate $-\ \theta$)", ylabel="density", xlim=grid[[0, -1]])
-    left.set_title(f"{model}, $n = 10^{{{digits}}}$, $k$ = {k}")
-    left.set_ylim(top=1.15 * left.get_ylim()[1])
-    left.legend(loc="upper right")
-    plots.normal_qq({estimator: (errors - law.mean()) / law.std()}, ax=right)
-    return (
-        f"Mean {errors.mean():.2f} ± {errors.sem():.2f} against {law.mean():.2f} predicted; "
-        f"standard deviation {errors.std():.2f} against {law.std():.2f}."
+def _law(model: models.Model, estimator: GeneralisedMean, digits: int, k: int, seed: int) -> Scene:
+    n, t, theta = 10**digits, digits * math.log(10) - math.log(k), model.theta
+    law = theory.limit_law(estimator, theta, lam=math.sqrt(k) * float(model.B(t)), eta=math.sqrt(k) / t)
+    mean, deviation = law.mean() / theta, law.std() / theta
+    estimates = simulate_top(model, [estimator], n, k, _REPLICATIONS, rng=seed)[estimator]
+    errors = math.sqrt(k) * (estimates / theta - 1)
+
+    counts, edges = np.histogram(errors, _BINS, range=_LAW.xlim)
+    heights = counts / (_REPLICATIONS * np.diff(edges))
+    histogram = Curve(np.repeat(edges, 2), np.r_[0, np.repeat(heights, 2), 0], look_of(estimator, fill=0.55))
+    grid = mean + deviation * np.linspace(-4, 4, _POINTS)
+    density = [histogram, Curve(grid, theta * law.pdf(theta * grid), _THEORY), Curve([0, 0], _LAW.ylim, TRUTH)]
+
+    normal = ndtri((np.arange(_REPLICATIONS) + 0.5) / _REPLICATIONS)
+    shown = np.unique(np.searchsorted(normal, np.linspace(normal[0], normal[-1], 2 * _POINTS)))
+    dots = Curve(normal[shown], (np.sort(errors)[shown] - mean) / deviation, Look(colour(estimator), dots=3.5))
+    quantiles = [Curve(_NORMAL_QQ.xlim, _NORMAL_QQ.xlim, TRUTH), dots]
+    said = (
+        f"In units of θ: mean {errors.mean():.2f} ± {errors.sem():.2f} against {mean:.2f} predicted; "
+        f"standard deviation {errors.std():.2f} against {deviation:.2f}."
     )
+    heading = f"{model}, n = {_power_of_ten(digits)}, k = {k}, p = {estimator.p:g}"
+    return Scene(heading, [(_LAW, density), (_NORMAL_QQ, quantiles)], said)

@@ -1,19 +1,21 @@
 """Controls, a sentence and a picture, kept in step."""
 
 import html
-import io
 import re
+import threading
 import warnings
 from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as widgets
 from IPython.display import Image
-from matplotlib.figure import Figure
 from traitlets import TraitError
 
 from .._base.labels import plain_html
-from ..plots._style import style
+from ._scene import Scene, Stage
+
+_WIDTH = 900  # pixels, at most
+_HALF_ROW = {"width": "49%", "min_width": "300px"}
 
 
 class Html(str):
@@ -21,55 +23,76 @@ class Html(str):
 
 
 class Explorer(widgets.VBox):
-    """A figure that is redrawn when a control changes.
+    """A figure that follows its controls. Where no kernel runs, a notebook shows its picture instead.
 
-    The figure is one image whose content is replaced, so plots cannot pile up. `controls` maps names to
-    widgets, and `message` is the sentence shown above the figure.
+    `controls` maps names to widgets, and `message` is the sentence shown under the figure.
     """
 
-    def __init__(self, draw: Callable[..., str], controls: dict[str, Any], initial: dict[str, Any]) -> None:
+    def __init__(self, compute: Callable[..., Scene], controls: dict[str, Any], initial: dict[str, Any]) -> None:
         for name, value in initial.items():
             if name not in controls:
                 raise TypeError(f"This explorer has no control {name!r}; it has {', '.join(controls)}.")
             _set(name, controls[name], value)
-        self.controls, self.message, self._draw = controls, "", draw
-        self._text = widgets.HTML()
-        self._image = widgets.Image(format="png", layout={"max_width": "900px", "width": "100%"})
+        self.controls, self.message, self._compute = controls, "", compute
+        self._scene: Scene | None = None
+        self._stage: Stage | None = None
+        self._drawing, self._is_stale = threading.Lock(), True
+        self._text, self._image = widgets.HTML(), widgets.Image(format="png", layout={"width": "100%"})
         panel = widgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
-        super().__init__([panel, self._text, self._image])
+        super().__init__([panel, self._image, self._text], layout={"max_width": f"{_WIDTH}px"})
         for control in controls.values():
-            control.observe(self._redraw, "value")
+            control.observe(self._follow, "value")
             if hasattr(control.style, "description_width"):
                 control.style.description_width = "92px"
-        self._redraw()
+        self._follow()
 
     def snapshot(self) -> Image:
-        """The present figure as a plain image, for readers who have no running kernel."""
-        if not self._image.value:
+        """The present figure as a plain image."""
+        if self._scene is None:
             raise ValueError(self.message)
         return Image(bytes(self._image.value))
 
-    def _redraw(self, change: Any = None) -> None:
-        buffer = io.BytesIO()
-        with style(), warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            # Fixed margins are twice as fast as a layout engine, and nothing jumps.
-            figure = Figure(figsize=(10, 3.8), layout="none")  # type: ignore[arg-type]
-            figure.subplots_adjust(left=0.07, right=0.98, bottom=0.15, top=0.91, wspace=0.22)
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        """One output holds the widget, a picture and the message. Each viewer takes the first that it can show."""
+        bundle = super()._repr_mimebundle_(**options) | {"text/plain": self.message}
+        if self._scene is None:
+            return bundle, {}
+        return bundle | {"image/png": bytes(self._image.value)}, {"image/png": {"width": _WIDTH}}
+
+    def _follow(self, change: Any = None) -> None:
+        """Draw the newest setting. Those that come and go while a frame is drawn get no frame of their own.
+
+        A browser helps: until the kernel has answered, it holds a slider's moves back, and then sends the last.
+        """
+        self._is_stale = True
+        while self._is_stale and self._drawing.acquire(blocking=False):
             try:
-                said = self._draw(figure, **{name: control.value for name, control in self.controls.items()})
-                figure.savefig(buffer, format="png", pil_kwargs={"compress_level": 1})
+                self._is_stale = False
+                self._draw()
+            finally:
+                self._drawing.release()
+
+    def _draw(self) -> None:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            try:
+                self._scene = self._compute(**{name: control.value for name, control in self.controls.items()})
+                said = self._scene.message
             except ValueError as error:
-                said = str(error)
-        notes = [str(note.message) for note in caught if note.category.__module__.startswith("wtclib")]
+                self._scene, said = None, str(error)
+        if self._scene and (self._stage is None or self._stage.background != self._scene.background):
+            self._stage = Stage(self._scene)
+        self._image.value = self._stage.picture(self._scene) if self._stage else b""
+        self._image.layout.display = "block" if self._stage else "none"
+        self._say(said, [str(note.message) for note in caught if note.category.__module__.startswith("wtclib")])
+
+    def _say(self, said: str, notes: list[str]) -> None:
         if isinstance(said, Html):
             self.message = html.unescape(re.sub("<[^>]*>", "", said.replace("</p>", " "))).strip()
             self._text.value = f'<div style="line-height:1.4">{said}</div>'
         else:
             self.message = " ".join([said, *dict.fromkeys(notes)])
             self._text.value = f'<p style="line-height:1.4">{plain_html(self.message)}</p>'
-        self._image.value = buffer.getvalue()
-        self._image.layout.visibility = "visible" if buffer.tell() else "hidden"
 
 
 def _set(name: str, control: Any, value: Any) -> None:
@@ -82,14 +105,22 @@ def _set(name: str, control: Any, value: Any) -> None:
         raise ValueError(f"{name} must be a number from {control.min:g} to {control.max:g}; got {value!r}.")
 
 
-def slider(name: str, value: float, low: float, high: float, step: float = 1) -> Any:
+def slider(name: str, value: float, low: float, high: float, step: float = 1, *, is_main: bool = False) -> Any:
+    """The main one has a row to itself."""
     kind = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
-    return kind(value=value, min=low, max=high, step=step, description=name, continuous_update=False)
+    layout = {"width": "98%"} if is_main else _HALF_ROW
+    return kind(value=value, min=low, max=high, step=step, description=name, layout=layout)
 
 
 def steps(name: str, value: int, options: list[int]) -> Any:
-    return widgets.SelectionSlider(value=value, options=options, description=name, continuous_update=False)
+    return widgets.SelectionSlider(value=value, options=options, description=name, layout=_HALF_ROW)
+
+
+def seed_box() -> Any:
+    return widgets.BoundedIntText(1, min=0, max=10**9, description="seed", layout={"width": "200px"})
 
 
 def menu(name: str, value: str, options: list[str]) -> Any:
-    return widgets.Dropdown(value=value, options=options, description=name)
+    return widgets.Dropdown(
+        value=value, options=options, description=name, layout={"width": "32%", "min_width": "220px"}
+    )

@@ -9,8 +9,9 @@ coefficient: a comparative study", arXiv:2310.01072. docs/reproducing.md gives t
 """
 
 from ._claims import claims
-from ._compare import Comparison, bold_differences, compare, published, save
+from ._compare import Comparison, bold_differences, compare, published
 from ._design import ESTIMATORS, MODELS, SIZES, run, tables
+from ._save import save
 
 __all__ = [
     "ESTIMATORS",

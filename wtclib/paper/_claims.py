@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from .._base.validate import Floats
-from .._estimators import MeanOfOrder, PowerMean
 from .._simulation.run import simulate
 from .._simulation.study import Study, is_best
+from ..estimators import MeanOfOrder, PowerMean
 from ._design import ESTIMATORS, KEYS, MODELS
 
 _RECOMMENDED_P = dict(zip(MODELS, (1, 1, 2, 3.5, 0.25, 0.25), strict=True))

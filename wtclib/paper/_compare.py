@@ -1,15 +1,11 @@
 """A computed study beside the published numbers."""
 
-import json
-import os
 from dataclasses import dataclass, field
 from importlib.resources import files
 
 import numpy as np
 import pandas as pd
 
-from .._base.provenance import provenance
-from .._base.writing.rule import user_path, write_folder
 from .._simulation.study import Study, is_best
 from ._design import KEYS, REPLICATIONS, SEED, tables
 
@@ -90,31 +86,3 @@ def bold_differences(study: Study) -> pd.DataFrame:
         pairs = printed.merge(ruled, on=["model", "n"], suffixes=("_printed", "_by_rule"))
         parts.append(pairs[pairs["row_printed"] != pairs["row_by_rule"]].assign(quantity=quantity))
     return pd.concat(parts).set_index(["quantity", "model", "n"])
-
-
-def save(study: Study, folder: str | os.PathLike[str], *, n: int | None = None) -> None:
-    """Write tables.csv, comparison.csv, summary.json, the LaTeX tables, and the figures for size `n`.
-
-    They replace an earlier, unedited output. Any other file of the same name raises a `FileExistsError`.
-    """
-    from .._output.export import (
-        FIGURES,
-        csv_bytes,
-        tables_and_figures,  # Matplotlib is slow to load
-    )
-
-    comparison = compare(study)
-    summary = {
-        "format_version": 1,
-        "summary": comparison.summary,
-        "exact": comparison.exact,
-        "compared": len(comparison.numbers),
-        "different": len(comparison.differences),
-        "design": study.design,
-        **provenance(),
-    }
-    contents = tables_and_figures(study, n)
-    contents["tables.csv"] = csv_bytes(tables(study))
-    contents["comparison.csv"] = csv_bytes(comparison.numbers)
-    contents["summary.json"] = json.dumps(summary, indent=1).encode()
-    write_folder(user_path(folder), contents, outdates=[FIGURES])

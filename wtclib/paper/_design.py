@@ -8,10 +8,10 @@ import pandas as pd
 from .. import models as _models
 from .. import parameters
 from .._base.validate import Seed
-from .._estimators import GeneralisedMean, MeanOfOrder, PowerMean
 from .._simulation.design import resolve_seed
 from .._simulation.run import simulate
 from .._simulation.study import Study
+from ..estimators import GeneralisedMean, MeanOfOrder, PowerMean
 
 SEED, REPLICATIONS = 999, 5000
 SIZES = (100, 200, 400, 750, 1000, 1500, 2000)

@@ -1,9 +1,13 @@
 """Figures in one colour-blind-safe look. Each function draws on the axes it is given, and returns them."""
 
-from ._estimates import curves, paired, paths
-from ._fit import diagnostics, error_map, fit_paths, local_slopes, return_levels, weibull_qq
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._figures import amse_curves, curves, kaplan_meier_qq, normal_qq, paired, paths
 from ._style import colour, legend_name, use_style
-from ._theory import amse_curves, normal_qq
+
+if TYPE_CHECKING:
+    from .._applied.report.figures import diagnostics, error_map, fit_paths, local_slopes, return_levels, weibull_qq
 
 __all__ = [
     "amse_curves",
@@ -12,6 +16,7 @@ __all__ = [
     "diagnostics",
     "error_map",
     "fit_paths",
+    "kaplan_meier_qq",
     "legend_name",
     "local_slopes",
     "normal_qq",
@@ -21,3 +26,14 @@ __all__ = [
     "use_style",
     "weibull_qq",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """The figures of a fit are loaded when they are first used."""
+    if name in __all__:
+        return getattr(import_module("wtclib._applied.report.figures"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -9,8 +9,7 @@ import matplotlib as mpl
 import matplotlib.pyplot as plt
 from cycler import cycler
 
-from .._base.labels import estimator_class, for_plot
-from .._estimators import label
+from .._base.labels import estimator_class, for_plot, label
 
 # The colour-blind-safe palette of Okabe and Ito, without its yellow.
 _PALETTE = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
@@ -23,6 +22,7 @@ _COLOURS = {
     "Diebolt": _PALETTE[4],
     "Zipf": "#882255",
     "GardesGirard": "#332288",
+    "DeValkCai": "#44AA99",
     "Beirlant": "#999933",
 }
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)), (0, (3, 3)), (0, (8, 2, 1, 2, 1, 2)))

@@ -1,0 +1,94 @@
+"""The built book, read in Chromium with no network. `make book` builds it."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+import wtclib as wtc
+from wtclib._course import notebooks
+from wtclib._course.html_page import as_html
+
+BOOK = Path(__file__).parents[2] / "build" / "book" / "html"
+pytestmark = pytest.mark.skipif(
+    not (BOOK.exists() and shutil.which("chromium")) and not os.environ.get("CI"), reason="needs the book and Chromium"
+)
+
+
+@pytest.fixture(scope="module")
+def page():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+        page = browser.new_context(offline=True).new_page()
+        page.outside = []
+        page.on("request", lambda request: request.url.startswith("http") and page.outside.append(request.url))
+        yield page
+        browser.close()
+
+
+@pytest.mark.parametrize("name", ["notebooks/02_asymptotic_checks", "notebooks/04_paper_study", "docs/formulas"])
+def test_maths_and_figures_render(page, name):
+    page.goto((BOOK / f"{name}.html").as_uri())
+    page.wait_for_function(
+        "document.querySelectorAll('.math').length == document.querySelectorAll('.math > mjx-container').length"
+    )
+    assert page.locator("mjx-container").count() > 20
+    assert page.locator("mjx-merror").count() == 0
+    page.evaluate("document.querySelectorAll('article pre').forEach(code => code.remove())")
+    assert "$" not in page.locator("article").inner_text()
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    assert page.outside == []
+
+
+def test_a_solution_unfolds(page):
+    page.goto((BOOK / "notebooks/01_weibull_tails.html").as_uri())
+    solution = page.locator("article details").first
+    assert not solution.locator("pre").first.is_visible()
+    solution.locator("summary").click()
+    assert "answer_1 =" in solution.inner_text()
+
+
+def test_search_finds_the_course_and_the_interface(page):
+    page.goto((BOOK / "search.html").as_uri() + "?q=simulate_top")
+    for target in ("api/wtclib.html", "02_asymptotic_checks.html"):
+        page.locator(f"#search-results a[href*='{target}']").first.wait_for()
+    assert page.outside == []
+
+
+@pytest.mark.parametrize("name", ["sample_paths", "monte_carlo", "amse", "limit_law"])
+def test_an_explorer_works_without_python(page, name):
+    page.goto((BOOK / "notebooks/05_explorers.html").as_uri())
+    explorer = page.locator(f"#explorer-{name}")
+    before = explorer.locator("svg g").inner_html()
+    explorer.locator("label.main input").press("ArrowRight")
+    assert explorer.locator("svg g").inner_html() != before
+    live = getattr(wtc.explorers, name)(p=float(explorer.locator("label.main output").inner_text()))
+    assert explorer.locator("p").inner_text() == live.message
+    assert (BOOK / "_static" / f"{name}.js").stat().st_size < 3e6
+    assert page.outside == []
+
+
+def test_the_explorer_of_censoring_works_without_python(page):
+    page.goto((BOOK / "notebooks/10_censoring_and_covariates.html").as_uri())
+    page.locator("#explorer-censoring label.main input").press("End")
+    assert page.locator("#explorer-censoring p").inner_text() == wtc.explorers.censoring(share=0.9).message
+
+
+def test_the_manual_is_listed_as_in_the_readme(page):
+    page.goto((BOOK / "index.html").as_uri())
+    links = page.locator("nav.bd-links a[href^='docs/']").evaluate_all("all => all.map(a => a.getAttribute('href'))")
+    listed = re.findall(r"^\| \[.*?\]\((docs/[\w-]+)\.md\)", (BOOK.parents[2] / "README.md").read_text("utf-8"), re.M)
+    assert links == [f"{name}.html" for name in listed]
+
+
+def test_the_page_of_wtc_reproduce_shows_its_formulas_offline(page, tmp_path):
+    (tmp_path / "a.html").write_bytes(as_html(notebooks.load("04_paper_study"), "study"))
+    page.goto((tmp_path / "a.html").as_uri())
+    assert page.locator("math").count() > 50
+    assert "$" not in " ".join(page.locator(".jp-RenderedMarkdown").all_inner_texts())
+    assert page.outside == []

@@ -1,0 +1,50 @@
+"""docs/reruns.md: its tables are the notebooks' parameters, and its recipes run."""
+
+import ast
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import papermill
+import pytest
+
+import wtclib as wtc
+from wtclib._course import notebooks
+
+PAGE = (Path(__file__).parents[2] / "docs" / "reruns.md").read_text("utf-8")
+
+
+@pytest.fixture
+def course(tmp_path, monkeypatch):
+    notebooks.copy_to(tmp_path / "notebooks")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
+
+
+@pytest.mark.parametrize("path", sorted(notebooks.source_folder().glob("*.ipynb")), ids=lambda path: path.stem)
+def test_the_page_lists_each_parameter_with_its_default(path):
+    section = PAGE.split(f"### {path.stem}\n")[1].split("\n#")[0]
+    listed = {name: ast.literal_eval(value) for name, value in re.findall(r"^\| `(\w+)` \| `(.*?)` \|", section, re.M)}
+    actual = {name: ast.literal_eval(one["default"]) for name, one in papermill.inspect_notebook(str(path)).items()}
+    actual.pop("student", None)  # which the page describes once
+    assert listed == actual
+
+
+def test_one_rerun(course):
+    (command,) = re.findall(r"```sh\n(.*?)\n```", PAGE, re.S)
+    subprocess.run(shlex.split(command), check=True, capture_output=True)
+    assert "the truth is 1" in str(nbformat.read("gamma.ipynb", 4).cells)
+
+
+def test_the_sweep(course):
+    (recipe,) = re.findall(r"```python\n(.*?)```", PAGE, re.S)
+    names = {}
+    exec(recipe, names)
+    direct = wtc.simulate(wtc.models.HalfNormal(), wtc.PowerMean(2), 400, 500, rng=1).optimal["rmse"].item()
+    assert names["table"].shape == (8, 2)
+    assert names["table"].loc[("HalfNormal", "PowerMean(p=2, G)"), 400] == pytest.approx(direct)

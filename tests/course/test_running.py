@@ -1,0 +1,100 @@
+"""`wtc reproduce`."""
+
+import json
+import os
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from wtclib._cli import main
+from wtclib._course import notebooks, running
+
+
+def run(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def test_reproduce_uses_its_own_kernel_and_writes_everything(tmp_path, monkeypatch):
+    decoy = tmp_path / "jupyter" / "kernels" / "python3"
+    decoy.mkdir(parents=True)
+    (decoy / "kernel.json").write_text(json.dumps({"argv": ["false"], "display_name": "other", "language": "python"}))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
+    monkeypatch.chdir(tmp_path)
+    result = run("reproduce", "--out", "my results", "--models", "gumbel", "--sizes", "100,200")
+    assert (result.exit_code, result.stdout[:18]) == (0, "48 of 48 published")
+    out = tmp_path / "my results"
+    assert {"commit", "modified", "platform"} < set(json.loads((out / "summary.json").read_text()))
+    assert list(pd.read_csv(out / "tables.csv"))[:6] == ["model", "row", "n", "mean", "rmse", "osf"]
+    for name in ("table_rmse.tex", "figure_1_gumbel.pdf", "04_paper_study.ipynb", "04_paper_study.html"):
+        assert (out / name).stat().st_size > 500
+    executed = (out / "04_paper_study.ipynb").read_text("utf-8")
+    assert executed.count("study = wtc.paper.run(") == 1
+    assert "the comparison are in the folder '.'" in executed
+
+
+def run_first_in_the_kernel(code, monkeypatch):
+    notebook = notebooks.load("04_paper_study")
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(f"import wtclib as wtc\n{code}"))
+    monkeypatch.setattr(running, "load", lambda name: notebook)
+
+
+def test_reproduce_fails_when_a_number_differs(tmp_path, monkeypatch):
+    wrong = "wrong = wtc.paper.published().assign(osf=0)\nwtc.paper._compare.published = lambda: wrong"
+    run_first_in_the_kernel(wrong, monkeypatch)
+    result = run("reproduce", "--out", tmp_path / "out", "--models", "gamma", "--sizes", "100")
+    assert result.exit_code == 1
+    assert "8 number(s) differ" in result.stderr
+
+
+SMALL = ["--models", "gamma", "--sizes", "20", "--replications", "5"]
+
+
+def test_reproduce_writes_nothing_if_the_figures_fail(tmp_path, monkeypatch):
+    full_disk = "def full(*arguments, **options): raise OSError('No space left on device')\nwtc.paper.save = full"
+    run_first_in_the_kernel(full_disk, monkeypatch)
+    result = run("reproduce", "--out", tmp_path / "out", *SMALL)
+    assert result.exit_code == 1
+    assert result.stderr == "Error: No space left on device (The notebook stopped with this OSError.)\n"
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_killed_kernel_is_explained(tmp_path):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("import os; os._exit(1)")])
+    notebook.metadata["language_info"] = {"name": "python"}
+    with pytest.raises(OSError, match="lack of memory"):
+        running.execute(notebook, {}, cwd=tmp_path)
+
+
+def test_reproduce_keeps_an_edited_notebook(tmp_path):
+    run("notebooks", tmp_path)
+    edited = tmp_path / "04_paper_study.ipynb"
+    edited.write_text(edited.read_text("utf-8").replace("Question", "My question"), "utf-8")
+    before = sorted(tmp_path.iterdir())
+    result = run("reproduce", "--out", tmp_path, *SMALL)
+    assert result.exit_code == 1
+    assert "04_paper_study.ipynb, which has changed" in result.stderr
+    assert "My question" in edited.read_text("utf-8")
+    assert sorted(tmp_path.iterdir()) == before
+
+
+def test_odd_folder_names_and_a_narrow_console(tmp_path, gusts):
+    def wtc_command(*arguments):
+        environment = os.environ | {"HOME": str(tmp_path), "USERPROFILE": str(tmp_path), "PYTHONIOENCODING": "cp1252"}
+        command = [sys.executable, "-m", "wtclib", *arguments]
+        return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="cp1252")
+
+    for _ in range(2):
+        result = wtc_command("reproduce", "--out=~/Wałęsa{a}", *SMALL)
+        assert (result.returncode, result.stderr) == (0, "")
+        assert r"Wa\u0142\u0119sa{a}" in result.stdout
+    assert wtc_command("notebooks", "~/kurs ł").returncode == 0
+    assert sorted(path.name for path in tmp_path.glob("[!.]*")) == ["Wałęsa{a}", "gusts.csv", "kurs ł"]
+
+    data = gusts.read_bytes()
+    result = wtc_command("fit", "gusts.csv", "--column=hg", "--missing=999", "--report=~/gusts.csv")
+    assert "overwrite the data" in result.stderr
+    assert gusts.read_bytes() == data

@@ -1,0 +1,137 @@
+"""The explorers in the site, with no Python behind them.
+
+Each is computed in advance at every setting of its main controls. The axes are stored as pictures, and the curves
+as pixel coordinates, which explorer.js draws over them.
+"""
+
+import base64
+import io
+import itertools
+import json
+import re
+import warnings
+from collections.abc import Hashable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
+from PIL import Image
+
+from wtclib import explorers
+from wtclib.explorers._scene import DPI, HEADING_AT, SIZE, Curve, Scene, Stage
+
+
+def _steps(first: float, last: float, step: float) -> list[float]:
+    return np.arange(first, last + step / 2, step).round(2).tolist()
+
+
+_MODELS = ["Exponential", "Gamma", "HalfNormal", "HalfLogistic", "Gumbel"]
+GRIDS: dict[str, dict[str, list[Any]]] = {
+    "sample_paths": {
+        "model": _MODELS,
+        "seed": [1, 2, 3],
+        "n": [100, 1000, 10_000, 100_000],
+        "p": _steps(0.25, 5, 0.25),
+    },
+    "monte_carlo": {
+        "model": _MODELS,
+        "family": ["PowerMean", "MeanOfOrder"],
+        "n": [100, 500],
+        "p": _steps(0.25, 4, 0.25),
+    },
+    "amse": {"alpha": _steps(-1.1, 1.6, 0.3), "digits": [4, 7, 10], "p": _steps(0.2, 5, 0.2)},
+    "censoring": {
+        "model": ["Weibull", "Gamma", "HalfLogistic"],
+        "tail": ["lighter", "alike", "heavier"],
+        "p": [0.5, 1, 2],
+        "share": _steps(0, 0.9, 0.05),
+    },
+    "limit_law": {
+        "digits": [3, 4, 6, 10, 20, 50, 200, 1000],
+        "k": [20, 50, 200, 500],
+        "p": [-0.6, -0.45, -0.25, 0.25, 0.5, 1, 1.5, 2, 3, 4],
+    },
+}
+_CALL = re.compile(rf"wtc\.explorers\.({'|'.join(GRIDS)})\(")
+_WIDTH, _HEIGHT = SIZE[0] * DPI, SIZE[1] * DPI
+_FAR_OUTSIDE = 5000  # pixels
+_COLOURS = 64
+
+
+def embed(notebook: Any, static: Path) -> None:
+    """Put a live explorer in place of each picture of one, and write its numbers to the folder `static`."""
+    for cell in notebook.cells:
+        if cell.cell_type == "code" and (call := _CALL.search(cell.source)):
+            name, output = call[1], cell.outputs[-1]
+            numbers = json.dumps(_tabulated(name), separators=(",", ":"))
+            (static / f"{name}.js").write_text(f'showExplorer("explorer-{name}", {numbers});\n')
+            place = f'<div class="explorer" id="explorer-{name}"></div><script src="../_static/{name}.js"></script>'
+            output.data, output.metadata = {"text/html": place}, {}
+
+
+class _Pool(dict[Hashable, int]):
+    """Numbers the things that scenes share, so that each is stored once."""
+
+    def number(self, thing: Hashable) -> int:
+        return self.setdefault(thing, len(self))
+
+
+def _tabulated(name: str) -> dict[str, Any]:
+    explorer, grid = getattr(explorers, name)(), GRIDS[name]
+    start = {key: control.value for key, control in explorer.controls.items()}
+    stages: dict[Hashable, Stage] = {}
+    backgrounds, looks, arrays = _Pool(), _Pool(), _Pool()
+
+    def entry(scene: Scene) -> dict[str, Any]:
+        if scene.background not in stages:
+            stages[scene.background] = Stage(scene)
+        panels = [
+            [[looks.number(curve.look), *map(arrays.number, _in_pixels(curve, ax))] for curve in curves]
+            for ax, (_, curves) in zip(stages[scene.background].axes, scene.panels, strict=True)
+        ]
+        words = {"heading": scene.heading, "message": scene.message}
+        return {"background": backgrounds.number(scene.background), "panels": panels, **words}
+
+    scenes = []
+    for values in itertools.product(*grid.values()):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                scenes.append(entry(explorer._compute(**start | dict(zip(grid, values, strict=True)))))
+        except ValueError as refusal:
+            scenes.append({"message": str(refusal)})
+    return {
+        "size": [_WIDTH, _HEIGHT],
+        "pixelsPerPoint": DPI / 72,
+        "headingAt": [HEADING_AT[0] * _WIDTH, (1 - HEADING_AT[1]) * _HEIGHT],
+        "controls": [_control(explorer.controls[key], values) for key, values in grid.items()],
+        "backgrounds": [_background(stages[key]) for key in backgrounds],
+        "looks": [_style(look) for look in looks],
+        "arrays": list(arrays),
+        "scenes": scenes,
+    }
+
+
+def _control(widget: Any, values: list[Any]) -> dict[str, Any]:
+    return {"label": widget.description, "values": values, "start": values.index(widget.value)}
+
+
+def _style(look: Any) -> dict[str, Any]:
+    return asdict(look) | {"colour": to_hex(look.colour)}
+
+
+def _in_pixels(curve: Curve, ax: Axes) -> list[tuple[int, ...]]:
+    """The x and the y of its finite points, measured from the top left of the picture."""
+    points = ax.transData.transform(np.column_stack([curve.x, curve.y]))
+    x, y = points[np.isfinite(points).all(axis=1)].clip(-_FAR_OUTSIDE, _FAR_OUTSIDE).round().astype(int).T
+    return [tuple(x.tolist()), tuple((_HEIGHT - y).tolist())]
+
+
+def _background(stage: Stage) -> dict[str, Any]:
+    """The picture of the empty axes, and the box of each panel."""
+    png = io.BytesIO()
+    Image.open(io.BytesIO(stage.picture(None))).quantize(_COLOURS, Image.Quantize.MAXCOVERAGE).save(png, "PNG")
+    boxes = [[ax.bbox.x0, _HEIGHT - ax.bbox.y1, ax.bbox.width, ax.bbox.height] for ax in stage.axes]
+    return {"picture": "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(), "boxes": boxes}

@@ -1,0 +1,1 @@
+"""From bytes to a table of cells. Each format has a file here; `formats` tells them apart."""

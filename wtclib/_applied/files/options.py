@@ -1,0 +1,90 @@
+"""What the user says about a file."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from ..._base.errors import ReadError
+from ..._base.validate import one_of
+
+_DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": " "}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """`read_series` describes them."""
+
+    column: str | None = None
+    where: Mapping[str, list[Any]] = field(default_factory=dict)
+    censored: Mapping[str, list[Any]] = field(default_factory=dict)
+    counts: str | None = None
+    missing: tuple[str, ...] = ()
+    zero: tuple[str, ...] = ()
+    decimal: str | None = None
+    delimiter: str | None = None
+    date_order: str | None = None
+    duplicates: str = "keep"
+    sheet: str | None = None
+    encoding: str | None = None
+
+    @classmethod
+    def checked(
+        cls,
+        *,
+        column: Any = None,
+        where: Any = None,
+        censored: Any = None,
+        counts: Any = None,
+        missing: Any = None,
+        zero: Any = None,
+        delimiter: str | None = None,
+        **others: Any,
+    ) -> "ReadOptions":
+        known = [one.name for one in fields(cls)]
+        if unknown := [name for name in others if name not in known]:
+            raise TypeError(f"There is no option {unknown[0]!r}. The options for reading are {', '.join(known)}.")
+        options = cls(
+            column=None if column is None else str(column),
+            where=_conditions("where", where),
+            censored=_conditions("censored", censored),
+            counts=None if counts is None else str(counts),
+            missing=_words(missing),
+            zero=_words(zero),
+            delimiter=_DELIMITER_NAMES.get(delimiter or "", delimiter),
+            **others,
+        )
+        if options.decimal is not None:
+            one_of("decimal", options.decimal, (".", ","))
+        if options.date_order is not None:
+            one_of("date_order", options.date_order, ("dmy", "mdy", "ymd"))
+        one_of("duplicates", options.duplicates, ("keep", "first", "max"))
+        if options.delimiter is not None and (len(options.delimiter) != 1 or options.delimiter in '"\r\n'):
+            raise ReadError(f"The delimiter must be one character, 'tab' or 'space'; got {delimiter!r}.")
+        if both := set(options.missing) & set(options.zero):
+            raise ReadError(f"{both.pop()!r} cannot mean both missing and zero. Give it to one of the two options.")
+        return options
+
+
+def _conditions(option: str, given: Any) -> dict[str, list[Any]]:
+    if not isinstance(given, Mapping | None):
+        raise TypeError(f'{option} must be a dict from a column to its labels, such as {{"name": "A"}}; got {given!r}.')
+    return {str(name): _listed(wanted) for name, wanted in (given or {}).items()}
+
+
+def parse_where(conditions: Iterable[str], option: str = "--where") -> dict[str, list[str]]:
+    """From texts such as "station=A". A name that is repeated may have any of its values."""
+    where: dict[str, list[str]] = {}
+    for condition in conditions:
+        name, equals, value = condition.partition("=")
+        if not equals or not name.strip():
+            raise ReadError(f"{option} takes NAME=VALUE: a column, and a label in it; got {condition!r}.")
+        where.setdefault(name.strip(), []).append(value)
+    return where
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _words(given: Any) -> tuple[str, ...]:
+    return () if given is None else tuple(str(code).strip().casefold() for code in _listed(given))

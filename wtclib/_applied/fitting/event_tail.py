@@ -1,0 +1,99 @@
+"""The tail of a record's events: one likelihood, one prior, and their product on a grid.
+
+Events pass a threshold `rate` times a year. The level that is e^y times as rare is higher by
+
+    scale * t * ((1 + y/t)^theta - 1) / theta,
+
+where t is the rarity of the threshold. This is de Valk's generalised Weibull tail. It is free of the origin, and
+theta = 1 is the exponential. docs/levels.md gives the reason for each constant.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import inv_boxcox1p, softmax
+
+from ..._base.validate import Floats
+from ..records.events import SHORTEST_RECORD, Events
+
+# The chosen constants. Two more, in records/events.py, say what an event is.
+EVENTS_A_ROOT_YEAR = 25  # the count of events that are fitted, over the root of the record's years
+TOP_SHARE = 0.75  # of the events are fitted, at most
+CHANCES_A_YEAR = 3000  # the rarity t of a level is ln(this / its rate)
+PRIOR_MEAN, PRIOR_DEVIATION = 0.7, 1.6  # of the normal prior of theta; those of ln(scale) and ln(rate) are flat
+MOST_EVENTS = 1000
+
+FEWEST_EVENTS = 5
+
+# The integration. Each pass lays a square grid over the mean and the covariance that the last one found.
+_PASSES, _STEPS = 4, np.linspace(-6, 6, 31)  # in standard deviations
+_GRID = np.array(np.meshgrid(_STEPS, _STEPS)).reshape(2, -1)
+_FIRST_DEVIATIONS = np.array([2.5, 1.0])  # of theta and ln(scale)
+_NEGLIGIBLE = 1e-12  # weight
+_RAREST = 600  # the largest y; a level beyond a tail's end point is this rare
+
+
+@dataclass(frozen=True)
+class EventTail:
+    """Many tails, each with its theta, its scale and its weight given the data.
+
+    Given a tail, the rate at the threshold has a gamma law: `count` events were seen in `exposure` years.
+    """
+
+    threshold: float
+    rarity: float
+    count: int
+    theta: Floats
+    scale: Floats
+    exposure: Floats
+    weights: Floats
+
+    def share_above(self, levels: Floats) -> Floats:
+        """Of the events above the threshold: a row for each level, and a column for each tail."""
+        excesses = np.maximum(levels - self.threshold, 0)[:, None]
+        return np.exp(-_log_rarity(excesses, self.theta, self.scale, self.rarity))
+
+
+def fitted_count(events: Events) -> int:
+    """How many of the largest events are fitted. The next is the threshold."""
+    real_events = np.count_nonzero(events.sizes > events.sizes[-1])  # which leaves out dry blocks
+    by_length = EVENTS_A_ROOT_YEAR * math.sqrt(max(events.years, SHORTEST_RECORD))
+    return int(min(by_length, TOP_SHARE * real_events, MOST_EVENTS))
+
+
+def fit_tail(events: Events) -> EventTail:
+    count = fitted_count(events)
+    threshold = float(events.sizes[count])
+    unit = float(np.mean(events.sizes[:count] - threshold))
+    chances = CHANCES_A_YEAR * max(events.years, SHORTEST_RECORD)
+    rarity = math.log1p(chances / (events.rates()[count - 1] * events.years))
+
+    centre, root = np.array([PRIOR_MEAN, 0]), np.diag(_FIRST_DEVIATIONS)
+    for _ in range(_PASSES):
+        nodes = centre[:, None] + root @ _GRID
+        theta, scale = nodes[0], unit * np.exp(nodes[1])
+        log_likelihood, exposure = log_likelihood_of(events, count, theta, scale, rarity)
+        weights = softmax(log_likelihood - ((theta - PRIOR_MEAN) / PRIOR_DEVIATION) ** 2 / 2)
+        cell = root @ root.T * (_STEPS[1] - _STEPS[0]) ** 2 / 12  # the spread that a grid cannot show
+        centre, root = nodes @ weights, np.linalg.cholesky(np.cov(nodes, aweights=weights, ddof=0) + cell)
+    kept = weights > _NEGLIGIBLE
+    return EventTail(threshold, rarity, count, theta[kept], scale[kept], exposure[kept], weights[kept])
+
+
+def log_likelihood_of(events: Events, count: int, theta: Floats, scale: Floats, t: float) -> tuple[Floats, Floats]:
+    """For each tail: the log-likelihood with the rate integrated out, and the exposure.
+
+    The rate is multiplied by e^-y dy/dx at each event. The record also says that nothing higher came in that event's
+    own block, and nothing above the threshold in the rest of the time. A censored event lacks the factor dy/dx.
+    """
+    y = _log_rarity((events.sizes[:count] - events.sizes[count])[:, None], theta, scale, t)
+    log_slopes = (1 - theta) * np.log1p(y / t) - np.log(scale)
+    exposure = events.years - count * events.block + events.block * np.exp(-y).sum(axis=0)
+    log_density = log_slopes[~events.censored[:count]].sum(axis=0) - y.sum(axis=0)
+    return np.where(y[0] < _RAREST - 1, log_density - count * np.log(exposure), -np.inf), exposure
+
+
+def _log_rarity(excesses: Floats, theta: Floats, scale: Floats, t: float) -> Floats:
+    """The y of each excess."""
+    return t * np.fmin(inv_boxcox1p(excesses / (scale * t), theta), _RAREST / t)

@@ -1,0 +1,197 @@
+"""What a fit has to say about itself: the notes that come from its checks."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..._base.validate import Floats, Seed
+from ..files.matching import listing
+from ..notes import Note, caution, grave
+from ..records.events import yearly_maxima
+from ..records.record import Record
+from .event_tail import FEWEST_EVENTS
+from .sample import FOR_LOW_VALUES
+from .scales import Scale
+from .tail_check import TailCheck
+from .two_models import Models
+from .year_model import YearModel
+
+_FEW_VALUES, _FEW_TOP_VALUES = 200, 20
+_HIGHEST = 10  # events that are compared with the band
+_SELDOM = 0.05  # falls for each rise; a flashy river has far more falls than rises
+_UNUSUAL = 0.025  # chance, on either side
+# A "min" after a number, a unit of time or a bracket is minutes.
+_MIN = r"(?<![\d(\[])(?<!\d.)(?<!time.)(?<!tion.)min"
+_MINIMA = re.compile(rf"minim|(?<![a-z])(low$|lows|lowest|low.?flows?|[qt]min|{_MIN})(?![a-z])", re.I)
+
+_FEWEST_YEARS = 10
+_DRAWS, _TEST_LEVEL = 999, 0.05
+_MOST_YEARS = 500  # of a longer record, neighbouring years are pooled
+
+
+def on_origin(scale: Scale) -> Note:
+    if scale == Scale():
+        return Note(
+            "A shift of origin (Celsius or Kelvin, a gauge datum) changes the estimate of theta, though a change of "
+            "unit does not. Measure from a natural zero."
+        )
+    if scale.sign > 0:
+        return caution(
+            "Nearly all the values are negative, so theta is that of their heights above the least. If they are minima "
+            f"with their sign changed, change it back. {FOR_LOW_VALUES}"
+        )
+    if not scale.is_log:
+        return Note("Theta, and the panels about it, describe the values' distances below the largest one.")
+    return Note(
+        "All the values are positive, so their logarithms were fitted, and no level can reach zero; theta refers to "
+        "those. If the quantity can be negative, as a temperature can, subtract a constant that makes some values so."
+    )
+
+
+def on_trend(models: Models) -> list[Note]:
+    if not models.has_trend or models.years is None or abs(models.years.trend.slope) > 2 * models.years.trend.error:
+        return []
+    return [caution("The trend cannot be told from none, and its error widens the levels. Is there a cause for one?")]
+
+
+def on_minima(record: Record, scale: Scale) -> list[Note]:
+    """Only the names can tell minima from maxima, so they raise the question."""
+    names = [name for name in (record.column, record.source) if name and _MINIMA.search(name)]
+    if scale.sign < 0 or not names or "max" in f"{record.column}".lower() or (record.kind != "maxima" and record.rate):
+        return []
+    return [grave(f"The name {names[0]!r} suggests minima, but the largest values were fitted. {FOR_LOW_VALUES}")]
+
+
+def on_few_events(record: Record, models: Models) -> list[Note]:
+    if not record.rate or models.years is not None:
+        return []
+    if record.censored is not None:
+        return [
+            caution("With these censored values, levels in years count observations, and there is no design level.")
+        ]
+    return [
+        grave(
+            f"The record has fewer than {FEWEST_EVENTS} different large events: too few for a design level. "
+            "The levels in years count observations, and may mean little."
+        )
+    ]
+
+
+def on_unused(record: Record) -> list[Note]:
+    return [Note(f"These columns were not used: {listing(list(record.unused))}.")] if record.unused else []
+
+
+def on_running_total(record: Record) -> list[Note]:
+    """A running total may start again each year."""
+    if record.times is None or record.kind != "series":
+        return []
+    changes = np.diff(record.values[~np.isnan(record.values)])
+    if np.sum(changes < 0) > _SELDOM * np.sum(changes > 0):
+        return []
+    return [grave("The values hardly ever fall, so the levels mean little. Of a running total, fit the differences.")]
+
+
+def on_tail(check: TailCheck, record: Record, models: Models) -> list[Note]:
+    if not check.flagged:
+        return []
+    if models.years is not None:
+        note = caution if models.scale == Scale() else Note
+        return [note(f"{check.finding} So theta is doubtful. The levels in years allow for heavier and shorter tails.")]
+    return [grave(f"{check}{'' if record.rate else ' Give dates or a rate: levels in years allow for other tails.'}")]
+
+
+def on_size(count: int, k: int) -> list[Note]:
+    if count >= _FEW_VALUES and k >= _FEW_TOP_VALUES:
+        return []
+    return [
+        caution(
+            f"Small sample: {count} values, with k = {k}. The estimate of theta was tested from n = {_FEW_VALUES} on, "
+            "and the tail check has little power below that."
+        )
+    ]
+
+
+def on_change(models: Models, rng: Seed) -> list[Note]:
+    """With a trend in the model, only what is left beside it counts."""
+    record = models.years.trend.removed_from(models.record) if models.years else models.record
+    change = check_change(*yearly_maxima(record), rng)
+    if change is None or not change.flagged:
+        return []
+    extremes = "maxima" if models.scale.sign > 0 else "minima"
+    direction = "rise" if change.rising == (models.scale.sign > 0) else "fall"
+    before, after = models.scale.original(np.array([change.before, change.after]))
+    finding = (
+        f"The yearly {extremes} {direction}{' beside the fitted trend' * models.has_trend}, by a trend or a step "
+        f"(p-value {change.p_value:.3f}): their median is {before:.4g} before the year {change.year}, and {after:.4g} "
+        "from then on. The levels do not allow for that. Look for a new instrument, site or dam, and then fit the "
+        "later years alone"
+    )
+    start = "" if record.times is None else f", with start={change.year} (--start {change.year})"
+    trend = "" if models.has_trend else " If the cause is gradual, as a changing climate is, give trend=True (--trend)."
+    return [grave(f"{finding}{start}.{trend}")]
+
+
+def on_band(models: Models) -> list[Note]:
+    """Whether the highest events lie outside the 95% band, at the return periods that the record gives them."""
+    if models.years is None:
+        return []
+    model = models.years.in_year(models.years.trend.middle)
+    count = min(_HIGHEST, model.tail.count)
+    sizes, is_exact = model.events.sizes[:count], ~model.events.censored[:count]
+    shares = np.array(list(map(model.chance_below, model.events.rates()[:count], sizes)))
+    sides = ((True, shares > 1 - _UNUSUAL), (False, is_exact & (shares < _UNUSUAL)))
+    return [_band_note(model, beyond, np.flatnonzero(outside), sizes) for beyond, outside in sides if outside.any()]
+
+
+def _band_note(model: YearModel, is_beyond: bool, outside: NDArray[np.intp], sizes: Floats) -> Note:
+    chances = np.array([model.chance_of_more(sizes[i], int(i) + 1) for i in outside])
+    chance = chances.min() if is_beyond else 1 - chances.max()
+    verb = ("lie beyond" if is_beyond else "fall short of").replace(" ", "s " if len(outside) == 1 else " ", 1)
+    finding = f"Of the {len(sizes)} most extreme events, {len(outside)} {verb} the 95% band."
+    if chance >= _UNUSUAL:
+        return Note(f"{finding} The band is for the curve, and chance scatters single events as far from it.")
+    risk = "too mild; is there a rarer kind of event, or a faulty value?" if is_beyond else "too severe."
+    return caution(
+        f"{finding} The fit gives that a chance of at most {max(chance, 0.001):.1%}, so its levels may be {risk}"
+    )
+
+
+@dataclass(frozen=True)
+class Change:
+    p_value: float
+    rising: bool
+    year: int  # the first after the likeliest step
+    before: float  # the median yearly maximum
+    after: float
+
+    @property
+    def flagged(self) -> bool:
+        return self.p_value <= _TEST_LEVEL
+
+
+def check_change(years: Any, maxima: Floats, rng: Seed) -> Change | None:
+    """Compare the running sum of the centred ranks with those of shuffled years; None for too short a record.
+
+    A trend or a step bends that sum away from zero, and the statistic is its mean square. Storms and seasons
+    make days dependent, but hardly years, so the shuffles are a fair comparison.
+    """
+    if len(maxima) < _FEWEST_YEARS or np.ptp(maxima) == 0:
+        return None
+    starts = np.arange(0, len(maxima), -(-len(maxima) // _MOST_YEARS))
+    ranks = np.add.reduceat(pd.Series(maxima).rank().to_numpy() - (len(maxima) + 1) / 2, starts)
+    shuffled = np.random.default_rng(rng).permuted(np.tile(ranks, (_DRAWS, 1)), axis=1)
+    running = np.cumsum(ranks)
+    as_bent = np.sum((np.cumsum(shuffled, axis=1) ** 2).sum(axis=1) >= (running**2).sum())
+    step = int(np.abs(running[:-1]).argmax())
+    first_after = starts[step + 1]
+    return Change(
+        p_value=float((1 + as_bent) / (_DRAWS + 1)),
+        rising=bool(running[step] < 0),
+        year=int(years[first_after]),
+        before=float(np.median(maxima[:first_after])),
+        after=float(np.median(maxima[first_after:])),
+    )

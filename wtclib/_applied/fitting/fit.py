@@ -1,0 +1,135 @@
+"""`fit`: from a record and the user's choices to an estimate."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._base.errors import DataWarning
+from ..._base.validate import Seed, real
+from ...estimators import AnyEstimator
+from ..notes import Severity, gravest_first
+from ..records.from_memory import as_record
+from ..records.record import Record
+from . import findings
+from .choosing import Choice
+from .result import Fit
+from .sample import prepare
+from .scales import Scale
+from .tail_check import check_top
+from .two_models import Models
+from .value_model import ValueModel
+
+
+def fit(
+    x: ArrayLike | Record,
+    *,
+    censored: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
+    kind: str | None = None,
+    tail: str = "upper",
+    trend: bool = False,
+    estimator: AnyEstimator | None = None,
+    p: float | str | None = None,
+    k: int | None = None,
+    rule: str = "auto",
+    rate: float | None = None,
+    start: int | None = None,
+    decluster: int | None = None,
+    threshold: float | None = None,
+    rng: Seed = 0,
+) -> Fit:
+    """Fit a Weibull-type tail. With no options, everything is chosen from the data.
+
+    Parameters
+    ----------
+    x
+        One sample. NaN counts as missing. Zeros and negatives do not enter theta, but count in probabilities.
+        A Series or DataArray with dates, or a `Record`, also gives the yearly rate. Ties are spread over
+        their rounding interval.
+    censored
+        For each value, True if the true value is larger than the one given, as for a unit that is still running.
+    counts
+        For each value, how often it occurs. The result is that of the sample written out in full.
+    kind
+        "series" (a value at every step), "maxima" (the largest of each year or month) or "events" (only the
+        values above a threshold). By default it is inferred from the dates; where they leave a doubt that
+        matters, a `ValueError` asks.
+    tail
+        "upper", or "lower" for droughts, cold and strength. The levels of a positive quantity stay positive.
+    trend
+        Whether the levels in years move linearly with time. It does harm where a record has a change of instrument.
+    estimator
+        One of the paper's, a rival, or your own. The default is the slope average of docs/fitting.md. This, `p`,
+        `k` and `rule` choose how theta, `isf` and `sf` are estimated. Levels in years do not depend on them.
+    p
+        The p of `estimator`; on its own, it selects ``PowerMean(p, "G")``. "auto" chooses that p from the data.
+    k
+        The number of top values to use.
+    rule
+        How to choose k. "auto": by the default's weights or, for another estimator, by its least estimated
+        error. "window": the median of the path where it is steadiest, by default for the classic G estimator.
+        "stability": the longest flat run of the rounded path, which also chooses p if there is no estimator.
+        "diebolt": Diebolt's rule, by default with its own estimator.
+    rate
+        Values per year, not counting missing ones: 365.25 for daily data, 1 for annual maxima. Undated values
+        are taken to be in order of time, unless they are sorted.
+    start
+        The first year to use. Earlier values, such as historic floods, are left out.
+    decluster
+        Runs declustering: fit only the peak of each cluster of values above `threshold`, a cluster ending
+        after this many steps of time below it. Probabilities then refer to cluster peaks. Levels in years
+        count events without this option too.
+    threshold
+        For `decluster`. The default is exceeded by a tenth of the positive values.
+    rng
+        Seed of the simulations that calibrate the checks of the tail and of a trend. No estimate depends on it.
+
+    Examples
+    --------
+    >>> import math, wtclib as wtc
+    >>> result = fit(wtc.models.Exponential().sample(3650, rng=1), rate=365)
+    >>> level = result.return_level(100)
+    >>> bool(level.low < math.log(100 * 365) < level.high)
+    True
+    """
+    choice = Choice.checked(estimator, p, k, rule)
+    record = as_record(x, censored=censored, counts=counts, kind=kind, rate=rate, start=start)
+    scale = Scale.of(record, tail)
+    fitted = scale.record(record)
+    sample = prepare(fitted, decluster, None if threshold is None else scale.fitted(real("threshold", threshold)))
+    values = ValueModel.of(sample, choice)
+    models = Models.of(scale, fitted, values, bool(trend))
+
+    check = check_top(sample.top, sample.own_ranks, rng)
+    notes = [
+        *(note for note in record.notes if note.severity == Severity.GRAVE),  # they may be the cause of the others
+        *findings.on_minima(record, scale),
+        *findings.on_running_total(record),
+        *findings.on_few_events(record, models),
+        *findings.on_tail(check, record, models),
+        *findings.on_change(models, rng),
+        *(note for note in record.notes if note.severity != Severity.GRAVE),
+        *(sample.notes if scale == Scale() else []),  # which quote values as they are fitted
+        *findings.on_trend(models),
+        *findings.on_band(models),
+        *findings.on_size(len(sample.top), values.k),
+        *findings.on_unused(record),
+        findings.on_origin(scale),
+    ]
+    result = Fit(
+        theta=values.theta,
+        k=values.k,
+        n=sample.n,
+        estimator=values.estimator,
+        rule=rule if k is None else "given",
+        max=float(np.nanmax(record.values)),
+        tail_check=check,
+        record=record,
+        notes=gravest_first(notes),
+        _models=models,
+    )
+    for note in result.notes:
+        if note.severity < Severity.REMARK:
+            warnings.warn(note.text, DataWarning, stacklevel=2)
+    return result

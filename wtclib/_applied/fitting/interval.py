@@ -1,0 +1,44 @@
+"""An estimate with its confidence interval, and how they are written."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An estimate with its confidence interval: floats, or arrays if the question was an array."""
+
+    estimate: Any
+    low: Any
+    high: Any
+    confidence_level: float
+
+    def __float__(self) -> float:
+        return float(self.estimate)
+
+    def __str__(self) -> str:
+        if np.ndim(self.estimate):
+            return repr(self)
+        digits = digits_for(self.estimate, self.high - self.low)
+        ends = f"{short(self.low, digits)} to {short(self.high, digits)}"
+        return f"{short(self.estimate, digits)} ({100 * self.confidence_level:g}% interval {ends})"
+
+
+def interval_of(values: Any, confidence_level: float) -> Interval:
+    estimate, low, high = (value if np.ndim(value) else float(value) for value in values)
+    return Interval(estimate, low, high, confidence_level)
+
+
+def digits_for(value: float, width: float) -> int:
+    """Three significant digits; or more above a datum, where three would hide the width of the interval."""
+    is_narrow = 0 < 10 * width < abs(value) < np.inf
+    return min(12, 3 + int(np.log10(abs(value) / width))) if is_narrow else 3
+
+
+def short(value: float, digits: int = 3) -> str:
+    if np.isinf(value):
+        return "infinite"
+    is_whole = 10 ** (digits - 1) <= abs(float(f"{value:.{digits}g}")) < 1e12
+    return f"{float(f'{value:.{digits}g}'):,.0f}" if is_whole else f"{value:#.{digits}g}"

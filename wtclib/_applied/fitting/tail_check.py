@@ -1,0 +1,77 @@
+"""A test of the assumption that the tail is of Weibull type."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._base.validate import Floats, Seed, floats
+from ..._kernels.log_scale import log_spacings
+from ..records.ties import spread_ties
+from .ranks import Ranks
+
+_DRAWS, _LEVEL = 999, 0.05
+
+
+@dataclass(frozen=True)
+class TailCheck:
+    """`direction` is "heavier" or "bounded": the side on which the top k values depart more."""
+
+    p_value: float
+    direction: str
+    k: int
+
+    @property
+    def flagged(self) -> bool:
+        """Whether the assumption is rejected at the 5% level."""
+        return self.p_value <= _LEVEL
+
+    @property
+    def finding(self) -> str:
+        if not self.flagged:
+            return f"The top {self.k} values do not contradict a Weibull-type tail (p-value {self.p_value:.2f})."
+        looks = "bounded, which a Weibull-type tail is not"
+        if self.direction == "heavier":
+            looks = "heavier than a Weibull-type tail, as Pareto and lognormal tails are"
+        return f"The tail looks {looks} (p-value {self.p_value:.3f}, top {self.k} values)."
+
+    def __str__(self) -> str:
+        risk = "far too low" if self.direction == "heavier" else "too high"
+        return f"{self.finding} Levels from a Weibull-type tail may be {risk}." if self.flagged else self.finding
+
+
+def check_tail(x: ArrayLike, *, rng: Seed = 0) -> TailCheck:
+    """Test the positive values of `x` against a heavier tail and against a bounded one.
+
+    A heavier tail makes the slope of the Weibull QQ plot keep rising. So does a shift of origin, which is
+    no fault, so the plain spacings, which ignore shifts, must be rising too. A bounded tail makes those
+    spacings fall faster than 1/t, the limit as theta goes to 0. Each trend is compared with the trends of
+    999 simulated sets of exponential spacings.
+
+    >>> check_tail(1 + np.random.default_rng(1).pareto(2, 1000)).flagged
+    True
+    """
+    values = floats(x)
+    if values.ndim != 1 or np.isinf(values).any() or len(np.unique(values[values > 0])) < 5:
+        raise ValueError("x must be one sample with no infinite value and at least 5 different positive values.")
+    top = spread_ties(np.sort(values[values > 0]))[0][::-1]
+    return check_top(top, Ranks(len(top)), rng)
+
+
+def check_top(top: Floats, ranks: Ranks, rng: Seed) -> TailCheck:
+    """The check on the largest values, in descending order."""
+    k = min(len(top) - 1, max(4, int(min(0.3 * ranks.n, 10 * math.sqrt(ranks.n)))))
+    expected, t = ranks.expected_spacings(k)
+    slopes = log_spacings(top[: k + 1]) / expected
+    spacings = ranks.at_risk(0, k) * -np.diff(top[: k + 1] / top[0])
+
+    def trend(z: Floats) -> Floats:
+        return (z * np.log(t)).sum(axis=-1) / z.sum(axis=-1)
+
+    generator = np.random.default_rng(rng)
+    null = np.concatenate([trend(generator.standard_exponential((_DRAWS // 9, k))) for _ in range(9)])
+    heavier = (1 + np.sum(null >= min(float(trend(slopes)), float(trend(spacings))))) / (_DRAWS + 1)
+    bounded = (1 + np.sum(null <= trend(spacings * t))) / (_DRAWS + 1)
+    # No tail is near both boundaries at once, so taking the smaller needs no allowance for two tests.
+    return TailCheck(float(min(heavier, bounded)), "heavier" if heavier <= bounded else "bounded", k)

@@ -1,0 +1,96 @@
+"""What each column of a table is for: the values, a quality flag, or the name of a series."""
+
+import re
+
+from ..._base.errors import ReadError
+from ..files.layout import Layout, counts_rows
+from ..files.matching import fold, listing, positions
+from .time_columns import time_columns
+
+_FLAG_NAME = re.compile(r"flag|quali|^q[_c]|^qn|[_ ]q[cf]?$|_cd$|status|attributes$|^grade")
+_SERIES_NAME = re.compile(
+    r"(sta[tz]i[oó]n(en|s|e)?|estaci[oó]n|stn|sta|site|gau?ge|pegel|sensor|buoy|element|variable|param(eter)?|datatype)"
+    r"\W?_?(id|no|nr|num|number|name|code|cd)?|id"
+)
+_PLACE_NAME = re.compile(r"lat(itude)?|lon(g|gitude)?")
+_FEW_FLAGS = 12  # different values; a column with more holds measurements
+_MOST_LABELS = 12  # columns that are searched for several series
+
+
+def find_column(layout: Layout, column: str, option: str = "--column") -> int:
+    """By its name, or failing that by its position from 1."""
+    names = layout.names
+    found = positions(names, column)
+    if not found and column.isdecimal() and 1 <= int(column) <= len(names):
+        found = [int(column) - 1]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        places = " or ".join(str(i + 1) for i in found)
+        raise ReadError(f"Several columns are called {column!r}. Give {option} its position: {places}.")
+    raise ReadError(f"There is no column {column!r}. Give {option} one of {listing(names)}, or a position from 1.")
+
+
+def value_candidates(layout: Layout, taken: list[int]) -> tuple[list[int], list[int]]:
+    """The columns that could hold the values; and those that are empty in the sample, but may fill later."""
+    times = time_columns(layout, None).values() if len(layout.kinds) > 1 else []
+    free = [i for i in range(len(layout.kinds)) if i not in times and i not in taken]
+    found = [i for i in free if layout.kinds[i] in ("number", "stamp")]
+    if len(found) > 1:
+        found = [i for i in found if not _is_flag(layout, i) and not names_a_series(layout.names[i])]
+        found = [i for i in found if not counts_rows(layout.cells(i)) and not names_a_place(layout.names[i])]
+    named = layout.header or [""] * len(layout.kinds)
+    unseen = [i for i in free if layout.kinds[i] == "missing" and named[i] and not _is_flag(layout, i)]
+    if len(found) > 1:  # a constant may be a station's number, or a gauge that starts with a long drought
+        unseen += [i for i in found if not layout.varies(i) and layout.within(i, 0, 0)]
+        found = [i for i in found if layout.varies(i)]
+    return found, unseen
+
+
+def flag_columns(layout: Layout, value: int) -> list[int]:
+    """The quality flags of the values: those that bear their name, or else the next one along."""
+    flags = [i for i in range(len(layout.kinds)) if i != value and _is_flag(layout, i)]
+    own = [
+        i
+        for i in flags
+        if re.search(rf"(?<![^\W_]){re.escape(layout.folded_names[value])}(?![^\W_])", layout.folded_names[i])
+    ]
+    measured = [i for i, kind in enumerate(layout.kinds) if kind == "number" and i > value and i not in flags]
+    following = [i for i in flags if value < i < min(measured, default=len(layout.kinds))]
+    return own or following[:1] or [i for i in flags if i == value - 1]
+
+
+def label_columns(layout: Layout, taken: list[int]) -> list[int]:
+    """Columns that might tell several series apart, the likeliest first."""
+    free = [i for i in range(len(layout.kinds)) if i not in taken and not _is_flag(layout, i)]
+    named = [i for i in free if names_a_series(layout.names[i]) or names_a_place(layout.names[i])]
+    words = [i for i in free if layout.kinds[i] == "text"]
+    codes = [i for i in free[:_MOST_LABELS] if layout.kinds[i] in ("number", "stamp") and _recurs(layout, i)]
+    return list(dict.fromkeys(named + words + codes))[:_MOST_LABELS]
+
+
+def names_a_series(name: str) -> bool:
+    return _SERIES_NAME.fullmatch(fold(name)) is not None
+
+
+def names_a_place(name: str) -> bool:
+    return _PLACE_NAME.fullmatch(fold(name)) is not None
+
+
+def names_an_element(name: str) -> bool:
+    return fold(name) in ("element", "variable", "parameter", "datatype")
+
+
+def names_a_flag(name: str) -> bool:
+    return _FLAG_NAME.search(fold(name)) is not None
+
+
+def _is_flag(layout: Layout, column: int) -> bool:
+    if not names_a_flag(layout.names[column]):
+        return False
+    return layout.kinds[column] != "number" or len(set(layout.cells(column))) <= _FEW_FLAGS
+
+
+def _recurs(layout: Layout, column: int) -> bool:
+    cells = layout.cells(column)
+    return all(map(str.isdecimal, cells)) and 3 * len(set(cells)) <= len(cells)

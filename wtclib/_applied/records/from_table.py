@@ -1,0 +1,160 @@
+"""From a table to one series of values and times, or to one for each station."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._base.errors import ReadError
+from ..._base.validate import Floats
+from ..files.matching import ALL, by_value, matches, plain_spaces
+from ..files.number_text import is_lower_limit
+from ..files.options import ReadOptions
+from ..files.table import Table
+from ..notes import Note, caution
+from . import columns, missing_codes, pools, side_columns, tidying
+from .from_memory import make_record, repeated_rows
+from .record import Record
+from .selection import Rows, select, values_in
+from .time_observed import Stated
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One series of a file, in order of time."""
+
+    values: Floats
+    times: Any
+    column: str
+    source: str
+    unused: tuple[str, ...]
+    n_read: int
+    notes: tuple[Note, ...]
+    stated: Stated
+    censored: Any  # a mask
+
+    def record(self, kind: str | None, rate: float | None, start: int | None = None) -> Record:
+        stated = replace(self.stated, kind=kind, rate=rate)
+        record = make_record(self.values, self.times, stated, notes=self.notes, start=start, censored=self.censored)
+        return replace(record, column=self.column, source=self.source, unused=self.unused)
+
+
+def read_column(table: Table, options: ReadOptions) -> Reading:
+    return _reading(select(table, options, by=None), options)
+
+
+def read_groups(table: Table, options: ReadOptions, by: str) -> Iterator[tuple[str, Reading | str]]:
+    """For each value of the column `by`: its series, or the reason why that cannot be read."""
+    rows = select(table, options, by)
+    names = pd.Series(by_value(plain_spaces, rows.labels(by)), dtype=object)
+    for name, chosen in names.groupby(names, sort=False).indices.items():
+        try:
+            yield name, _reading(rows.take(chosen), options)
+        except ReadError as error:
+            yield name, str(error)
+
+
+def _reading(rows: Rows, options: ReadOptions) -> Reading:
+    notes, layout = list(rows.notes), rows.table.layout
+    values = _numbers(rows, options, notes)
+    pooled = [name for name, wanted in options.where.items() if _pools_on_purpose(rows, name, wanted)]
+    _refuse_other_pools(rows, ~np.isnan(values), pooled, options)
+    notes += missing_codes.check_codes(values, options, rows.cells)
+
+    if (totals := tidying.unlabelled_totals(values, rows.times)).any():
+        first = rows.cells.where(int(totals.argmax())).lower()
+        notes.append(
+            caution(f"{totals.sum()} row(s) that hold the sum of the rows above were skipped; the first is {first}.")
+        )
+        rows, values = rows.take(~totals), values[~totals]
+    notes += _on_side_columns(rows, values)
+    if rows.roles.counts is not None:
+        repeated = _repeated(rows, values, options)
+        rows, values = rows.take(repeated), values[repeated]
+
+    censored = _censored(rows, options)
+    n_read, times, stated = len(values), rows.times, Stated(years=rows.table.stated_years)
+    if times is not None:
+        order = tidying.time_order(values, times, options.duplicates, rows.cells, notes)
+        values, times, censored = values[order], times[order], censored[order]
+        members = pools.joined([rows.labels(name) for name in pooled])[order] if pooled else None
+        if members is not None and pools.are_side_by_side(members, times):
+            stated = replace(stated, members=members)
+        else:
+            stated = replace(stated, selected_from=rows.all_times)
+    unused = [layout.names[i] for i in rows.roles.unused] if rows.table.unused is None else rows.table.unused
+    return Reading(values, times, rows.name, rows.table.source, tuple(unused), n_read, tuple(notes), stated, censored)
+
+
+def _numbers(rows: Rows, options: ReadOptions, notes: list[Note]) -> Floats:
+    """With NaN for the user's codes, and for the values that the format rules out."""
+    roles = rows.roles
+    values = values_in(rows.table, rows.cells, roles.value, options, notes)
+    for mark in rows.table.marks:
+        if (column := roles.marks.get(mark.column)) is not None:
+            may_leave_out = column not in roles.selectors.values()
+            values, found = side_columns.apply_mark(mark, rows.cells.text(column), values, may_leave_out=may_leave_out)
+            is_obeyed = mark.means_censored and column in roles.censoring.values()
+            notes += [] if is_obeyed else found
+    if np.isnan(values).all():
+        raise ReadError(
+            f"All {len(values)} values of the column {rows.name!r} are missing. Choose another with --column."
+        )
+    return values
+
+
+def _censored(rows: Rows, options: ReadOptions) -> Any:
+    """Cells such as ">150", and the rows with the labels that the user has named."""
+    column = rows.cells.columns[rows.roles.value]
+    mask = np.zeros(len(rows.cells.lines), bool)
+    if len(column.text):
+        mask[column.text_rows] = by_value(is_lower_limit, column.text)
+    for name, i in rows.roles.censoring.items():
+        mask |= matches(rows.cells.text(i), name, options.censored[name], must_occur=False)
+    return mask
+
+
+def _repeated(rows: Rows, values: Floats, options: ReadOptions) -> Any:
+    """The rows of the table with each observation written out."""
+    if options.duplicates != "keep":
+        raise ReadError("--counts repeats rows, and --duplicates would drop them again. Leave one of them out.")
+    assert rows.roles.counts is not None
+    counts = values_in(rows.table, rows.cells, rows.roles.counts, ReadOptions(decimal=options.decimal), notes=[])
+    try:
+        return repeated_rows(counts, values, is_dated=rows.times is not None)
+    except ValueError as error:
+        raise ReadError(str(error)) from None
+
+
+def _on_side_columns(rows: Rows, values: Floats) -> list[Note]:
+    notes, present = [], ~np.isnan(values)
+    for name, i in rows.roles.flags.items():
+        flags = rows.cells.text(i)
+        if not side_columns.on_censoring(name, flags, is_dated=rows.times is not None):  # that note is graver
+            notes += side_columns.on_flags(name, flags[present], values[present])
+    if rows.times is None and rows.roles.unused and rows.roles.counts is None:
+        notes += side_columns.on_counts(rows.table.layout, values, rows.roles.unused)
+    return notes
+
+
+def _refuse_other_pools(rows: Rows, present: Any, pooled: list[str], options: ReadOptions) -> None:
+    labels = {name: rows.cells.text(i)[present] for name, i in rows.roles.labels.items()}
+    if pooled:  # stations may differ in any other label too
+        kept = [name for name in labels if columns.names_an_element(name) or name in rows.table.series]
+        labels = {name: labels[name] for name in kept}
+    elif rows.times is not None and options.duplicates == "keep":
+        blocks = pools.block_numbers(rows.times)
+        labels |= {} if blocks is None else {pools.BLOCK: blocks[present]}
+    if labels:
+        pools.refuse_pools(labels, rows.table.series, None if rows.times is None else rows.times[present])
+
+
+def _pools_on_purpose(rows: Rows, name: str, wanted: list[Any]) -> bool:
+    """Whether this condition asks for several stations."""
+    if columns.names_a_flag(name) or (len(wanted) == 1 and ALL not in wanted):
+        return False
+    if ALL in wanted or name in rows.table.series or name not in rows.roles.selectors:  # the last is the blocks
+        return True
+    return pools.divides_into_series(name, rows.labels(name), rows.times)

@@ -1,0 +1,139 @@
+"""`read_series` and `read_record`: one column of a file, with its times."""
+
+import os
+import re
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._base.errors import DataWarning, ReadError
+from ..files.formats import open_table
+from ..files.options import ReadOptions
+from .from_table import Reading, read_column
+from .record import Record
+
+_Codes = float | str | Iterable[float | str] | None
+
+
+def read_series(
+    path: str | os.PathLike[str],
+    column: str | int | None = None,
+    *,
+    where: Mapping[str, Any] | None = None,
+    missing: _Codes = None,
+    zero: _Codes = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    date_order: str | None = None,
+    duplicates: str = "keep",
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> pd.Series:
+    """Read one column of a text table, a workbook, or a GHCN-Daily, Parquet or NetCDF file; also if packed.
+
+    The layout is worked out from the file. Where that would be a guess, a `ReadError` names the option that
+    settles it; ``--date-order`` in a message is ``date_order=`` here. docs/files.md lists the layouts and limits.
+
+    Parameters
+    ----------
+    path
+        The file.
+    column
+        Its name in any letter case, or its position counted from 1. Needless if only one column can be meant.
+    where
+        Keep only the rows with these values, as in ``{"station": "A", "flag": [0, 1]}``. "*" matches all.
+    missing
+        Numbers or words that mean "missing", besides blanks, NA and the like. A number that looks like such
+        a code stops the reading until it is named here, or until "none" says that it is real.
+    zero
+        Numbers or words to read as 0, such as "T" for a trace of rain.
+    decimal
+        "." or ",".
+    delimiter
+        One character, "tab" or "space".
+    date_order
+        "dmy", "mdy" or "ymd", for dates such as 01/02/03.
+    duplicates
+        What becomes of values with the same time: "keep" them all, or only the "first" or the "max".
+    sheet
+        The name of a workbook's sheet, of a file in an archive, or both, as in "book.xlsx/Rain".
+    encoding
+        A codec's name.
+
+    Returns
+    -------
+    pandas.Series
+        Floats, with NaN where missing; indexed by time, in order, if the file has dates. Its `attrs` hold
+        n_read, n_missing, n_nonpositive, and notes on whatever was assumed or skipped, each of which is also
+        a `DataWarning`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "gusts.csv")
+    ...     _ = file.write_text("Datum;HG\\n30.01.2024;21,5\\n31.01.2024;-999\\n")
+    ...     read_series(file, column="hg", missing=-999).tolist()
+    [21.5, nan]
+    """
+    options = ReadOptions.checked(
+        column=column,
+        where=where,
+        missing=missing,
+        zero=zero,
+        decimal=decimal,
+        delimiter=delimiter,
+        date_order=date_order,
+        duplicates=duplicates,
+        sheet=sheet,
+        encoding=encoding,
+    )
+    reading = _read(path, options)
+    if (reading.censored & ~np.isnan(reading.values)).any():
+        raise ReadError(f"Some values of {reading.column!r} are censored, which a Series cannot show. Use read_record.")
+    index = None if reading.times is None else pd.DatetimeIndex(reading.times, name="time", copy=False)
+    series = pd.Series(reading.values, index, name=reading.column, copy=False)
+    series.attrs = {
+        "n_read": reading.n_read,
+        "n_missing": int(np.isnan(reading.values).sum()),
+        "n_nonpositive": int((reading.values <= 0).sum()),
+        "notes": [note.text for note in reading.notes],
+    }
+    for note in reading.notes:
+        warnings.warn(note.text, DataWarning, stacklevel=2)
+    return series
+
+
+def read_record(
+    path: str | os.PathLike[str],
+    column: str | int | None = None,
+    *,
+    kind: str | None = None,
+    rate: float | None = None,
+    start: int | None = None,
+    **options: Any,
+) -> Record:
+    """Read a file as `read_series` does, with the same `options`, and settle what kind of record it is.
+
+    `kind`, `rate` and `start` are as for `fit`. Unlike a Series, the `Record` also carries the file's name, the period
+    that the file says it covers, and how grave each note is. It can hold censored values, such as the cell ">150".
+
+    There are two more options. ``censored={"status": "alive"}`` names the label of the rows whose true value is
+    larger than the one given. ``counts="n"`` names a column that says how often each value occurs.
+    """
+    return _read(path, ReadOptions.checked(column=column, **options)).record(kind, rate, start)
+
+
+def _read(path: str | os.PathLike[str], options: ReadOptions) -> Reading:
+    """The reader's messages name the command's flags, so say what those are in Python."""
+    try:
+        with open_table(path, options) as table:
+            return read_column(table, options)
+    except ReadError as error:
+        flags = [flag for flag in re.findall(r"--([a-z-]+)", str(error)) if hasattr(options, flag.replace("-", "_"))]
+        if flags:
+            error.args = (f"{error} (In Python, --{flags[0]} is the argument {flags[0].replace('-', '_')}=.)",)
+        raise

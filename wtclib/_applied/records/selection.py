@@ -1,0 +1,194 @@
+"""Choosing from a table: the columns to read, and the rows that the options ask for."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._base.errors import ReadError
+from ..._base.validate import Floats
+from ..files.matching import by_value, listing, matches, positions
+from ..files.number_text import is_missing, is_number, parse_numbers
+from ..files.options import ReadOptions
+from ..files.table import Cells, Table, Wanted
+from ..notes import Note
+from . import columns, missing_codes, pools, side_columns
+from .time_columns import notes_on_time, read_times, time_columns, unread_dates, without_summaries
+from .wide_tables import lengthened
+
+
+@dataclass(frozen=True)
+class Roles:
+    """What each column is for. Those in a dict go by name."""
+
+    value: int
+    time: dict[str, int]  # by role, such as "date" or "month"
+    selectors: dict[str, int]  # of --where and --by
+    labels: dict[str, int]  # that might tell series apart
+    flags: dict[str, int]
+    marks: dict[str, int]  # whose meaning the format declares
+    questionable: dict[str, int]
+    censoring: dict[str, int]  # of --censored
+    counts: int | None
+    unused: list[int]
+
+    @property
+    def as_text(self) -> list[int]:
+        named = self.selectors | self.labels | self.flags | self.marks | self.questionable | self.censoring
+        counts = [] if self.counts is None else [self.counts]
+        return [*named.values(), *counts, *(i for role, i in self.time.items() if role != "date")]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The selected rows of a table, which may still hold several series."""
+
+    table: Table
+    roles: Roles
+    name: str  # of the values
+    cells: Cells
+    times: Any
+    all_times: Any  # of the rows before any were selected; None if that tells nothing of the time observed
+    notes: tuple[Note, ...]
+
+    def take(self, chosen: Any) -> "Rows":
+        return replace(self, cells=self.cells.take(chosen), times=None if self.times is None else self.times[chosen])
+
+    def labels(self, name: str) -> Any:
+        """Those of a column that --where or --by names."""
+        return self.cells.text(self.roles.selectors[name]) if name in self.roles.selectors else _blocks(self)
+
+
+def select(table: Table, options: ReadOptions, by: str | None) -> Rows:
+    table = lengthened(table, options)
+    element, options = _element_as_column(table, options)
+    roles = _roles(table, options, by)
+    text = roles.as_text
+    if any(map(is_missing, options.zero)):  # as numbers, such cells would be NaN already
+        text.append(roles.value)
+    everything = table.read(Wanted(roles.value, roles.time.get("date"), text, decimal=options.decimal))
+
+    notes = [*table.notes, *everything.notes, *notes_on_time(table.layout, roles.value, roles.time)]
+    cells = everything = without_summaries(everything, roles.time, notes)
+    for name, wanted in options.where.items():
+        if name in roles.selectors:
+            cells = cells.take(matches(cells.text(roles.selectors[name]), name, wanted))
+    times = read_times(cells, roles.time, options.date_order, notes)
+    if times is None and (unread := unread_dates(table.layout, roles.value)):
+        notes.append(
+            Note(f"The column {unread[0]!r} was not understood as dates. Write them as 2024-01-31, or state a rate.")
+        )
+    for name, i in (roles.questionable | roles.labels | roles.flags | roles.selectors).items():
+        if not roles.censoring:
+            notes += side_columns.on_censoring(name, everything.text(i), is_dated=times is not None)
+        notes += side_columns.on_historic(name, cells.text(i))
+
+    for name, i in roles.censoring.items():
+        matches(everything.text(i), name, options.censored[name])  # which refuses a label that no row has
+
+    name = element or table.layout.names[roles.value]
+    rows = Rows(table, roles, name, cells, times, _all_times(table, everything, roles, options), tuple(notes))
+    if pools.BLOCK in options.where and pools.BLOCK not in roles.selectors:
+        rows = rows.take(matches(_blocks(rows), pools.BLOCK, options.where[pools.BLOCK]))
+    if options.where:
+        conditions = " and ".join(f"{name}={'|'.join(map(str, wanted))}" for name, wanted in options.where.items())
+        count, total = len(rows.cells.lines), len(everything.lines)  # a format may have selected as it read
+        counts = f"{count:,} of {total:,} rows" if count < total else f"All {count:,} rows that were read"
+        rows = replace(rows, notes=(*notes, Note(f"{counts} have {conditions}.")))
+    return rows
+
+
+def _roles(table: Table, options: ReadOptions, by: str | None) -> Roles:
+    layout = table.layout
+
+    def by_name(places: list[int]) -> dict[str, int]:
+        return {layout.names[i]: i for i in places}
+
+    named = [name for name in [*options.where, by] if name and not _is_block(table, name)]
+    selectors = {name: columns.find_column(layout, name, "--by" if name == by else "--where") for name in named}
+    censoring = {name: columns.find_column(layout, name, "--censored") for name in options.censored}
+    counts = None if options.counts is None else columns.find_column(layout, options.counts, "--counts")
+    given = [*selectors.values(), *censoring.values(), *([] if counts is None else [counts])]
+    value = _value_column(table, options.column, taken=given)
+    if value == counts or value in censoring.values():
+        raise ReadError(f"The column {layout.names[value]!r} cannot hold the values and also describe them.")
+    time = time_columns(layout, value)
+    taken = [value, *time.values(), *given]
+    own_marks = [mark for mark in table.marks if mark.only_of in (None, layout.folded_names[value])]
+    marks = {mark.column: layout.folded_names.index(mark.column) for mark in own_marks}
+    marks = {name: i for name, i in marks.items() if i != value}
+    declared = [i for i, name in enumerate(layout.names) if name in table.series and i not in taken]
+    return Roles(
+        value=value,
+        time=time,
+        selectors=selectors,
+        labels=by_name(declared + columns.label_columns(layout, taken)),
+        flags=by_name([i for i in columns.flag_columns(layout, value) if i not in [*taken, *marks.values()]]),
+        marks=marks,
+        censoring=censoring,
+        counts=counts,
+        questionable=by_name(side_columns.questionable_columns(layout, taken)),
+        unused=[i for i in range(len(layout.kinds)) if i not in [*taken, *marks.values()] and layout.cells(i)],
+    )
+
+
+def values_in(table: Table, cells: Cells, column: int, options: ReadOptions, notes: list[Note]) -> Floats:
+    """With NaN for the user's codes."""
+    parse = partial(parse_numbers, options=options, delimiter=table.layout.delimiter, notes=notes)
+    return missing_codes.apply_codes(cells.parsed(column, parse), options)
+
+
+def _all_times(table: Table, cells: Cells, roles: Roles, options: ReadOptions) -> Any:
+    """The times at which the table gives a value, and every label that is selected by.
+
+    None for a choice of years, stations or good values, as the other rows then say nothing of the time observed.
+    """
+    selected = set(roles.selectors.values())
+    if not selected or not roles.time or selected & {roles.time.get("year"), roles.time.get("date")}:
+        return None
+    names = [table.layout.names[i] for i in selected]
+    if all(name in table.series or columns.names_a_series(name) or columns.names_a_flag(name) for name in names):
+        return None
+    is_labelled = ~np.any([by_value(is_missing, cells.text(i)) for i in selected], axis=0)
+    with suppress(ReadError):  # a fault among the other rows does no harm
+        has_value = ~np.isnan(values_in(table, cells, roles.value, options, notes=[]))
+        return read_times(cells, roles.time, options.date_order, notes=[])[is_labelled & has_value]
+    return None
+
+
+def _is_block(table: Table, name: str) -> bool:
+    return name == pools.BLOCK and not positions(table.layout.names, name)
+
+
+def _blocks(rows: Rows) -> Any:
+    blocks = None if rows.times is None else pools.block_numbers(rows.times)
+    if blocks is None:
+        raise ReadError(f"There is no column {pools.BLOCK!r}, and the file's dates do not start again.")
+    return blocks
+
+
+def _element_as_column(table: Table, options: ReadOptions) -> tuple[str | None, ReadOptions]:
+    """Where the elements are listed down one column, --column PRCP selects the rows of that element."""
+    names, column = table.layout.names, options.column
+    if column is None or column.isdecimal() or positions(names, column):
+        return None, options
+    for name in names:
+        if columns.names_an_element(name) and name not in options.where:
+            return column, replace(options, column=None, where={**options.where, name: [column]})
+    return None, options
+
+
+def _value_column(table: Table, column: str | None, taken: list[int]) -> int:
+    column = column or table.values
+    if column is not None:
+        return columns.find_column(table.layout, column)
+    found, unseen = columns.value_candidates(table.layout, taken)
+    if unseen and len(found) <= 1:
+        cells = table.read(Wanted((found or unseen)[0], date=None, text=unseen))
+        found += [i for i in unseen if any(is_number(cell) and cell.strip(" 0.") for cell in pd.unique(cells.text(i)))]
+    if len(found) != 1:
+        raise ReadError(f"Say which column holds the values: give --column one of {listing(table.layout.names)}.")
+    return found[0]

@@ -1,0 +1,165 @@
+"""The explorer of p and k on the user's own data."""
+
+import tempfile
+from dataclasses import replace
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from ..._kernels.log_scale import thinned_ranks
+from ...estimators import GeneralisedMean, PowerMean
+from ...explorers._scene import Curve, Frame, Look, Scene
+from ...explorers._teaching import CLASSIC, FAMILIES, estimator_controls, look_of
+from ...explorers._widget import Explorer, Html, menu, slider
+from ...plots._figures import K_LABEL
+from ..files.formats import open_table
+from ..files.options import ReadOptions, parse_where
+from ..fitting.fit import fit
+from ..fitting.result import Fit
+from ..records.from_table import Reading, read_column
+from ..records.record import KINDS, Record
+from . import figures
+from .report import summary_of
+
+_CHOICES = ("estimator", "p", "k", "rule")  # the options of `fit` that move the curves, and not the axes
+_OF_THE_RECORD = ("kind", "rate", "start", "censored", "counts")
+_BEYOND = 20  # times the length of the record, to which the levels are drawn
+_DATA = Look("0.15", "data", dots=3.5)
+_DEFAULT, _AUTO_P = "automatic", "PowerMean, p from the data"
+_FILE_BOXES = {
+    "column": "of the uploaded file",
+    "where": "such as station=A; flag=0",
+    "missing": "codes, such as 99 -9999",
+    "zero": "words, such as T",
+}
+
+
+def your_data(x: ArrayLike | Record | None = None, **options: Any) -> Explorer:
+    """Try estimators, p and k on `x` or on an uploaded file. `options` go to `wtclib.fit`, for `x` only.
+
+    Controls: file, with its column, where, missing, zero and kind; family, normalisation, p, k, rate.
+    """
+    controls: dict[str, Any] = {"file": widgets.FileUpload(description="Upload a file", layout={"width": "300px"})}
+    for name, hint in _FILE_BOXES.items():
+        controls[name] = widgets.Text(description=name, placeholder=hint, continuous_update=False)
+    controls |= {
+        "rate": widgets.FloatText(0, description="rate (0: auto)"),
+        "kind": menu("kind", _DEFAULT, [_DEFAULT, *KINDS]),
+        **estimator_controls(1),
+        "family": menu("family", _DEFAULT, [_DEFAULT, _AUTO_P, *FAMILIES]),
+        "k": slider("k (0: auto)", 0, 0, 100, is_main=True),
+    }
+    controls["file"].observe(lambda _: setattr(controls["k"], "value", 0), "value")
+
+    def choose_power_mean(change: Any) -> None:
+        if controls["family"].value not in FAMILIES:  # then no p was the user's
+            controls["family"].value = "PowerMean"
+
+    for name in ("p", "normalisation"):
+        controls[name].observe(choose_power_mean, "value")
+
+    @lru_cache(maxsize=1)
+    def first_fit(upload: tuple | None, kind: Any, rate: Any) -> tuple[Fit, dict[str, Any]]:
+        """The default fit, which sets the axes; and the options for any other fit of its record."""
+        stated = {name: value for name, value in (("kind", kind), ("rate", rate)) if value not in (_DEFAULT, 0)}
+        if upload:
+            return fit(_read_upload(*upload).record(stated.get("kind"), stated.get("rate"))), {}
+        if x is None:
+            raise ValueError("Upload a file to begin.")
+        default = fit(x, **{name: value for name, value in options.items() if name not in _CHOICES} | stated)
+        return default, {name: value for name, value in options.items() if name not in _OF_THE_RECORD}
+
+    def compute(
+        file: Any, kind: str, rate: float, family: str, normalisation: str, p: float, k: int, **boxes: str
+    ) -> Scene:
+        upload = (file[0]["name"], bytes(file[0]["content"]), *map(boxes.get, _FILE_BOXES)) if file else None
+        default, settings = first_fit(upload, kind, rate)
+        controls["k"].max = len(default.points) - 1
+        choices: dict[str, Any] = {"k": min(k, controls["k"].max)} if k else {}
+        if family in FAMILIES:
+            choices |= {"estimator": FAMILIES[family](round(p, 9), normalisation), "p": None}
+        elif family == _AUTO_P:
+            choices |= {"estimator": None, "p": "auto"}
+        settings = settings | choices
+        result = fit(default.record, **settings)
+        left = _error_map(result) if settings.get("p") == "auto" else _paths(result, default)
+        heading = f"θ = {result.theta:.3g}, by the {result.method} with k = {result.k:,}"
+        return Scene(heading, [left, _levels(result, default)], Html(summary_of(result)))
+
+    return Explorer(compute, controls, {})
+
+
+def _paths(result: Fit, default: Fit) -> tuple[Frame, list[Curve]]:
+    """The chosen estimator's path and the classic one, with the estimate and its interval."""
+    last = len(default.points) - 1
+    frame = Frame(K_LABEL, (0, last), r"estimate of $\theta$", (0, 2.5 * default.theta))
+    k, theta, shade = (
+        thinned_ranks(last, geometric=100, even=500),
+        result.confidence_interval(),
+        figures.colour_of(result),
+    )
+    band = Curve(
+        [0, last, last, 0], [theta.low, theta.low, theta.high, theta.high], Look(shade, "95% interval", fill=0.2)
+    )
+    curves = [band, Curve(k, result.path(PowerMean())[k - 1], CLASSIC)]
+    if (estimator := result.estimator) is not None:
+        look = look_of(estimator) if isinstance(estimator, GeneralisedMean) else Look(shade)
+        curves.append(Curve(k, result.path()[k - 1], look))
+    return frame, [*curves, Curve([result.k], [result.theta], Look(shade, dots=9))]
+
+
+def _error_map(result: Fit) -> tuple[Frame, list[Curve]]:
+    powers = result.error_map.columns
+    backdrop = partial(_draw_error_map, result)
+    return Frame("$p$", (0, powers.max()), "$k$", (1, result.k), yscale="log", backdrop=backdrop), []
+
+
+def _draw_error_map(result: Fit, ax: Axes) -> None:
+    figures.error_map(result, ax=ax).set_title("")
+
+
+def _plain_periods(ax: Axes) -> None:
+    figures.plain_log_ticks(ax.xaxis)
+
+
+@lru_cache(maxsize=1)
+def _frame_of_levels(default: Fit) -> Frame:
+    """It has room for a curve that rises half as far again as the default one."""
+    points = figures.plotted_values(default)
+    periods = points["period"].min(), _BEYOND * points["period"].max()
+    first, reach = points["value"].iloc[-1], (default.isf(1 / periods[1]).estimate, points["value"].iloc[0])
+    rise = max(np.subtract(reach, first), key=abs)  # downwards, for the lower tail
+    low, high = sorted((first - 0.15 * rise, first + 1.5 * rise))
+    return Frame("once in so many values", periods, "level", (low, high), xscale="log", backdrop=_plain_periods)
+
+
+def _levels(result: Fit, default: Fit) -> tuple[Frame, list[Curve]]:
+    """For single values, since the levels in years do not depend on p or k."""
+    frame, points, shade = _frame_of_levels(default), figures.plotted_values(result), figures.colour_of(result)
+    periods = np.geomspace(*frame.xlim, 30)
+    level = result.isf(1 / periods)
+    return frame, [
+        Curve(np.r_[periods, periods[::-1]], np.r_[level.low, level.high[::-1]], Look(shade, "95% interval", fill=0.2)),
+        Curve(points["period"], points["value"], _DATA),
+        Curve(periods, level.estimate, Look(shade, "fitted levels")),
+    ]
+
+
+def _read_upload(name: str, content: bytes, column: str, where: str, missing: str, zero: str) -> Reading:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "upload")
+        path.write_bytes(content)
+        try:
+            conditions = parse_where(filter(str.strip, where.split(";")))
+            options = ReadOptions.checked(
+                column=column.strip() or None, where=conditions, missing=missing.split(), zero=zero.split()
+            )
+            with open_table(path, options) as table:
+                return read_column(replace(table, source=name), options)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error} (The boxes above stand for the options of those names.)") from error

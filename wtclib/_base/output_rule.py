@@ -1,0 +1,206 @@
+"""The rule for every output: a file is replaced or deleted only if it is exactly what the kit wrote.
+
+A checksum is the proof. A page carries its own in its last line, a folder of results lists them in a hidden
+ledger, and a study's files have theirs inside (see `_simulation.store`). Anything else stops the writing
+before a byte has changed.
+"""
+
+import hashlib
+import itertools
+import json
+import os
+import re
+import shutil
+import warnings
+from collections.abc import Collection, Iterable, Mapping
+from enum import Enum, auto
+from pathlib import Path
+
+from .atomic_files import locked, write_atomically
+
+_LEDGER_NAME, _LEDGER_FORMAT, _LEDGER_VERSION = ".wtclib-files.json", "wtclib-files", 1
+_SHELF_NAME = "earlier_output"
+_SEAL_START = b"<!-- wtclib sha256 "
+_LARGEST_PAGE = 20_000_000  # bytes
+
+_LARGEST_READ = 20_000_000  # bytes; only the CSV files grow larger, and their first line is enough
+_MARKS = {
+    "optimal.csv": rb"\Amodel,n,estimator,k,theta,mean,rmse,mean_mcse,rmse_mcse,n_undefined,osf,",
+    "curves.csv": rb"\Amodel,n,estimator,k,theta,mean,rmse,mean_mcse,rmse_mcse,n_undefined\r?\n",
+    "paired.csv": rb"\Amodel,n,estimator,reference,mean_difference,mean_difference_mcse,",
+    "tables.csv": rb"\Amodel,row,n,mean,rmse,osf,estimator,k,theta,",
+    "comparison.csv": rb"\Amodel,row,n,estimator,quantity,computed,published,",
+    "summary.json": rb'\A\{\s+"format_version": 1,\s+"summary": ',
+    "table_*.tex": rb"\A\{\\renewcommand\{\\arraystretch\}\{1\.25\}\s+\\begin\{longtable\}\{lr+\}\s+\\caption\{Simul",
+    "tables.tex": rb"\\input\{table_mean\}\s+\\input\{table_rmse\}\s+\\input\{table_osf\}\s+\\end\{document\}",
+    "figure_[0-9]*_*.pdf": rb"/Producer \(Matplotlib pdf backend [^)]*\) >>",  # others' have a date after this
+    "04_paper_study.ipynb": rb'"output_path": "[^"]*04_paper_study\.ipynb"',
+    "04_paper_study.html": rb"(?s)<title>04_paper_study</title>.*injected-parameters",
+    "*": rb"(?s)\A<!DOCTYPE html>.*<footer>Made with wtclib \d",  # a report may have any name
+}
+
+
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """A path as the user means it: ~ is the home folder, also where no shell has expanded it."""
+    return Path(os.path.expanduser(path))
+
+
+class _Origin(Enum):
+    NOTHING = auto()  # no file, an empty one, or a pipe: there is nothing to lose
+    OURS = auto()
+    UNPROVEN = auto()  # it looks like ours, but has no checksum
+    EDITED = auto()
+    FOREIGN = auto()
+
+
+_OF_THE_KIT = (_Origin.OURS, _Origin.UNPROVEN)
+_Ledger = dict[str, list[str]]  # for each name, the checksums that the kit has written under it
+
+
+def check_page(path: Path) -> None:
+    """Raise now what `write_page` would raise."""
+    _enforce({path: _origin(path, _matches_seal(path))})
+
+
+def write_page(path: Path, page: bytes) -> None:
+    """Write one HTML page, which may replace an earlier one."""
+    origin = _origin(path, _matches_seal(path))
+    _enforce({path: origin})
+    if origin is _Origin.UNPROVEN:
+        _shelve([path])
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(path, page + _seal(page))
+
+
+def check_folder(folder: Path, names: Iterable[str]) -> None:
+    """Raise now what `write_folder` would raise for these names, so that no long run is wasted."""
+    _enforce(_origins([folder / name for name in names], _read_ledger(folder)))
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes], *, outdates: Collection[str] = ()) -> list[Path]:
+    """Write a set of files, and list them.
+
+    `outdates` holds patterns such as "figure_*.pdf". The kit's earlier files of those names are removed,
+    so that they cannot be taken for part of the new set.
+    """
+    with locked(folder):
+        ledger = _read_ledger(folder)
+        targets = _origins([folder / name for name in files], ledger)
+        _enforce(targets)
+        others = [path for pattern in outdates for path in folder.glob(pattern) if path.name not in files]
+        outdated = _origins(others, ledger)
+        _shelve([path for path, origin in (targets | outdated).items() if origin is _Origin.UNPROVEN])
+        _remove(outdated)
+
+        # While the files change, either version counts as ours, so that a crash blocks no later run.
+        new = {name: [_digest(content)] for name, content in files.items()}
+        before = {path.name: [_file_digest(path)] for path, origin in targets.items() if origin in _OF_THE_KIT}
+        _write_ledger(folder, ledger | {name: before.get(name, []) + new[name] for name in files})
+        for name, content in files.items():
+            write_atomically(folder / name, content)
+        _write_ledger(folder, {name: known for name, known in ledger.items() if (folder / name).exists()} | new)
+    return list(targets)
+
+
+def _origin(path: Path, checksum_matches: bool | None) -> _Origin:
+    """Where the file at `path` comes from. `checksum_matches` is None if the kit has no checksum for it."""
+    if not path.exists() or path.is_fifo() or path.is_char_device():
+        return _Origin.NOTHING
+    if not path.is_file():
+        return _Origin.FOREIGN
+    if path.stat().st_size == 0:
+        return _Origin.NOTHING
+    if checksum_matches is None:
+        return _Origin.UNPROVEN if _looks_like_ours(path) else _Origin.FOREIGN
+    return _Origin.OURS if checksum_matches else _Origin.EDITED
+
+
+def _origins(paths: list[Path], ledger: _Ledger) -> dict[Path, _Origin]:
+    return {path: _origin(path, _matches_ledger(path, ledger)) for path in paths}
+
+
+def _enforce(targets: dict[Path, _Origin]) -> None:
+    objections = {_Origin.EDITED: "has changed since wtclib wrote it", _Origin.FOREIGN: "wtclib did not write"}
+    for path, origin in targets.items():
+        if origin in objections:
+            raise FileExistsError(
+                f"This would overwrite the data in {path}, which {objections[origin]}. "
+                "Nothing was written. Send the output elsewhere, or move that file away."
+            )
+
+
+def _remove(outdated: dict[Path, _Origin]) -> None:
+    for path, origin in outdated.items():
+        if origin in _OF_THE_KIT:
+            path.unlink()
+        elif origin is _Origin.EDITED:
+            warnings.warn(f"{path} belongs to an earlier output. It was kept, as it has been edited.", stacklevel=4)
+
+
+def _shelve(paths: list[Path]) -> None:
+    """Copy these files, all of one folder, to a new folder beside them."""
+    if not paths:
+        return
+    candidates = (paths[0].with_name(f"{_SHELF_NAME}_{number}") for number in itertools.count(1))
+    shelf = next(candidate for candidate in candidates if not os.path.lexists(candidate))
+    shelf.mkdir()
+    for path in paths:
+        shutil.copy2(path, shelf)
+    warnings.warn(
+        f"{len(paths)} file(s) of an earlier output were saved in {shelf}, as no checksum shows that they "
+        "are unedited. Delete that folder if you do not need them.",
+        stacklevel=4,
+    )
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _file_digest(path: Path) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _matches_ledger(path: Path, ledger: _Ledger) -> bool | None:
+    if path.name not in ledger or not path.is_file():
+        return None
+    return _file_digest(path) in ledger[path.name]
+
+
+def _matches_seal(path: Path) -> bool | None:
+    if not path.is_file() or path.stat().st_size > _LARGEST_PAGE:
+        return None
+    page, marker, rest = path.read_bytes().rpartition(_SEAL_START)
+    if not marker:
+        return None
+    return marker + rest == _seal(page)
+
+
+def _seal(page: bytes) -> bytes:
+    return _SEAL_START + f"{_digest(page)} -->\n".encode()
+
+
+def _read_ledger(folder: Path) -> _Ledger:
+    path = folder / _LEDGER_NAME
+    if not path.exists():
+        return {}
+    try:
+        ledger = json.loads(path.read_bytes())
+        if (ledger["format"], ledger["format_version"]) == (_LEDGER_FORMAT, _LEDGER_VERSION):
+            return {name: list(known) for name, known in ledger["sha256"].items()}
+    except (ValueError, KeyError, TypeError, AttributeError):
+        pass
+    raise FileExistsError(f"{path} is damaged, or comes from a later wtclib. Delete it; no result is lost by that.")
+
+
+def _write_ledger(folder: Path, digests: _Ledger) -> None:
+    ledger = {"format": _LEDGER_FORMAT, "format_version": _LEDGER_VERSION, "sha256": digests}
+    write_atomically(folder / _LEDGER_NAME, json.dumps(ledger, indent=1).encode())
+
+
+def _looks_like_ours(path: Path) -> bool:
+    """Version 0.1.0 kept no checksums, and a copied folder may lack them. Such a file may have been edited since."""
+    with open(path, "rb") as file:
+        content = file.read(_LARGEST_READ)
+    return any(path.match(name) and re.search(mark, content) for name, mark in _MARKS.items())

@@ -1,1 +1,0 @@
-"""Putting files on disk without harm to what is there. `rule` says what may be replaced."""

@@ -1,1 +1,0 @@
-"""From one sample to theta, levels and intervals. docs/fitting.md describes the method."""

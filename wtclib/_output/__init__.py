@@ -1,1 +1,0 @@
-"""Results in words, tables and files. It computes no statistics."""

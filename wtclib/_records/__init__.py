@@ -1,1 +1,0 @@
-"""From a file, or from values in memory, to a Record. It knows nothing of estimators."""

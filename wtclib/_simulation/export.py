@@ -1,0 +1,134 @@
+"""A study for a manuscript: its tables in the paper's layout, and its CSV, LaTeX and PDF files."""
+
+import io
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from .. import plots
+from .._base.labels import for_csv, for_html, for_latex, plain_html
+from .._base.output_rule import user_path, write_folder
+from .._base.validate import one_of
+from ..plots._style import style
+from .study import Study, is_best
+
+_CAPTIONS = {
+    "mean": "Simulated mean value at the optimal level. Bold: nearest to theta.",
+    "rmse": "Simulated RMSE at the optimal level. Bold: smallest.",
+    "osf": "Simulated optimal sample fraction.",
+}
+_DAGGER = " A dagger gives the number of replications that had no estimate at that level."
+
+FIGURES = "figure_*.pdf"
+_DOCUMENT = r"""\documentclass{article}
+\usepackage[margin=2cm]{geometry}
+\usepackage{longtable}
+\begin{document}
+\input{table_mean}
+\input{table_rmse}
+\input{table_osf}
+\end{document}
+"""
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """The mean, RMSE or optimal sample fraction ("osf") of a study, laid out as in the paper.
+
+    It displays itself in Jupyter. `Study.table` has the same numbers as a DataFrame.
+    """
+
+    study: Study
+    column: str = "rmse"
+
+    def __post_init__(self) -> None:
+        one_of("column", self.column, _CAPTIONS)
+
+    def __repr__(self) -> str:
+        return self.study.table(self.column).to_string(float_format="{:.4f}".format)
+
+    def _caption(self) -> str:
+        return _CAPTIONS[self.column] + _DAGGER * bool(self.study.optimal["n_undefined"].any())
+
+    def _blocks(self, bold: str, dagger: str) -> Iterator[tuple[str, float, list[tuple[str, list[str]]]]]:
+        optimal = self.study.optimal
+        numbers = [f"{value:.4f}" if np.isfinite(value) else "n/a" for value in optimal[self.column]]
+        text = [
+            (bold % number if best else number) + (dagger % failed if failed else "")
+            for number, best, failed in zip(numbers, is_best(optimal, self.column), optimal["n_undefined"], strict=True)
+        ]
+        for model, block in optimal.assign(text=text).groupby("model", sort=False):
+            rows = [(name, list(row["text"])) for name, row in block.groupby("estimator", sort=False)]
+            yield model, block["theta"].iloc[0], rows
+
+    def _repr_html_(self) -> str:
+        sizes = self.study.design["sizes"]
+        lines = [f"<table><caption>{self._caption()}</caption>"]
+        lines.append("<tr><th><i>n</i></th>" + "".join(f"<th>{n}</th>" for n in sizes) + "</tr>")
+        for model, theta, rows in self._blocks("<b>%s</b>", "<sup>&dagger;%d</sup>"):
+            heading = f"{plain_html(model)} (&theta; = {theta:g})"
+            lines.append(f'<tr><th colspan="{len(sizes) + 1}" style="text-align:center">{heading}</th></tr>')
+            for name, cells in rows:
+                numbers = "".join(f"<td>{cell}</td>" for cell in cells)
+                lines.append(f'<tr><td style="text-align:left">{for_html(name)}</td>{numbers}</tr>')
+        return "\n".join([*lines, "</table>"])
+
+    def to_latex(self) -> str:
+        """A `longtable` environment; the document needs the package of that name."""
+        sizes = self.study.design["sizes"]
+        lines = [r"{\renewcommand{\arraystretch}{1.25}", rf"\begin{{longtable}}{{l{'r' * len(sizes)}}}"]
+        lines.append(rf"\caption{{{self._caption()}}} \\ \hline")
+        lines.append(" & ".join(["$n$", *map(str, sizes)]) + r" \\ \hline")
+        for model, theta, rows in self._blocks(r"\textbf{%s}", r"$^{\dagger %d}$"):
+            lines.append(rf"\multicolumn{{{len(sizes) + 1}}}{{c}}{{{for_latex(model)} ($\theta={theta:g}$)}} \\*")
+            lines += [" & ".join([for_latex(name), *cells]) + r" \\" for name, cells in rows]
+            lines.append(r"\hline")
+        return "\n".join([*lines, r"\end{longtable}}", ""])
+
+
+def export(study: Study, folder: str | os.PathLike[str], *, n: int | None = None) -> list[Path]:
+    """Write a study's tables and figures to `folder`, replacing an earlier export, and list the files.
+
+    They are optimal.csv, curves.csv, paired.csv (for a paired study), table_mean.tex, table_rmse.tex,
+    table_osf.tex, tables.tex (a document that holds the three) and a PDF figure for each model at the
+    sample size `n`, by default the largest. In the CSV files, a name that a spreadsheet would run as a
+    formula gets a leading apostrophe.
+
+    If a file of one of these names is not the kit's, or has been edited, a `FileExistsError` says so and
+    nothing is written.
+    """
+    files = tables_and_figures(study, n)
+    for name, frame in (("optimal", study.optimal), ("curves", study.curves), ("paired", study._pairs)):
+        if frame is not None:
+            files[f"{name}.csv"] = csv_bytes(frame)
+    return write_folder(user_path(folder), files, outdates=[FIGURES, "paired.csv"])
+
+
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    text_columns = [column for column in frame if not pd.api.types.is_numeric_dtype(frame[column])]
+    disarmed = {column: frame[column].map(for_csv) for column in text_columns}
+    return frame.assign(**disarmed).to_csv(index=False).encode()
+
+
+def tables_and_figures(study: Study, n: int | None) -> dict[str, bytes]:
+    """The LaTeX and PDF files, by name."""
+    files = {f"table_{column}.tex": Table(study, column).to_latex().encode() for column in ("mean", "rmse", "osf")}
+    files["tables.tex"] = _DOCUMENT.encode()
+    for number, model in enumerate(study.design["models"], start=1):
+        stem = re.sub(r"[^a-z0-9]+", "_", model.lower()).strip("_")[:60]
+        files[f"figure_{number}_{stem}.pdf"] = _figure(study, model, n)
+    return files
+
+
+@style()
+def _figure(study: Study, model: str, n: int | None) -> bytes:
+    figure, pdf = Figure(figsize=(10, 3.6)), io.BytesIO()
+    plots.curves(study, model=model, n=n, axes=figure.subplots(1, 2))
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    return pdf.getvalue()

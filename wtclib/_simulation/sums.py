@@ -1,0 +1,170 @@
+"""The work on one block: the paths of its samples, and the sums of their errors."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import EstimatorError
+from .._base.validate import Floats, call_path, checked_path
+from .._kernels import means
+from .._kernels.censoring import event_spacings
+from .._kernels.log_scale import log_spacings
+from .._kernels.runtime import check_stop, kernel
+from ..estimators import GeneralisedMean, MeanOfOrder, PowerMean, SpacingEstimator, normaliser
+from ..models import Censored
+from .blocks import Block, Cell
+
+
+@dataclass(frozen=True)
+class _Paths:
+    """One estimator's paths on a block: values[row, k-1] * factors[group[row], k-1] for k < used[row]."""
+
+    values: Floats
+    factors: Floats
+    group: Any
+    used: Any
+
+
+def unnormalised_paths(estimators: Sequence[GeneralisedMean], d: Floats) -> list[Floats]:
+    """Each estimator's mean of the excesses, with all the work that they can share done once."""
+    powers = means.power_means(d, [e.p for e in estimators if isinstance(e, PowerMean)])
+    orders = {p: means.mean_of_order(d, p) for p in {e.p for e in estimators if isinstance(e, MeanOfOrder)}}
+    return [(powers if isinstance(e, PowerMean) else orders)[e.p] for e in estimators]
+
+
+def _positive_tops(cell: Cell, samples: Floats) -> tuple[Floats, Any]:
+    """Each row sorted downwards, and how many of its values are used. Past those it repeats the last one."""
+    x, used = np.sort(samples)[:, ::-1], np.full(len(samples), cell.common or cell.n)
+    if not cell.common and x[:, -1].min() <= 0:
+        used = (x > 0).sum(axis=1)
+    x = x[:, : max(2, used.max())]
+    if used.min() < x.shape[1]:
+        x = np.maximum(x, np.where(used > 0, x[np.arange(len(x)), used - 1], 1.0)[:, None])
+    return x, used
+
+
+def _normalisers(name: str, sizes: list[int], count: int) -> Floats:
+    table = np.ones((len(sizes), count))
+    for row, size in zip(table, sizes, strict=True):
+        if size > 1:
+            row[: size - 1] = normaliser(name, size, size - 1)[:count]
+    return table
+
+
+def _paths(cell: Cell, block: Block) -> Iterator[_Paths]:
+    return _censored_paths(cell, block) if isinstance(cell.model, Censored) else _plain_paths(cell, block)
+
+
+def _plain_paths(cell: Cell, block: Block) -> Iterator[_Paths]:
+    samples = cell.samples(block)
+    x, used = _positive_tops(cell, samples)
+    d, n = log_spacings(x), np.full(block.rows, cell.n) if cell.nonpositive == "full" else used
+    sizes, group = np.unique(n, return_inverse=True)
+    shared = [e for e in cell.estimators.values() if _is_builtin(e) and isinstance(e, GeneralisedMean)]
+    raw = dict(zip(shared, unnormalised_paths(shared, d), strict=True))
+    factors = {name: _normalisers(name, sizes.tolist(), d.shape[1]) for name in {e.normalisation for e in shared}}
+
+    for name, estimator in cell.estimators.items():
+        check_stop()
+        if _is_builtin(estimator) and isinstance(estimator, GeneralisedMean):
+            yield _Paths(raw[estimator], factors[estimator.normalisation], group, used)
+            continue
+        values = np.full_like(d, np.nan)
+        for row in np.flatnonzero(used > 1).tolist():
+            last = used[row] - 1
+            if _is_builtin(estimator) and isinstance(estimator, SpacingEstimator):
+                values[row, :last] = estimator._from_spacings(d[row : row + 1, :last], int(n[row]))
+                continue
+            sample = samples[row][samples[row] >= x[row, last]]  # in the order drawn,
+            sample = sample if len(sample) == used[row] else x[row, : last + 1]  # unless the cut splits a tie
+            with _blaming(name, cell, block.start + row, sample):
+                values[row, :last] = call_path(estimator, sample, int(n[row]))
+        yield _Paths(values, np.ones((1, d.shape[1])), np.zeros_like(group), used)
+
+
+def _censored_paths(cell: Cell, block: Block) -> Iterator[_Paths]:
+    """Each row has a normalisation of its own, and k counts its events."""
+    z, censored = cell.censored_samples(block)
+    d, factors, counts = event_spacings(z, censored)
+    shared = [e for e in cell.estimators.values() if _is_builtin(e) and isinstance(e, GeneralisedMean)]
+    raw = dict(zip(shared, unnormalised_paths(shared, d), strict=True))
+    for name, estimator in cell.estimators.items():
+        check_stop()
+        if _is_builtin(estimator) and isinstance(estimator, GeneralisedMean):
+            yield _Paths(raw[estimator], factors, np.arange(block.rows), counts)
+            continue
+        values = np.full_like(d, np.nan)
+        for row in np.flatnonzero(counts > 1).tolist():
+            is_positive, last = z[row] > 0, counts[row] - 1
+            with _blaming(name, cell, block.start + row, z[row]):
+                path = checked_path(estimator, z[row][is_positive], censored=censored[row][is_positive])
+            values[row, :last] = path[:last]
+        yield _Paths(values, np.ones((1, d.shape[1])), np.zeros_like(counts), counts)
+
+
+@contextmanager
+def _blaming(name: str, cell: Cell, replication: int, sample: Floats) -> Iterator[None]:
+    """An exception in a user's estimator is told with where it happened."""
+    try:
+        yield
+    except Exception as cause:
+        raise EstimatorError(
+            f"The estimator {name!r} failed on the model {cell.name} with n = {cell.n}, in replication "
+            f"{replication + 1}: {type(cause).__name__}: {cause}. That sample is this error's .sample attribute.",
+            sample,
+        ) from cause
+
+
+def _is_builtin(estimator: Any) -> bool:
+    return getattr(type(estimator), "path", None) is SpacingEstimator.path
+
+
+def error_sums(cell: Cell, block: Block) -> dict[str, Floats]:
+    """For each estimator and k: the count of finite errors e, and the sums of e, e^2 and e^4."""
+    sums, failed = np.zeros((len(cell.estimators), 4, cell.n - 1)), np.zeros(len(cell.estimators))
+    theta = float(cell.model.theta)
+    for i, paths in enumerate(_paths(cell, block)):
+        failed[i] = _sum_errors(paths.values, paths.factors, paths.group, paths.used, theta, sums[i])
+    return {"sums": sums, "failed": failed}
+
+
+def pair_sums(cell: Cell, block: Block, levels: Any) -> dict[str, Floats]:
+    """Joint sums of the errors at each estimator's own level, over replications where both are finite.
+
+    pairs[i, j, a, b] sums f_i(e_a) f_j(e_b) with f = (1, e, e^2, e^4).
+    """
+    errors = np.full((len(cell.estimators), block.rows), np.nan)
+    for row, k, paths in zip(errors, levels, _paths(cell, block), strict=True):
+        if 0 < k <= paths.values.shape[1]:
+            estimates = paths.values[:, k - 1] * paths.factors[paths.group, k - 1]
+            row[:] = np.where(k < paths.used, estimates - cell.model.theta, np.nan)
+    finite = np.isfinite(errors)
+    errors[~finite] = 0
+    powers = np.array([finite, errors, errors**2, errors**4])
+    return {"pairs": np.einsum("iar,jbr->ijab", powers, powers)}
+
+
+@kernel
+def _sum_errors(values: Floats, factors: Floats, group: Any, used: Any, theta: float, sums: Floats) -> int:
+    """Add the errors of some `_Paths` to the four rows of `sums`.
+
+    Returns the number of samples that lack an estimate at some k they could have.
+    """
+    count, first, second, fourth = sums[0], sums[1], sums[2], sums[3]
+    failed = 0
+    for row in range(len(values)):
+        path, factor, missing = values[row], factors[group[row]], 0
+        for k in range(used[row] - 1):
+            error = path[k] * factor[k] - theta
+            finite = abs(error) < np.inf
+            error = error if finite else 0.0
+            missing += not finite
+            count[k] += finite
+            first[k] += error
+            second[k] += error * error
+            fourth[k] += (error * error) * (error * error)
+        failed += missing > 0 or used[row] < 2
+    return failed

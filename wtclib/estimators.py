@@ -1,0 +1,261 @@
+"""The paper's estimators of theta, as its Section 1.1 defines them.
+
+Sort a positive sample downwards, X(1) >= X(2) >= ... >= X(n), and take X(k+1) for the threshold. For i = 1..k, the
+relative excesses are U_i = X(i)/X(k+1), and the log-excesses are V_i = ln U_i. Every estimator is
+
+    a mean of the excesses        `hill`, or one of its generalisations `power_mean` and `mean_of_order`,
+    times a normalisation         "G" or "GG", which stands for one over that mean in an exponential sample.
+
+`PowerMean` and `MeanOfOrder` are those products. A *path* holds the estimates for every k. The sums behind it are
+in `_kernels`, which work from the log-spacings d_i = ln X(i) - ln X(i+1).
+"""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from types import ModuleType
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._base.errors import UndefinedEstimateWarning
+from ._base.validate import Floats, censoring_mask, one_of, positive_samples, real, whole
+from ._kernels.log_scale import log_log_spacings, log_ratio, log_spacings
+
+__all__ = ["Estimator", "MeanOfOrder", "PowerMean", "hill", "mean_of_order", "power_mean"]
+
+_LONGEST_REMEMBERED = 10_000  # values of k, in a normalisation that is kept for the next sample
+
+
+# The means
+
+
+def hill(x: ArrayLike) -> Floats:
+    """Hill's estimator for every k: H = mean(V_i).
+
+    >>> hill(np.exp([0, 1, 2, 3]))
+    array([1. , 1.5, 2. ])
+    """
+    return _path(x, _means().hill, "Hill's estimator")
+
+
+def power_mean(x: ArrayLike, p: float) -> Floats:
+    """The power mean for every k: PM_p = (mean(V_i^p) / Gamma(p + 1))^(1/p). It is Hill's at p = 1.
+
+    >>> power_mean(np.exp([0, 1, 2, 3]), p=2).round(3)
+    array([0.707, 1.118, 1.528])
+    """
+    return _path(x, PowerMean(p)._mean, f"PM_p with p = {p:g}")
+
+
+def mean_of_order(x: ArrayLike, p: float) -> Floats:
+    """The mean of order p for every k: H_p = (1 - 1/mean(U_i^p))/p. It is Hill's at p = 0.
+
+    >>> mean_of_order([1, 2, 4], p=1).round(3)
+    array([0.5  , 0.667])
+    """
+    return _path(x, MeanOfOrder(p)._mean, f"H_p with p = {p:g}")
+
+
+# The normalisations
+
+
+def normaliser(normalisation: str, n: int, count: int) -> Floats:
+    """The factor that turns a mean of the excesses into an estimate of theta, for k = 1..count.
+
+    GG (Gardes and Girard) is ln(n/k). G (Girard) is 1/T, where T = mean(ln ln((n+1)/i)) - ln ln((n+1)/(k+1)).
+    That T is Hill's estimator of the exponential quantiles ln((n+1)/i).
+    """
+    compute = _remembered_normaliser if count <= _LONGEST_REMEMBERED else _normaliser
+    return compute(normalisation, n, count)
+
+
+def _normaliser(normalisation: str, n: int, count: int) -> Floats:
+    if normalisation == "GG":
+        return log_ratio(n, np.arange(1.0, count + 1))
+    return 1 / _means().hill(log_log_spacings(n, count))[0]
+
+
+_remembered_normaliser = lru_cache(maxsize=512)(_normaliser)
+
+
+# The estimators
+
+
+class Estimator(Protocol):
+    """Anything with a `path` method. A plain function of the sample serves too."""
+
+    def path(self, x: Any) -> ArrayLike:
+        """The estimates from the top k values of a positive sample, for k = 1..n-1."""
+
+
+AnyEstimator: TypeAlias = Estimator | Callable[[Floats], ArrayLike]
+
+
+class SpacingEstimator:
+    """Base of the built-in estimators, the rivals too. A subclass gives its formula in `_from_spacings`."""
+
+    def path(self, x: ArrayLike, *, n: int | None = None, censored: ArrayLike | None = None) -> Floats:
+        """Estimates of theta from the top k values, for every k.
+
+        Parameters
+        ----------
+        x
+            Positive values in any order, or a table with one sample a row. It is never changed.
+        n
+            The size of the whole sample, when `x` holds only its largest values.
+        censored
+            In the shape of `x`: True where the true value is larger than the one given. Then k counts only the
+            other values, the *events*, and the path is NaN where there are too few. Only the G normalisation of
+            the paper's two means has this form. It is our extension: docs/formulas.md defines it.
+
+        Returns
+        -------
+        ndarray
+            Element k-1 (along the last axis) is the estimate from the k excesses over the (k+1)-th largest
+            value. Where there is no finite estimate, an `UndefinedEstimateWarning` says so.
+        """
+        if censored is not None:
+            if n is not None:
+                raise ValueError("A censored sample must be given whole. Leave out n.")
+            return _censored_path(x, censored, with_censored_form(self))
+
+        def compute(d: Floats) -> Floats:
+            size = d.shape[1] + 1
+            return self._from_spacings(d, size if n is None else whole("n", n, least=size))
+
+        return _path(x, compute, str(self))
+
+    def _from_spacings(self, d: Floats, n: int) -> Floats:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class GeneralisedMean(SpacingEstimator):
+    """What the paper's two families share: each is a mean with a power p, times a normalisation."""
+
+    p: float
+    normalisation: str = "G"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "p", real("p", self.p) + 0.0)  # which turns -0 into 0
+        one_of("normalisation", self.normalisation, ("G", "GG"))
+
+    def __str__(self) -> str:
+        return f"{type(self).__name__}(p={self.p:.12g}, {self.normalisation})"
+
+    def _from_spacings(self, d: Floats, n: int) -> Floats:
+        return self._mean(d) * normaliser(self.normalisation, n, d.shape[1])
+
+    def _mean(self, d: Floats) -> Floats:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class PowerMean(GeneralisedMean):
+    """The paper's theta-tilde: `power_mean` times a normalisation.
+
+    Parameters
+    ----------
+    p
+        Greater than -1, and not 0. The default, 1, gives the classic estimators.
+    normalisation
+        "GG" multiplies by ln(n/k). "G" divides by the mean of ln ln((n+1)/i) - ln ln((n+1)/(k+1)), i <= k.
+
+    Examples
+    --------
+    >>> PowerMean(p=2, normalisation="G").path([1, 2, 4, 8]).round(3)
+    array([0.87 , 0.895, 0.753])
+    """
+
+    p: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.p <= -1 or self.p == 0:
+            raise ValueError(f"The power mean needs p > -1 and p != 0; got p = {self.p:g}. Try p = 1.")
+
+    def _mean(self, d: Floats) -> Floats:
+        return _means().power_means(d, [self.p])[self.p]
+
+
+@dataclass(frozen=True)
+class MeanOfOrder(GeneralisedMean):
+    """The paper's theta-hat: `mean_of_order` times a normalisation.
+
+    Parameters
+    ----------
+    p
+        Any real number. The default, 0, gives the classic estimators.
+    normalisation
+        "G" or "GG", as for `PowerMean`.
+
+    Examples
+    --------
+    >>> MeanOfOrder(p=-2, normalisation="GG").path([1, 2, 4, 8]).round(3)
+    array([2.079, 1.871, 1.171])
+    """
+
+    p: float = 0.0
+
+    def _mean(self, d: Floats) -> Floats:
+        return _means().mean_of_order(d, self.p)
+
+
+# From a sample to its path
+
+
+def _path(x: ArrayLike, compute: Callable[[Floats], Floats], name: str) -> Floats:
+    """Check the sample, `compute` the path from its log-spacings, and warn of any estimate that is not finite."""
+    values = positive_samples(x)
+    descending = np.sort(np.atleast_2d(values))[:, ::-1]
+    result = compute(log_spacings(descending))
+    _warn_unless_finite(result, name)
+    return result if values.ndim == 2 else result[0]
+
+
+def with_censored_form(estimator: Any) -> GeneralisedMean:
+    """The estimator, if it has a form for censored samples."""
+    if not (isinstance(estimator, GeneralisedMean) and estimator.normalisation == "G"):
+        raise ValueError(
+            f"{estimator} has no form for censored samples. Use PowerMean or MeanOfOrder with the normalisation G, "
+            "which measures how far apart the events' rarities are. GG assumes that, and censoring changes it."
+        )
+    return estimator
+
+
+def _censored_path(z: ArrayLike, censored: ArrayLike, estimator: GeneralisedMean) -> Floats:
+    """The mean of the events' log-excesses, over the mean of those of their estimated rarities."""
+    from ._kernels.censoring import event_spacings
+
+    values = positive_samples(z)
+    mask = censoring_mask(censored, values.shape)
+    d, factors, counts = event_spacings(np.atleast_2d(values), np.atleast_2d(mask))
+    if counts.max() < 2:
+        raise ValueError("Too few events: at least 2 values must not be censored. Is the mask the wrong way round?")
+    result = np.full((len(d), values.shape[-1] - 1), np.nan)
+    with np.errstate(invalid="ignore"):  # beyond a sample's last event
+        result[:, : d.shape[1]] = estimator._mean(d) * factors
+    has_events = np.arange(1, result.shape[1] + 1) < counts[:, None]
+    _warn_unless_finite(np.where(has_events, result, 0), str(estimator))
+    result[~has_events] = np.nan
+    return result if values.ndim == 2 else result[0]
+
+
+def _warn_unless_finite(result: Floats, name: str) -> None:
+    for bad, fate in (
+        (np.isnan(result), "is undefined (NaN) at {}, as a value ties with the threshold. Use another k or p."),
+        (np.isinf(result), "overflows (inf) at {}. Use a p nearer 0."),
+    ):
+        if bad.any():
+            where = f"{bad.sum()} value(s) of k, the first being k = {bad.any(axis=0).argmax() + 1}"
+            warnings.warn(f"{name} {fate.format(where)}", UndefinedEstimateWarning, stacklevel=4)
+
+
+def _means() -> ModuleType:
+    """They are loaded with the first path, as numba is slow to load and `wtc fit` seldom needs it."""
+    from ._kernels import means
+
+    return means

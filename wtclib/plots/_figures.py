@@ -1,0 +1,154 @@
+"""Estimates against k, for one sample and over a study; and the asymptotic predictions."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from .._base.labels import plain_plot_text
+from .._base.validate import censoring_mask, one_of, positive_samples
+from .._kernels.log_scale import thinned_ranks
+from ._style import TRUTH, axes_or_new, colour, legend_name, line_styles, side_legend, style
+
+if TYPE_CHECKING:
+    from .._simulation.study import Study
+
+K_LABEL = "$k$, the number of top values used"
+
+
+@style()
+def paths(estimates: Mapping[Any, ArrayLike], *, theta: float | None = None, ax: Axes | None = None) -> Axes:
+    """Sample paths, from a dict of estimators (or names) to their paths.
+
+    Read from the left: noise dies down as k grows, and bias sets in. The dashed line is `theta`.
+    """
+    ax = axes_or_new(ax, size=(8, 3.6))
+    centres = [] if theta is None else [theta]
+    for path, line in zip(map(np.asarray, estimates.values()), line_styles(estimates), strict=True):
+        k = thinned_ranks(len(path), geometric=500, even=2000)
+        ax.plot(k, path[k - 1], linewidth=1.2, **line)
+        if len(early := (half := path[: len(path) // 2 + 1])[np.isfinite(half)]):
+            centres.append(np.median(early))
+    if theta is not None:
+        ax.axhline(theta, **TRUTH)
+    if max(centres, default=0) > 0:
+        ax.set_ylim(0, min(1.6 * max(centres), 6 * theta) if theta else 1.8 * max(centres))
+    ax.set(xlabel=K_LABEL, ylabel=r"estimate of $\theta$")
+    side_legend(ax)
+    return ax
+
+
+@style()
+def kaplan_meier_qq(z: ArrayLike, censored: ArrayLike, *, ax: Axes | None = None) -> Axes:
+    """The Weibull quantile plot of a right-censored sample: ln(value) against ln t, with t = -ln S.
+
+    S is Kaplan and Meier's estimate of the chance to exceed the value. Far to the right, the slope is theta.
+    Crosses mark censored values, each at the t of the last event before it. A value whose S is 0 or 1 has no place.
+    """
+    values = positive_samples(z)
+    if values.ndim != 1:
+        raise ValueError(f"z must be one sample; got shape {values.shape}.")
+    mask = censoring_mask(censored, values.shape)
+    order = np.lexsort((mask, values))  # at a tie, events come first
+    values, mask = values[order], mask[order]
+    survival = np.cumprod(1 - ~mask / np.arange(len(values), 0, -1))
+    ax = axes_or_new(ax)
+    marks = ((mask, "censored", "+", "0.65"), (~mask, "events", ".", colour("PowerMean G")))
+    for is_of_kind, name, marker, shade in marks:
+        shown = is_of_kind & (survival > 0) & (survival < 1)
+        ax.plot(np.log(-np.log(survival[shown])), np.log(values[shown]), marker, ms=4, color=shade, label=name)
+    ax.set(xlabel=r"$\ln t$, by Kaplan and Meier", ylabel="ln(value)")
+    ax.legend()
+    return ax
+
+
+def _select(frame: pd.DataFrame, model: Any, n: int | None) -> pd.DataFrame:
+    models = list(frame["model"].unique())
+    name = models[0] if model is None else str(model)
+    one_of("model", name, models)
+    sizes = frame["n"].unique().tolist()
+    if n is not None and n not in sizes:
+        raise ValueError(f"n must be one of the study's sizes {sizes}; got {n}.")
+    return frame[(frame["model"] == name) & (frame["n"] == (n or max(sizes)))]
+
+
+@style()
+def curves(study: "Study", *, model: Any = None, n: int | None = None, axes: Any = None) -> Any:
+    """The paper's figure: mean (left) and RMSE (right) against k, for one model and sample size.
+
+    A good estimator stays on the dashed line, theta, over a long stretch of k. Dots mark the optimal k.
+    By default the model is the study's first and n its largest. Curves stop where more than half of the
+    replications have no estimate.
+    """
+    left, right = axes = axes_or_new(axes, 1, 2, (10, 3.6))
+    cell, best = _select(study.curves, model, n), _select(study.optimal, model, n)
+    cell = cell[cell["n_undefined"] <= study.design["replications"] / 2]
+    theta = best["theta"].iloc[0]
+    for row, line in zip(best.itertuples(), line_styles(best["estimator"]), strict=True):
+        curve = cell[cell["estimator"] == row.estimator]
+        for ax, column in ((left, "mean"), (right, "rmse")):
+            ax.plot(curve["k"], curve[column], linewidth=1.4, **line)
+            ax.plot(row.k, getattr(row, column), "o", color=line["color"], markersize=4)
+    left.axhline(theta, **TRUTH)
+    reach = float(np.fmax(0.5 * theta, np.fmin(1.5 * best["rmse"].max(), 2 * theta)))
+    title = f"{plain_plot_text(best['model'].iloc[0])}, $n$ = {best['n'].iloc[0]}"
+    left.set(xlabel=K_LABEL, ylabel="mean", ylim=(max(0, theta - reach), theta + reach), title=title)
+    right.set(xlabel=K_LABEL, ylabel="RMSE", ylim=(0, reach))
+    side_legend(right)
+    return axes
+
+
+@style()
+def paired(differences: pd.DataFrame, *, model: Any = None, n: int | None = None, ax: Axes | None = None) -> Axes:
+    """The RMSE differences of `Study.paired`, with two Monte Carlo errors on each side.
+
+    An estimator whose bar lies wholly left of zero beats the reference.
+    """
+    cell = _select(differences, model, n)
+    ax = axes_or_new(ax, size=(6, 1.4 + 0.3 * len(cell)))
+    for place, row in enumerate(cell.itertuples()):
+        error = 2 * row.rmse_difference_mcse
+        ax.errorbar(row.rmse_difference, -place, xerr=error, fmt="o", ms=4, capsize=3, color=colour(row.estimator))
+    ax.axvline(0, **TRUTH)
+    ax.set_yticks(-np.arange(len(cell)), [legend_name(name) for name in cell["estimator"]])
+    ax.set(
+        xlabel=f"RMSE minus that of {legend_name(cell['reference'].iloc[0])}",
+        ylim=(0.5 - len(cell), 0.5),
+        title=f"{plain_plot_text(cell['model'].iloc[0])}, $n$ = {cell['n'].iloc[0]}",
+    )
+    return ax
+
+
+@style()
+def normal_qq(errors: Mapping[Any, ArrayLike], *, ax: Axes | None = None) -> Axes:
+    """Normal QQ plot, from a dict of estimators to errors standardised by their limit law.
+
+    Points on the diagonal confirm the law. An offset is a wrong mean, a tilt a wrong variance, and a
+    bend a law that is not normal.
+    """
+    ax = axes_or_new(ax, size=(4, 3.8))
+    for values, line in zip(map(np.asarray, errors.values()), line_styles(errors), strict=True):
+        quantiles = ndtri((np.arange(len(values)) + 0.5) / len(values))
+        ax.plot(quantiles, np.sort(values), ".", markersize=3, color=line["color"], label=line["label"])
+    ax.axline((0, 0), slope=1, **TRUTH)
+    ax.set(xlabel="standard normal quantile", ylabel="standardised error")
+    ax.legend(loc="upper left", handlelength=1, markerscale=2)
+    return ax
+
+
+@style()
+def amse_curves(k: ArrayLike, amse: Mapping[Any, ArrayLike], *, ax: Axes | None = None) -> Axes:
+    """AMSE against k on logarithmic axes, from a dict of estimators to their values at `k`.
+
+    Variance makes each curve fall on the left, and squared bias makes it rise on the right.
+    """
+    ax = axes_or_new(ax)
+    for values, line in zip(amse.values(), line_styles(amse), strict=True):
+        ax.loglog(k, values, **line)
+    ax.set(xlabel=K_LABEL, ylabel="mean squared error")
+    ax.legend()
+    return ax
