@@ -102,11 +102,10 @@ def scaling() -> None:
 
     built_in = paper.ESTIMATORS["gamma"]
     run: Any = partial(wtc.simulate, wtc.models.Gamma(), n=1000, rng=1, progress=False)
-    cases = ("the paper's estimators", built_in, 1.7), ("those and a user's own", [*built_in, own], 1)
-    for name, estimators, least in cases:
+    for name, estimators in (("the paper's estimators", built_in), ("those and a user's own", [*built_in, own])):
         run(estimators, replications=1000, n_jobs=2)
         two, one = in_turns(*(partial(run, estimators, replications=50_000, n_jobs=jobs) for jobs in (2, 1)))
-        show(f"Two cores over one, {name}", one / two, "times", least=least)
+        show(f"Two cores over one, {name}", one / two, "times", least=1.7)
     few, many = in_turns(*(partial(run, built_in, replications=count, n_jobs=2) for count in (5000, 50_000)))
     show("Time for 50,000 replications over that for 5,000", many / few, "times", most=11)
     code = "wtc.simulate(wtc.models.Gamma(), wtc.paper.ESTIMATORS['gamma'], 1000, {}, n_jobs=2, progress=False)"
