@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from packaging.requirements import Requirement
@@ -32,8 +33,8 @@ assert len(wtc.read_series("data.xlsx", 2)) == 500
 """
 
 
-def run(*command: str | Path, cwd: Path = ROOT) -> str:
-    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+def run(*command: str | Path, cwd: Path = ROOT, env: dict[str, str] | None = None) -> str:
+    result = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
     if result.returncode:
         sys.exit(f"{' '.join(map(str, command))} failed:\n{result.stdout}{result.stderr}")
     return result.stdout
@@ -44,11 +45,11 @@ def package(line: str) -> str:
 
 
 def check_pins() -> None:
-    os.environ["MACOSX_DEPLOYMENT_TARGET"] = "15.0"  # the pinned netCDF4 has no wheel for an older macOS
+    env = os.environ | {"MACOSX_DEPLOYMENT_TARGET": "15.0"}  # the pinned netCDF4 has no wheel for an older macOS
     pinned = {pin.partition(" ;")[0] for pin in PINS}
     for python, platform in itertools.product(PYTHONS, PLATFORMS):
         target = ["--python-version", python, "--python-platform", platform]
-        resolved = run(*COMPILE, *target, "--all-extras", "--only-binary", ":all:", "-c", "constraints.txt")
+        resolved = run(*COMPILE, *target, "--all-extras", "--only-binary", ":all:", "-c", "constraints.txt", env=env)
         if unpinned := set(resolved.split()) - pinned:
             sys.exit(f"constraints.txt lacks {sorted(unpinned)} for Python {python} on {platform}. Run: make pins")
     print(f"ok: the pins resolve for Python {PYTHONS[0]} to {PYTHONS[-1]} on {len(PLATFORMS)} platforms")
@@ -73,6 +74,7 @@ def check_lowest_versions(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    check_pins()
-    with tempfile.TemporaryDirectory() as scratch:
+    with ThreadPoolExecutor() as pool, tempfile.TemporaryDirectory() as scratch:
+        pins = pool.submit(check_pins)  # which mostly waits for the package index
         check_lowest_versions(Path(scratch))
+        pins.result()

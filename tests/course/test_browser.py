@@ -129,9 +129,9 @@ def test_an_uploaded_file_is_fitted(lab, page, gusts):
     assert "The 100-year level" in explorer.inner_text()
 
 
-@pytest.mark.parametrize("paper", ["A4", "Letter"])
-def test_a_report_prints_on_two_pages(page, gusts, paper):
+def test_a_report_prints_on_two_pages(page, gusts):
     record = wtc.read_record(gusts, "hg", missing=999)
     wtc.Report(wtc.fit(record, trend=True), unit="knots", level=80).save(gusts.with_name("report.html"))
     page.goto(gusts.with_name("report.html").as_uri())
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 2
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 2, paper
