@@ -33,11 +33,11 @@ notebooks: .venv/.dev
 book: .venv/.book
 	$(BIN)/python -m tools.book
 
+# A figure outside its bounds fails the target, but only after every table is made.
 benchmark: .venv/.base
-	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/intervals.py
-	$(BIN)/python benchmarks/censored.py
-	$(BIN)/python benchmarks/accuracy.py
+	status=0; for name in speed intervals censored accuracy; do \
+	  $(BIN)/python benchmarks/$$name.py || status=1; \
+	done; exit $$status
 
 try-wheel: .venv/.base
 	rm -rf dist

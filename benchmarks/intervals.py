@@ -1,6 +1,7 @@
 """The 95% interval for the 100-year level, on 40 simulated years of each kind of record; and the test for a trend.
 
 Usage: python benchmarks/intervals.py [SAMPLES [SEED]]. It takes about six minutes on two cores.
+The exit status is 1 if a coverage is below 90%.
 """
 
 import sys
@@ -80,7 +81,7 @@ def one(name: str, climate: str, samples: int, seed: list[int]) -> list[dict[str
     return rows
 
 
-def main(samples: int = 200, seed: int = 31415) -> None:
+def main(samples: int = 200, seed: int = 31415) -> bool:
     cases = [(name, climate) for climate in CLIMATES for name in PARENTS]
     parts = joblib.Parallel(-1)(joblib.delayed(one)(*case, samples, [seed, i]) for i, case in enumerate(cases))
     table = pd.DataFrame([row for part in parts for row in part])
@@ -89,7 +90,8 @@ def main(samples: int = 200, seed: int = 31415) -> None:
     print(f"\nA datum of {DATUM} moves a level or an end by at most {table['datum'].max():.0e} of the interval.")
     print("\nShare of the series warned of a trend:")
     print(table[table["kind"] == "series"].groupby("climate", sort=False)["trend"].mean().round(3).to_string())
+    return bool(summary["covered"].min() >= 0.9)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    sys.exit(not main(*map(int, sys.argv[1:])))
