@@ -140,7 +140,7 @@ def make_record(
         censored = None if censored is None else censored[timing.end_to_end]
     values.flags.writeable = False
     censored = censored if censored is not None and censored.any() else None
-    return Record(values, times, timing.kind, timing.rate, timing.step, tuple(notes), censored=censored)
+    return Record(values, times, timing.kind, timing.rate, timing.step, notes=tuple(notes), censored=censored)
 
 
 def _leave_out_empty_limits(values: Floats, censored: Any) -> list[Note]:

@@ -59,9 +59,9 @@ class Record:
     kind: str
     rate: float | None
     step: float | None
-    notes: tuple[Note, ...]
     column: str | None = None
     source: str | None = None
+    notes: tuple[Note, ...] = ()
     unused: tuple[str, ...] = ()
     censored: Any = None
 
