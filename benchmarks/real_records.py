@@ -17,7 +17,7 @@ import pandas as pd
 from accuracy import show
 
 import wtclib as wtc
-from wtclib._applied.fitting.hindcast import judge
+from wtclib._applied.fitting.hindcast import judge, yearly_chance
 
 SPLITS = 8  # of a daily record
 FITS_A_NETWORK = 200  # or more, so that each station has as many splits
@@ -75,7 +75,7 @@ def _forward(station: Station) -> pd.DataFrame | None:
     rows = []
     for method, level in levels.items():
         loss, above = judge(np.zeros(1), (future - level).to_numpy(), FORWARD_PERIOD)
-        exceeded = above.item() / (FUTURE * -np.expm1(-1 / FORWARD_PERIOD))
+        exceeded = above.item() / (FUTURE * yearly_chance(FORWARD_PERIOD))
         rows.append({"kind": quantity, "method": method, "loss": loss.item() / values.std(), "exceeded": exceeded})
     return pd.DataFrame(rows)
 

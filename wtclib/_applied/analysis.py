@@ -1,17 +1,16 @@
 """What `wtc fit` does: file, table, record, fit, report; for one series, or for each of several."""
 
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._base.errors import DataWarning
 from .files.formats import open_table
 from .files.options import ReadOptions
 from .fitting.fit import fit
 from .fitting.result import Fit
 from .records.from_table import Reading, read_column, read_groups
 from .records.record import Record
+from .report.answers import quietly
 from .report.report import Report, with_table
 from .report.stations import StationTable
 
@@ -64,7 +63,7 @@ def _result_or_reason(reading: Reading | str, question: Question) -> dict[str, A
 def _fit(record: Record, question: Question) -> Fit:
     if question.wording["years"] and record.rate is None:
         raise ValueError("--years needs dates or a rate, and no dates were found. Give --rate, in values a year.")
-    with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report lists them all
+    with quietly():  # the report lists them all
         return fit(record, **question.settings)
 
 

@@ -22,7 +22,7 @@ from .._base.validate import Floats, Seed, one_of, real, whole
 from .._simulation.design import resolve_seed
 from ..estimators import PowerMean
 from ..paper import MODELS as _PAPER
-from .fitting import choosing as _rules
+from .fitting import choosing
 from .fitting.fit import fit
 from .fitting.tail_check import check_tail
 
@@ -56,12 +56,12 @@ def _at_a_tenth(estimator: Any, x: Floats) -> float:
 
 def _steadiest_window(x: Floats) -> float:
     path = PowerMean().path(x)
-    return path[_rules.window_level(path) - 1]
+    return path[choosing.window_level(path) - 1]
 
 
 def _stability(x: Floats) -> float:
-    path = _rules.steadiest_power_mean(x, len(x)).path(x)
-    return path[_rules.stable_level(path)[0] - 1]
+    path = choosing.steadiest_power_mean(x, len(x)).path(x)
+    return path[choosing.stable_level(path)[0] - 1]
 
 
 def _shrunk_regression(x: Floats) -> float:
@@ -77,7 +77,7 @@ _RULES: dict[str, Callable[[Floats], float]] = {  # each takes the values in des
     "default": lambda x: fit(x).theta,
     "p and k from the data": lambda x: fit(x, p="auto").theta,
     "shrunk regression": _shrunk_regression,
-    "Diebolt's rule": lambda x: rivals.Diebolt(reduce_bias=False).path(x)[_rules.diebolt_level(x, len(x)) - 1],
+    "Diebolt's rule": lambda x: rivals.Diebolt(reduce_bias=False).path(x)[choosing.diebolt_level(x, len(x)) - 1],
     "steadiest window": _steadiest_window,
     "path stability": _stability,
     "classic G, n/10": partial(_at_a_tenth, PowerMean()),

@@ -35,6 +35,12 @@ def unnormalised_paths(estimators: Sequence[GeneralisedMean], d: Floats) -> list
     return [(powers if isinstance(e, PowerMean) else orders)[e.p] for e in estimators]
 
 
+def _shared_means(cell: Cell, d: Floats) -> dict[GeneralisedMean, Floats]:
+    """The unnormalised paths of those estimators that are the paper's."""
+    shared = [e for e in cell.estimators.values() if _is_builtin(e) and isinstance(e, GeneralisedMean)]
+    return dict(zip(shared, unnormalised_paths(shared, d), strict=True))
+
+
 def _positive_tops(cell: Cell, samples: Floats) -> tuple[Floats, Any]:
     """Each row sorted downwards, and how many of its values are used. Past those it repeats the last one."""
     x, used = np.sort(samples)[:, ::-1], np.full(len(samples), cell.common or cell.n)
@@ -63,9 +69,8 @@ def _plain_paths(cell: Cell, block: Block) -> Iterator[_Paths]:
     x, used = _positive_tops(cell, samples)
     d, n = log_spacings(x), np.full(block.rows, cell.n) if cell.nonpositive == "full" else used
     sizes, group = np.unique(n, return_inverse=True)
-    shared = [e for e in cell.estimators.values() if _is_builtin(e) and isinstance(e, GeneralisedMean)]
-    raw = dict(zip(shared, unnormalised_paths(shared, d), strict=True))
-    factors = {name: _normalisers(name, sizes.tolist(), d.shape[1]) for name in {e.normalisation for e in shared}}
+    raw = _shared_means(cell, d)
+    factors = {name: _normalisers(name, sizes.tolist(), d.shape[1]) for name in {e.normalisation for e in raw}}
 
     for name, estimator in cell.estimators.items():
         check_stop()
@@ -89,8 +94,7 @@ def _censored_paths(cell: Cell, block: Block) -> Iterator[_Paths]:
     """Each row has a normalisation of its own, and k counts its events."""
     z, censored = cell.censored_samples(block)
     d, factors, counts = event_spacings(z, censored)
-    shared = [e for e in cell.estimators.values() if _is_builtin(e) and isinstance(e, GeneralisedMean)]
-    raw = dict(zip(shared, unnormalised_paths(shared, d), strict=True))
+    raw = _shared_means(cell, d)
     for name, estimator in cell.estimators.items():
         check_stop()
         if _is_builtin(estimator) and isinstance(estimator, GeneralisedMean):

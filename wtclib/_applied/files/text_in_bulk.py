@@ -177,14 +177,14 @@ def survey(data: bytes, layout: Layout) -> tuple[Any, Any]:
             if is_quoted is None:
                 return ends, None
             marks &= ~is_quoted
-    is_plain = _has_marks(np.flatnonzero(marks), marks_a_row, starts, ends) & _begins_as_data(codes, starts, layout)
+    is_plain = _has_marks(np.flatnonzero(marks), marks_a_row, ends) & _begins_as_data(codes, starts, layout)
     if np.count_nonzero(codes < _SPACE) > len(ends):
         controls = np.flatnonzero(codes < _SPACE)
         is_plain[np.searchsorted(ends, controls[~np.isin(codes[controls], (_NEWLINE, _TAB))])] = False
     return ends, is_plain
 
 
-def _has_marks(marks: Any, count: int, starts: Any, ends: Any) -> Any:
+def _has_marks(marks: Any, count: int, ends: Any) -> Any:
     """For each line, whether it holds just `count` of these positions."""
     return np.diff(np.searchsorted(marks, ends, side="right"), prepend=0) == count
 

@@ -17,6 +17,7 @@ from .event_tail import FEWEST_EVENTS
 from .sample import FOR_LOW_VALUES
 from .scales import Scale
 from .tail_check import TailCheck
+from .trend import FEWEST_YEARS
 from .two_models import Models
 from .year_model import YearModel
 
@@ -28,7 +29,6 @@ _UNUSUAL = 0.025  # chance, on either side
 _MIN = r"(?<![\d(\[])(?<!\d.)(?<!time.)(?<!tion.)min"
 _MINIMA = re.compile(rf"minim|(?<![a-z])(low$|lows|lowest|low.?flows?|[qt]min|{_MIN})(?![a-z])", re.I)
 
-_FEWEST_YEARS = 10
 _DRAWS, _TEST_LEVEL = 999, 0.05
 _MOST_YEARS = 500  # of a longer record, neighbouring years are pooled
 
@@ -150,7 +150,8 @@ def on_band(models: Models) -> list[Note]:
 def _band_note(model: YearModel, is_beyond: bool, outside: NDArray[np.intp], sizes: Floats) -> Note:
     chances = np.array([model.chance_of_more(sizes[i], int(i) + 1) for i in outside])
     chance = chances.min() if is_beyond else 1 - chances.max()
-    verb = ("lie beyond" if is_beyond else "fall short of").replace(" ", "s " if len(outside) == 1 else " ", 1)
+    singular, plural = ("lies beyond", "lie beyond") if is_beyond else ("falls short of", "fall short of")
+    verb = singular if len(outside) == 1 else plural
     finding = f"Of the {len(sizes)} most extreme events, {len(outside)} {verb} the 95% band."
     if chance >= _UNUSUAL:
         return Note(f"{finding} The band is for the curve, and chance scatters single events as far from it.")
@@ -179,7 +180,7 @@ def check_change(years: Any, maxima: Floats, rng: Seed) -> Change | None:
     A trend or a step bends that sum away from zero, and the statistic is its mean square. Storms and seasons
     make days dependent, but hardly years, so the shuffles are a fair comparison.
     """
-    if len(maxima) < _FEWEST_YEARS or np.ptp(maxima) == 0:
+    if len(maxima) < FEWEST_YEARS or np.ptp(maxima) == 0:
         return None
     starts = np.arange(0, len(maxima), -(-len(maxima) // _MOST_YEARS))
     ranks = np.add.reduceat(pd.Series(maxima).rank().to_numpy() - (len(maxima) + 1) / 2, starts)

@@ -78,9 +78,8 @@ def _censored_sample(record: Record) -> CensoredSample:
     _require_enough(events, "events, which are the positive values that are not censored (is the mask right?)")
     spread, step = spread_ties(events)
     events_up_to = np.searchsorted(events, limits, side="right")
-    limits = np.maximum(
-        limits, np.r_[0, spread][events_up_to]
-    )  # a censored value outlives the events that it ties with
+    # A censored value outlives the events that it ties with.
+    limits = np.maximum(limits, np.r_[0, spread][events_up_to])
     ranks, n = CensoredRanks.of(spread[::-1], limits), len(events) + len(limits)
     notes = [*_oddities(events), *_on_censoring(limits, ranks), *([_on_rounding(events, step)] if step else [])]
     return CensoredSample(

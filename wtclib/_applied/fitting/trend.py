@@ -27,7 +27,8 @@ class Trend:
         """The least-squares line through the yearly maxima. A slope is believed only as far as it stands out from
         its error: it is multiplied by slope^2 / (slope^2 + error^2)."""
         years, maxima = yearly_maxima(record)
-        if len(np.unique(years)) < FEWEST_YEARS or np.isnan(year_numbers(record)[~np.isnan(record.values)]).any():
+        years_of_values = year_numbers(record)[~np.isnan(record.values)]
+        if len(np.unique(years)) < FEWEST_YEARS or np.isnan(years_of_values).any():
             raise ValueError(
                 f"A trend needs {FEWEST_YEARS} complete years, and the year of every value; this record has "
                 f"{len(np.unique(years))} such years. Give every value a date, or leave the trend out."
@@ -37,8 +38,7 @@ class Trend:
         residuals = maxima - maxima.mean() - slope * offsets
         variance = float(residuals @ residuals / (len(years) - 2) / (offsets @ offsets))
         belief = slope**2 / (slope**2 + variance) if slope else 0.0
-        last = np.nanmax(year_numbers(record)[~np.isnan(record.values)])
-        return cls(belief * slope, variance**0.5, float(years.mean()), float(last))
+        return cls(belief * slope, variance**0.5, float(years.mean()), float(years_of_values.max()))
 
     def removed_from(self, record: Record) -> Record:
         if not self.slope:

@@ -70,8 +70,11 @@ class YearModel:
 
     def rate(self, level: float, share: float) -> float:
         """The inverse of `level`. It is 0 for a level beyond the tail's likely end."""
+        least_rate = math.exp(-math.sinh(_LOG_RATE_REACH))
+        if self.chance_below(least_rate, level) >= share:
+            return 0.0
         log_rate = root_of(lambda log_rate: self.chance_below(math.exp(log_rate), level) - share, _LOG_RATE_REACH)
-        return math.exp(log_rate) if self.chance_below(math.exp(-math.sinh(_LOG_RATE_REACH)), level) < share else 0.0
+        return math.exp(log_rate)
 
     def design_level(self, rate: float) -> float:
         """The level whose mean rate is the one given. It is never below the best estimate."""

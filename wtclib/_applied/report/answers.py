@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from ..._base.errors import DataWarning
@@ -25,6 +26,7 @@ class Answers:
     asked: tuple[float, ...]  # the periods that the user gave; the last is the headline's
     year: float | None
     level: float | None  # whose period is wanted
+    _levels: dict[float, Interval] = field(default_factory=dict, init=False)  # by period, as each takes a search
 
     @property
     def unit(self) -> str:
@@ -41,15 +43,25 @@ class Answers:
         """The usual ones that the fit can answer, and those that were asked for."""
         fit = self.fit
         usual = USUAL_YEARS if fit.rate else [round(share * fit.record.count) for share in _RECORD_LENGTHS]
-        shortest = 1 / (fit.points["probability"].iloc[-1] * (fit.rate or 1))
-        return sorted(
-            {*(period for period in usual if period > shortest), *(self.asked if fit.rate else ()), self.period}
-        )
+        shortest = shortest_period(fit)
+        answerable = [period for period in usual if period > shortest]
+        return sorted({*answerable, *(self.asked if fit.rate else ()), self.period})
 
     def level_at(self, period: float) -> Interval:
+        if period not in self._levels:
+            with quietly():
+                self._levels[period] = self._find_level(period)
+        return self._levels[period]
+
+    @cached_property
+    def period_of_level(self) -> Interval | None:
+        with quietly():
+            return self._find_period()
+
+    def _find_level(self, period: float) -> Interval:
         return self.fit.return_level(period, year=self.year) if self.fit.rate else self.fit.isf(1 / period)
 
-    def period_of_level(self) -> Interval | None:
+    def _find_period(self) -> Interval | None:
         if self.level is None:
             return None
         if self.fit.rate:
@@ -61,12 +73,7 @@ class Answers:
         with quietly():
             has_design = self.fit.pareto_weight is not None
             design = self.fit.design_level(period, year=self.year) if has_design else None
-            return {
-                "period": period,
-                "unit": self.unit,
-                **ends_of(self.level_at(period)),
-                "design_level": finite(design),
-            }
+        return {"period": period, "unit": self.unit, **ends_of(self.level_at(period)), "design_level": finite(design)}
 
     def usual_levels(self) -> dict[str, float]:
         is_comparable = self.fit.pareto_weight is not None and self.fit.trend is None
@@ -79,13 +86,18 @@ class Answers:
             raise ValueError("A year needs a trend, and so dates or a rate. Leave it out.")
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DataWarning)
-            self.level_at(max(self.period, *self.asked) if self.fit.rate and self.asked else self.period)
-            self.period_of_level()
+            self._find_level(max(self.period, *self.asked) if self.fit.rate and self.asked else self.period)
+            self._find_period()
         notes = [*self.fit.notes, *(caution(str(one.message)) for one in caught if one.category is DataWarning)]
         if not self.fit.rate:
             unanswered = [period for period in self.asked if period != DEFAULT_YEARS]
             notes += [caution(f"There is no {one:g}-year level, as that needs dates or a rate.") for one in unanswered]
         return gravest_first(notes)
+
+
+def shortest_period(fit: Fit) -> float:
+    """That of the least fitted value: in years or, for a record with no rate, in values."""
+    return 1 / (fit.points["probability"].iloc[-1] * (fit.rate or 1))
 
 
 def quietly() -> warnings.catch_warnings:

@@ -28,7 +28,6 @@ from .report import summary_of
 
 _CHOICES = ("estimator", "p", "k", "rule")  # the options of `fit` that move the curves, and not the axes
 _OF_THE_RECORD = ("kind", "rate", "start", "censored", "counts")
-_BEYOND = 20  # times the length of the record, to which the levels are drawn
 _DATA = Look("0.15", "data", dots=3.5)
 _DEFAULT, _AUTO_P = "automatic", "PowerMean, p from the data"
 _FILE_BOXES = {
@@ -98,11 +97,8 @@ def _paths(result: Fit, default: Fit) -> tuple[Frame, list[Curve]]:
     """The chosen estimator's path and the classic one, with the estimate and its interval."""
     last = len(default.points) - 1
     frame = Frame(K_LABEL, (0, last), r"estimate of $\theta$", (0, 2.5 * default.theta))
-    k, theta, shade = (
-        thinned_ranks(last, geometric=100, even=500),
-        result.confidence_interval(),
-        figures.colour_of(result),
-    )
+    k = thinned_ranks(last, geometric=100, even=500)
+    theta, shade = result.confidence_interval(), figures.colour_of(result)
     band = Curve(
         [0, last, last, 0], [theta.low, theta.low, theta.high, theta.high], Look(shade, "95% interval", fill=0.2)
     )
@@ -131,7 +127,7 @@ def _plain_periods(ax: Axes) -> None:
 def _frame_of_levels(default: Fit) -> Frame:
     """It has room for a curve that rises half as far again as the default one."""
     points = figures.plotted_values(default)
-    periods = points["period"].min(), _BEYOND * points["period"].max()
+    periods = points["period"].min(), figures.BEYOND * points["period"].max()
     first, reach = points["value"].iloc[-1], (default.isf(1 / periods[1]).estimate, points["value"].iloc[0])
     rise = max(np.subtract(reach, first), key=abs)  # downwards, for the lower tail
     low, high = sorted((first - 0.15 * rise, first + 1.5 * rise))

@@ -1,6 +1,5 @@
 """Diagnostics of a fit: the figures that say whether to trust it."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +10,6 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ..._base.errors import DataWarning
 from ..._base.labels import plain_plot_text
 from ..._base.validate import Floats
 from ..._kernels.log_scale import thinned_ranks
@@ -20,11 +18,13 @@ from ...plots._figures import paths
 from ...plots._style import TRUTH, axes_or_new, colour, style
 from ..fitting.interval import Interval
 from ..fitting.result import Fit
+from .answers import quietly, shortest_period
+from .tables import with_unit
 
 _DATA: dict[str, Any] = {"marker": "o", "linestyle": "", "markersize": 3, "color": "0.15", "markeredgewidth": 0}
 _CENSORED: dict[str, Any] = {"marker": "2", "linestyle": "", "color": "#D55E00", "label": "censored: at least this"}
 _LEAST_T = 0.03  # lower rarities would stretch the Weibull plot, and say nothing of the tail
-_BEYOND = 20  # times the length of the record, to which the levels are drawn
+BEYOND = 20  # times the length of the record, to which the levels are drawn
 _PERIODS = 21
 _LEAST_ROOM, _MOST_ROOM = 2, 5  # for the band, as multiples of the height of the curve and the data
 _MARGIN = 1.03  # above the top of the interval that the report quotes
@@ -135,8 +135,8 @@ def return_levels(fit: Fit, *, years: float = 100, year: float | None = None, ax
     With a trend, the curve and the events are moved to `year`, by default the record's last.
     """
     ax, points, shade = axes_or_new(ax), plotted_events(fit, year), colour_of(fit)
-    periods = plotted_periods(fit, years)
-    with warnings.catch_warnings(action="ignore", category=DataWarning):
+    periods = _periods_drawn(points["period"], years if fit.rate else 0)
+    with quietly():
         level = fit.return_level(periods, year=year) if fit.rate else fit.isf(1 / periods)
         design = None if fit.events is None else fit.design_level(periods, year=year)
     ax.fill_between(periods, level.low, level.high, color=shade, alpha=0.2, linewidth=0, label="95% interval")
@@ -165,10 +165,9 @@ def _cut_off_a_wide_band(ax: Axes, values: pd.Series, level: Interval, quoted_hi
     ax.set_ylim(lowest - 0.05 * height, min(ax.get_ylim()[1], ceiling))
 
 
-def plotted_periods(fit: Fit, years: float) -> Floats:
+def _periods_drawn(shown: pd.Series, years: float) -> Floats:
     """From that of the least event shown to far beyond the record, and beyond `years`."""
-    shown = plotted_events(fit)["period"]
-    longest = max(_BEYOND * shown.iloc[0], 2 * years if fit.rate else 0)
+    longest = max(BEYOND * shown.iloc[0], 2 * years)
     return np.geomspace(shown.iloc[-1], longest, _PERIODS)
 
 
@@ -180,7 +179,7 @@ def plotted_events(fit: Fit, year: float | None = None) -> pd.DataFrame:
         return points.assign(period=points["period"] / (fit.rate or 1))
     model = fit._models.years
     events = events.assign(value=scale.original(model.events.sizes + model.trend.shift(year)), period=events["years"])
-    is_answered = events["period"] > 1 / (fit.points["probability"].iloc[-1] * (fit.rate or 1))
+    is_answered = events["period"] > shortest_period(fit)
     return events[events["fitted"] & is_answered]
 
 
@@ -228,7 +227,7 @@ def for_report(fit: Fit, years: float, year: float | None, unit: str) -> tuple[F
     """The plot of levels, and the three panels on theta."""
     levels, theta = Figure(figsize=(9, 4)), Figure(figsize=(12, 3.7))
     ax = return_levels(fit, years=years, year=year, ax=levels.subplots())
-    ax.set(title="", ylabel=plain_plot_text(f"level ({unit})" if unit else "level"))
+    ax.set(title="", ylabel=plain_plot_text(with_unit("level", unit)))
     for draw, panel in zip((weibull_qq, fit_paths, local_slopes), theta.subplots(1, 3), strict=True):
         draw(fit, ax=panel)
     return levels, theta

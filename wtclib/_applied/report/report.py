@@ -15,7 +15,7 @@ from ..fitting.interval import digits_for, short
 from ..fitting.result import Fit
 from ..notes import Note, Severity
 from . import page, tables
-from .answers import Answers, ends_of, quietly
+from .answers import Answers, ends_of
 
 _ALERTS = {Severity.GRAVE: ("WARNING", "#D55E00", "#fdece0"), Severity.CAUTION: ("Caution", "#E69F00", "#fdf5e3")}
 _ABOUT_THETA = (
@@ -91,8 +91,7 @@ class Report:
         """The level, which one to build to, and what others would get."""
         fit, answers, period = self._fit, self._answers, self._answers.period
         passed, low = ("exceeded", "") if fit.tail == "upper" else ("undercut", "low ")
-        with quietly():
-            level, other_period = answers.level_at(period), answers.period_of_level()
+        level, other_period = answers.level_at(period), answers.period_of_level
         digits, unit = digits_for(level.estimate, level.high - level.low), f" {self._unit}".rstrip()
         with_unit = str(level).replace(" (", f"{unit} (", 1)
         if fit.rate:
@@ -171,8 +170,7 @@ class Report:
         fit, answers, interval = self._fit, self._answers, self._fit.confidence_interval()
         start, end = fit.record.period or (None, None)
         by_period = {row["period"]: row for row in self._rows}
-        with quietly():
-            period = answers.period_of_level()
+        period = answers.period_of_level
         copied = ("p", "k", "method", "rule", "n", "n_missing", "n_nonpositive", "max", "tail")
         return {
             "format_version": 1,
@@ -216,9 +214,8 @@ class Report:
 
     def _html(self, plot_of_levels: str, panels: str) -> str:
         notes = "".join(f"<li>{plain_html(note.text)}</li>" for note in self._alert_and_rest()[1])
-        unit = f" ({self._unit})" if self._unit else ""
         parts = [
-            f"<h2>{plain_html(self._title + unit)}</h2>",
+            f"<h2>{plain_html(tables.with_unit(self._title, self._unit))}</h2>",
             self._summary_html(),
             page.table(*tables.of_levels(self._rows, self._unit)),
             plot_of_levels,

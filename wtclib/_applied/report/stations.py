@@ -53,7 +53,7 @@ class StationTable:
 
     def save(self, path: Path) -> None:
         header, rows = self._cells()
-        title = (self.title or self.source) + (f" ({self.unit})" if self.unit else "")
+        title = tables.with_unit(self.title or self.source, self.unit)
         body = [f"<h2>{plain_html(title)}</h2><p>{plain_html(self._opening())}</p>"]
         body.append(page.table(header, [row + [""] * (len(header) - len(row)) for row in rows]))
         if self.fitted:

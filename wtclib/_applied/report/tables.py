@@ -21,14 +21,14 @@ def of_levels(rows: list[dict[str, Any]], unit: str) -> Table:
     def number(value: float | None) -> str:
         return "n/a" if value is None else short(value, digits)
 
-    header = [f"Return period ({middle['unit']})", _with_unit("Best estimate", unit), "95% interval"]
+    header = [f"Return period ({middle['unit']})", with_unit("Best estimate", unit), "95% interval"]
     cells = [
         [f"{r['period']:,.10g}", number(r["estimate"]), f"{number(r['low'])} to {number(r['high'])}"] for r in rows
     ]
     if middle["design_level"] is None:
         return header, cells
     with_design = [[*line, number(row["design_level"])] for line, row in zip(cells, rows, strict=True)]
-    return [*header, _with_unit("Design level", unit)], with_design
+    return [*header, with_unit("Design level", unit)], with_design
 
 
 def of_events(fit: Fit, unit: str) -> Table:
@@ -37,23 +37,28 @@ def of_events(fit: Fit, unit: str) -> Table:
     if events is None:
         events = pd.DataFrame({"recorded": record.values, "time": record.times, "censored": record.censored})
     events = events.dropna(subset="recorded").sort_values("recorded", ascending=fit.tail == "lower", kind="stable")
+    step = "D" if record.times is None else _coarsest_step(record.times)
     rows = [
-        [f"{rank}", _date(event.time, fit), f"{'at least ' * bool(event.censored)}{event.recorded:,.6g}"]
+        [f"{rank}", _date(event.time, step), f"{'at least ' * bool(event.censored)}{event.recorded:,.6g}"]
         for rank, event in enumerate(events.head(_LISTED_EVENTS).itertuples(), start=1)
     ]
-    header = ["Rank", "Date", _with_unit("Value", unit)]
+    header = ["Rank", "Date", with_unit("Value", unit)]
     return (header, rows) if record.times is not None else (header[::2], [row[::2] for row in rows])
 
 
-def _date(time: Any, fit: Fit) -> str:
+def _coarsest_step(times: Any) -> str:
+    """Years, months or days, if that shows every time in full; otherwise minutes."""
+    known = times[~np.isnat(times)]
+    return next((step for step in "YMD" if (known == known.astype(f"datetime64[{step}]")).all()), "m")
+
+
+def _date(time: Any, step: Any) -> str:
     if pd.isna(time):
         return "not known"
-    times = fit.record.times[~np.isnat(fit.record.times)]
-    coarsest: Any = next((step for step in "YMD" if (times == times.astype(f"datetime64[{step}]")).all()), "m")
-    return np.datetime_as_string(time.to_datetime64(), coarsest).replace("T", " ")
+    return np.datetime_as_string(time.to_datetime64(), step).replace("T", " ")
 
 
-def _with_unit(name: str, unit: str) -> str:
+def with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
