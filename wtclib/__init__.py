@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.3.0"
 
 # Names load on first use, so that `wtc --help` does not wait for NumPy, pandas and numba.
-_MODULES = ["checks", "datasets", "estimators", "explorers", "league", "models", "paper", "parameters", "plots"]
-_MODULES += ["rivals", "theory"]
+_MODULES = ["checks", "datasets", "estimators", "exact", "explorers", "league", "models", "paper", "parameters"]
+_MODULES += ["plots", "rivals", "theory"]
 _NAMES = {
     "estimators": ["Estimator", "MeanOfOrder", "PowerMean", "hill", "mean_of_order", "power_mean"],
     "_base.errors": ["DataWarning", "EstimatorError", "ReadError", "StoreError", "UndefinedEstimateWarning"],

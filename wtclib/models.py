@@ -211,7 +211,9 @@ class HalfNormal(_Parametric):
     theta = 0.5
 
     def inverse_hazard(self, t: ArrayLike) -> Floats:
-        return -self.scale * special.ndtri_exp(-np.asarray(t, dtype=float) - math.log(2))
+        t = np.asarray(t, dtype=float)
+        near_zero = math.sqrt(2) * special.erfinv(-np.expm1(-t))  # where t would be lost beside ln 2
+        return self.scale * np.where(t < 0.5, near_zero, -special.ndtri_exp(-t - math.log(2)))[()]
 
     def _derivative(self, t: Floats) -> Floats:
         return self.scale * _normal_mills_ratio(self.inverse_hazard(t) / self.scale)

@@ -13,6 +13,7 @@ import numpy as np
 
 from .validate import Floats
 
+_FOOT = 1e-4  # below this t, exp(-t) has fewer than twelve of its digits
 _BODY = 8.0  # up to this t, even 1 - cdf has twelve digits left
 _PROBES = 8  # values of t that are tested in a call, the largest among them
 _TOLERANCE = 1e-6  # in t, which is a relative error of the probability
@@ -35,6 +36,7 @@ class ScipyTail:
     """One face for SciPy's two kinds of distribution: the frozen ones, and those since version 1.15."""
 
     name: str
+    ppf: Callable[[Any], Floats]
     isf: Callable[[Any], Floats]
     sf: Callable[[Any], Floats]
     logsf: Callable[[Any], Floats]
@@ -48,6 +50,7 @@ class ScipyTail:
             arguments = [*map(str, law.args), *(f"{name}={value}" for name, value in law.kwds.items())]
             return cls(
                 name=f"{law.dist.name}({', '.join(arguments)})",
+                ppf=law.ppf,
                 isf=law.isf,
                 sf=law.sf,
                 logsf=law.logsf,
@@ -59,6 +62,7 @@ class ScipyTail:
         if is_newer_kind(law) and not isinstance(law, type) and not discrete:
             return cls(
                 name=" ".join(str(law).split()),
+                ppf=law.icdf,
                 isf=law.iccdf,
                 sf=law.ccdf,
                 logsf=law.logccdf,
@@ -100,7 +104,10 @@ class ScipyTail:
         )
 
     def _by_isf(self, t: Floats) -> Floats:
-        return self.isf(np.exp(-t))
+        x = np.array(self.isf(np.exp(-t)))
+        if (is_low := t < _FOOT).any():
+            x[is_low] = self.ppf(-np.expm1(-t[is_low]))
+        return x[()]
 
     def _by_bisection(self, log_survival: Callable[[Floats], Floats], t: Floats) -> Floats:
         """Solve log_survival(x) = -t."""

@@ -4,11 +4,13 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import zeta
+from scipy.special import exp1, zeta
 
 from .._base.validate import Floats
 
 _SERIES_BELOW = 0.1  # |p|
+_PLAIN_TERMS = 200  # at each end of a long sum
+_PARABOLA_BELOW = 1e-8  # |x|
 
 
 def log_spacings(descending: Floats) -> Floats:
@@ -32,6 +34,40 @@ def log_log_spacings(n: int, count: int) -> Floats:
     """The log-spacings of the exponential plotting positions ln((n+1)/i), as one row."""
     k = np.arange(1.0, count + 1)
     return np.log1p(np.log1p(1 / k) / log_ratio(n + 1, k + 1))[None]
+
+
+def mean_run(n: int, k: int) -> float:
+    """The denominator of G at one k, at a cost that does not depend on k.
+
+    It is the mean of ln(t_i/t_(k+1)) over i <= k, where t_i = ln((n+1)/i). These terms bend sharply only near i = 0
+    and i = n, so those in the middle are summed by the formula of Euler and Maclaurin.
+    """
+    lowest = log_ratio(n + 1, float(k + 1))
+
+    def term(i: Any) -> Any:
+        return np.log1p(log_ratio(k + 1, i) / lowest)
+
+    def sum_up_to(i: float) -> float:
+        """Apart from a constant: the integral of the terms, less 1/24 of their slope."""
+        t = log_ratio(n + 1, i)
+        return i * (term(i) + np.exp(t) * exp1(t)) + 1 / (24 * i * t)
+
+    if k <= 2 * _PLAIN_TERMS:
+        return float(term(np.arange(1.0, k + 1)).mean())
+    first = np.arange(1.0, _PLAIN_TERMS + 1)
+    middle = sum_up_to(k - _PLAIN_TERMS + 0.5) - sum_up_to(_PLAIN_TERMS + 0.5)
+    return float(term(first).sum() + middle + term(k + 1 - first).sum()) / k
+
+
+def exp_above_tangent(x: Floats) -> Floats:
+    """exp(x) - 1 - x, with eight correct digits however small x is."""
+    return np.where(np.abs(x) < _PARABOLA_BELOW, x * x / 2, np.expm1(x) - x)
+
+
+def log_sum_exp(x: Floats) -> Floats:
+    """Along the last axis. SciPy's function of this name takes ten times as long on a small array."""
+    largest = x.max(axis=-1)
+    return largest + np.log(np.exp(x - largest[..., None]).sum(axis=-1))
 
 
 def log_gamma_1p(p: float) -> float:

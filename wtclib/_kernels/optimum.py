@@ -1,0 +1,89 @@
+"""The search for the k and the p of least exact RMSE: first on a sketch, and then on accurate values."""
+
+from __future__ import annotations
+
+import math
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._base.validate import Floats
+from . import search
+
+if TYPE_CHECKING:
+    from ..exact import Moments, Problem
+
+_SKETCH_TOLERANCE = 2e-3  # as a share of theta
+
+
+def sketch(problem: Problem, levels: Any, *, finite_order: float = 2.5) -> Floats:
+    """The means and standard deviations at rising k: quickly, and well enough for a picture.
+
+    Both are given as inf where the moment of `finite_order` is infinite. The default spares the last few k with a
+    finite RMSE, which is huge there, and slow to compute.
+    """
+    theta = problem.model.theta
+
+    @np.errstate(invalid="ignore", over="ignore")
+    def look_alike(one: Floats, other: Floats) -> Any:
+        leeway = np.fmax(1, problem.rmse(one) / theta) ** 2  # an error above theta is in no picture, and no optimum
+        return ~(np.abs(one - other) > _SKETCH_TOLERANCE * theta * leeway).any(axis=0)
+
+    def at(k: int) -> Floats:
+        values = problem.roughly_at(k)
+        return np.full(2, np.inf) if np.isinf(values).any() else values
+
+    is_defined = problem.is_defined(levels)
+    values = np.tile(np.where(is_defined, np.inf, np.nan), (2, 1))
+    if (is_needed := is_defined & problem.may_be_finite(levels, finite_order)).any():
+        values[:, is_needed] = search.interpolated(at, problem.n, levels[is_needed], look_alike)
+    return values
+
+
+def over_k(problem: Problem) -> Moments:
+    """Go down from each dip of a sketch that might be the lowest."""
+    at, theta = cache(problem.at), problem.model.theta
+
+    def rmse(k: int) -> float:
+        return problem.rmse(at(k))
+
+    levels = search.spread(problem.n, problem.last_k, spacing=0.05)
+    mean, sd = sketched = sketch(problem, levels, finite_order=2)
+    best_k, least = 1, math.inf
+    for dip in search.dips(problem.rmse(sketched)):
+        nearby = mean[max(dip - 1, 0) : dip + 2]  # the bias may pass through zero between two levels
+        doubt = np.nanmax(np.abs(nearby - mean[dip])) + 2 * _SKETCH_TOLERANCE * theta
+        least_bias = max(abs(mean[dip] - theta) - doubt, 0)
+        if math.hypot(least_bias, 0.95 * sd[dip]) < least:
+            k = search.descend(rmse, levels[dip], problem.n, problem.last_k, first_share=0.02)
+            if rmse(k) < least:
+                best_k, least = k, rmse(k)
+    return problem.result(best_k, at(best_k))
+
+
+def over_p_and_k(problem: Problem) -> Moments:
+    """With the best p at each k, the RMSE is a smooth function of k, with none of the narrow dips of a single p."""
+    best_powers: dict[int, float] = {}
+
+    @cache
+    def least_squared_error(k: int, *, is_rough: bool) -> float:
+        def squared_error(p: float) -> float:
+            rival = problem.with_p(p)
+            return rival.rmse(rival.roughly_at(k) if is_rough else rival.at(k)) ** 2
+
+        nearest = min(best_powers, key=lambda other: abs(other - k), default=None)
+        start = problem.estimator.p if nearest is None else best_powers[nearest]
+        accuracy = (0.1 if is_rough else 0.003) / math.sqrt(k)  # as the valley narrows with the noise
+        with np.errstate(over="ignore"):
+            best_powers[k], least = search.minimum(squared_error, start, problem.powers, accuracy)
+        return least
+
+    rough, accurate = partial(least_squared_error, is_rough=True), partial(least_squared_error, is_rough=False)
+    descend = partial(search.descend, n=problem.n, last=problem.last_k)
+    levels = search.spread(problem.n, problem.last_k, spacing=1)
+    dips = levels[search.dips(np.array([rough(k) for k in levels.tolist()]))]
+    bottoms = [descend(rough, k, first_share=0.3, last_share=0.03) for k in dips]
+    k = descend(accurate, min(bottoms, key=rough, default=1), first_share=0.02, last_share=0.001)
+    best = problem.with_p(best_powers[k])
+    return best.result(k, best.at(k))
