@@ -114,6 +114,7 @@ def test_a_billion_excesses_by_the_taylor_series(estimator):
     assert_moments(exact.moments(estimator, PARETO, 3 * k, k), factor * mean, factor * sd)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "shape, p, n",
     [(1, 30, 2), (0.5, 12, 5), (1, -0.25, 2), (1, -0.495, 2), (2, -8.9, 10), (1, -30, 100), (1, -30, 1000)],

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import wtclib as wtc
@@ -68,3 +69,38 @@ def test_every_spelling_of_a_model():
 def test_unknown_model():
     with pytest.raises(ValueError, match="half_normal"):
         paper.run(models=["Gamma(2)"])
+
+
+@pytest.fixture(scope="module")
+def beside():
+    return paper.compare_exact(sizes=[100])
+
+
+def test_the_exact_values_confirm_the_published_ones(beside):
+    is_finite = np.isfinite(beside["rmse_exact"])
+    assert beside.loc[~is_finite, ["model", "row"]].values.tolist() == [["gumbel", 8]]
+    assert (beside.loc[is_finite, ["mean_z", "rmse_z"]].abs() < 4).all(axis=None)
+
+
+@pytest.mark.slow
+def test_the_exact_monte_carlo_errors_are_those_of_a_simulation(beside):
+    """An error that is estimated from 200,000 samples is itself within about 2%."""
+    rows = beside.query("model == 'half_normal'")
+    study = wtc.simulate(paper.MODELS["half_normal"], paper.ESTIMATORS["half_normal"], 100, 200_000, rng=1)
+    both = rows.merge(study.curves, on=["estimator", "k"], suffixes=("", "_simulated"))
+    for column in ("mean_mcse", "rmse_mcse"):
+        assert np.allclose(both[column], both[f"{column}_simulated"] * np.sqrt(40), rtol=0.06)
+
+
+def test_no_published_k_beats_the_exact_best(beside):
+    both = paper.exact_tables(models=["gumbel", "gamma"], sizes=[100]).merge(beside, on=["model", "row"])
+    assert both["rmse"].isna().tolist() == [False] * 15 + [True]
+    assert (both["rmse"] <= both["rmse_exact"])[:15].all()
+    assert (both["rmse"] > 0.97 * both["rmse_exact"])[:15].all()
+
+
+def test_the_exact_tables_have_the_papers_gumbel_counts():
+    counts = paper.published().query("model == 'gumbel'").groupby("n")["n_used"].first().to_dict()
+    assert counts == paper._exact._GUMBEL_COUNTS
+    for n, count in counts.items():  # the least of 5,000 counts strays by some 0.15 sqrt(n)
+        assert abs(paper._exact._usual_gumbel_count(n) - count) < 0.45 * np.sqrt(n)

@@ -81,17 +81,44 @@ def main() -> None:
 @click.option("--seed", type=click.IntRange(0), help="[default: 999]")
 @click.option("--generator", type=click.Choice(["R", "numpy"]), help="[default: R]")
 @click.option("--jobs", "n_jobs", type=int, help="Cores to use.  [default: all]")
-def reproduce(out: Path, **options: Any) -> None:
+@click.option("--exact", is_flag=True, help="Compute the tables as integrals, with no random numbers.")
+def reproduce(out: Path, exact: bool, **options: Any) -> None:
     """Run the paper's study and compare it with the published tables.
 
     Writes tables.csv, LaTeX tables, PDF figures, the executed notebook and an HTML copy. With the paper's
     seed, generator and replications, the exit status is 1 if any published number differs.
+
+    With --exact it writes exact.html, and tables whose names begin with exact_. The exit status is then 1 if a
+    published number is more than four Monte Carlo errors from its exact value.
     """
+    parameters = {key: value for key, value in options.items() if value is not None}
+    if exact:
+        _reproduce_exactly(out, parameters)
+    else:
+        _reproduce_by_simulation(out, parameters)
+
+
+def _reproduce_exactly(out: Path, given: dict[str, Any]) -> None:
+    for name in ("replications", "seed", "generator"):
+        if name in given:
+            raise click.UsageError(f"--exact draws no samples, so it takes no --{name}. Leave one of them out.")
+
+    from . import paper, parameters
+    from .paper._exact_page import PAGE, reproduce_exactly
+
+    models = parameters.names("models", given.get("models", list(paper.MODELS)))
+    sizes = parameters.integers("sizes", given.get("sizes", paper.SIZES))
+    result = reproduce_exactly(out, models, sizes, given.get("n_jobs", -1), progress=sys.stderr.isatty())
+    click.echo("\n".join([*result["findings"], f"The tables are in {out}; {PAGE} shows them."]))
+    if result["different"]:
+        raise click.ClickException(f"{result['different']} number(s) differ; see {out / 'exact_comparison.csv'}.")
+
+
+def _reproduce_by_simulation(out: Path, parameters: dict[str, Any]) -> None:
     from ._course.running import reproduce
 
     if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
         click.echo("NUMBA_DISABLE_JIT is set, which makes the study hundreds of times slower.", err=True)
-    parameters = {key: value for key, value in options.items() if value is not None}
     result = reproduce(out, parameters, progress=sys.stderr.isatty())
     click.echo(f"{result['summary']}\nTables, figures and the notebook are in {out}")
     if result["exact"] and result["different"]:

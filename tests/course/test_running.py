@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 
@@ -10,6 +11,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+import wtclib as wtc
 from wtclib._cli import main
 from wtclib._course import notebooks, running
 
@@ -98,3 +100,52 @@ def test_odd_folder_names_and_a_narrow_console(tmp_path, gusts):
     result = wtc_command("fit", "gusts.csv", "--column=hg", "--missing=999", "--report=~/gusts.csv")
     assert "overwrite the data" in result.stderr
     assert gusts.read_bytes() == data
+
+
+def test_reproduce_exactly_draws_nothing_and_keeps_a_simulations_files(tmp_path, monkeypatch):
+    assert run("reproduce", "--out", tmp_path, *SMALL).exit_code == 0
+    before = {path: path.read_bytes() for path in tmp_path.glob("[!.]*")}
+    monkeypatch.setattr(wtc.models.Model, "sample", None)
+    result = run("reproduce", "--exact", "--out", tmp_path, "--models", "gumbel", "--sizes", "100")
+    assert result.exit_code == 0
+    assert result.stdout.startswith("7 of 7 published means")
+    assert "no finite RMSE: Gumbel, MeanOfOrder(p=-25, GG), n = 100." in result.stdout
+    assert all(path.read_bytes() == content for path, content in before.items())
+    assert len(pd.read_csv(tmp_path / "exact_tables.csv")) == len(pd.read_csv(tmp_path / "exact_comparison.csv")) == 8
+    assert json.loads((tmp_path / "exact_summary.json").read_text())["format_version"] == 1
+    assert "neither R's generator nor our guess" in (tmp_path / "exact.html").read_text("utf-8")
+    if shutil.which("pdflatex"):
+        subprocess.run(
+            ["pdflatex", "-halt-on-error", "exact_tables.tex"], cwd=tmp_path, check=True, capture_output=True
+        )
+
+
+def test_reproduce_exactly_fails_when_a_number_is_far_off(tmp_path, monkeypatch):
+    wrong = wtc.paper.published()
+    wrong.loc[0, "mean"] += 0.01
+    monkeypatch.setattr("wtclib.paper._exact.published", lambda: wrong)
+    result = run("reproduce", "--exact", "--out", tmp_path, "--models", "exponential", "--sizes", "100")
+    assert (result.exit_code, "1 number(s) differ" in result.stderr) == (1, True)
+
+
+def test_reproduce_exactly_at_a_size_that_the_paper_lacks(tmp_path):
+    result = run("reproduce", "--exact", "--out", tmp_path, "--models", "gumbel,weibull", "--sizes", "20")
+    assert (result.exit_code, result.stdout[:19]) == (0, "No published number")
+    assert "Gumbel, PowerMean(p=1, G), n = 20" in result.stdout
+    assert pd.read_csv(tmp_path / "exact_tables.csv")["model"].tolist() == ["weibull"] * 8 + ["gumbel"] * 8
+
+
+@pytest.mark.parametrize(
+    "option, message",
+    [
+        ("--seed=1", "takes no --seed"),
+        ("--sizes=5", "at least 20"),
+        ("--sizes=100,100", "each once"),
+        ("--models=x", "six"),
+    ],
+)
+def test_reproduce_exactly_with_a_bad_option(tmp_path, option, message):
+    result = run("reproduce", "--exact", "--out", tmp_path / "out", option)
+    assert result.exit_code > 0
+    assert message in result.stderr
+    assert not (tmp_path / "out").exists()

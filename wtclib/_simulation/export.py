@@ -26,7 +26,7 @@ _CAPTIONS = {
 _DAGGER = " A dagger gives the number of replications that had no estimate at that level."
 
 FIGURES = "figure_*.pdf"
-_DOCUMENT = r"""\documentclass{article}
+DOCUMENT = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{longtable}
 \begin{document}
@@ -119,7 +119,7 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
 def tables_and_figures(study: Study, n: int | None) -> dict[str, bytes]:
     """The LaTeX and PDF files, by name."""
     files = {f"table_{column}.tex": Table(study, column).to_latex().encode() for column in ("mean", "rmse", "osf")}
-    files["tables.tex"] = _DOCUMENT.encode()
+    files["tables.tex"] = DOCUMENT.encode()
     for number, model in enumerate(study.design["models"], start=1):
         stem = re.sub(r"[^a-z0-9]+", "_", model.lower()).strip("_")[:60]
         files[f"figure_{number}_{stem}.pdf"] = _figure(study, model, n)

@@ -11,6 +11,7 @@ coefficient: a comparative study", arXiv:2310.01072. docs/reproducing.md gives t
 from ._claims import claims
 from ._compare import Comparison, bold_differences, compare, published
 from ._design import ESTIMATORS, MODELS, SIZES, run, tables
+from ._exact import compare_exact, exact_tables
 from ._save import save
 
 __all__ = [
@@ -21,6 +22,8 @@ __all__ = [
     "bold_differences",
     "claims",
     "compare",
+    "compare_exact",
+    "exact_tables",
     "published",
     "run",
     "save",

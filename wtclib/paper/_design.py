@@ -60,10 +60,7 @@ def run(
 
     `models` are keys of `MODELS`, or other spellings of the same models, such as "Gamma(0.75)".
     """
-    keys = [_key(model) for model in ([models] if isinstance(models, str) else models)]
-    sizes, seed = list(sizes), resolve_seed(rng)
-    if not keys or len(set(keys)) < len(keys):
-        raise ValueError(f"models must name one or more of {', '.join(MODELS)}, each once; got {keys}.")
+    keys, sizes, seed = model_keys(models), list(sizes), resolve_seed(rng)
     parts = [
         simulate(
             MODELS[key],
@@ -82,6 +79,13 @@ def run(
     optimal = pd.concat([part.optimal for part in parts], ignore_index=True)
     design = parts[0].design | merged | {"estimators": list(optimal["estimator"].unique()), "nonpositive": "common"}
     return Study(pd.concat([part.curves for part in parts], ignore_index=True), optimal, design)
+
+
+def model_keys(models: Iterable[str]) -> list[str]:
+    keys = [_key(model) for model in ([models] if isinstance(models, str) else models)]
+    if not keys or len(set(keys)) < len(keys):
+        raise ValueError(f"models must name one or more of {', '.join(MODELS)}, each once; got {keys}.")
+    return keys
 
 
 def _key(spelling: str) -> str:

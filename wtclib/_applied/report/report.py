@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ... import __version__
 from ..._base.labels import plain_html
 from ..._base.output_rule import user_path, write_page
+from ..._base.page_frame import framed
 from ..._base.validate import real
 from ..fitting.interval import digits_for, short
 from ..fitting.result import Fit
@@ -239,7 +240,7 @@ class Report:
         levels, theta = for_report(self._fit, self._answers.period, self._answers.year, self._unit)
         plot = page.image(levels, "Levels against their return period, with the recorded events")
         panels = page.image(theta, "Weibull plot, sample paths and local slopes") + f"<p>{_ABOUT_THETA}</p>"
-        write_page(user_path(path), page.page(self._title, self._html(plot, panels)))
+        write_page(user_path(path), framed(self._title, self._html(plot, panels)))
 
 
 def summary_of(fit: Fit) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 from ... import __version__
 from ..._base.labels import for_csv, plain_html, plain_plot_text
 from ..._base.output_rule import write_page
+from ..._base.page_frame import framed
 from ..files.matching import listing
 from ..fitting.interval import short
 from . import page, tables
@@ -61,7 +62,7 @@ class StationTable:
         body.append("<ul>" + "".join(f"<li>{plain_html(remark)}</li>" for remark in self._remarks()) + "</ul>")
         body += [page.section(name, page.table(*table)) for name, table in self._tables_of_levels().items()]
         body.append(f"<p>Computed with wtclib {__version__}, by the command: {plain_html(self.command)}</p>")
-        write_page(path, page.page(title, "\n".join(body)))
+        write_page(path, framed(title, "\n".join(body)))
 
     def _tables_of_levels(self) -> dict[str, tables.Table]:
         def heading(name: str, year: float | None) -> str:
