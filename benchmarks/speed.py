@@ -1,6 +1,6 @@
 """Speed and memory, as ratios measured in one run. Usage: python benchmarks/speed.py [PART ...]
 
-The parts are study, path, scaling, censored, explorers, fit, reading, waits and interrupts.
+The parts are study, path, scaling, censored, exact, explorers, fit, reading, waits and interrupts.
 The exit status is 1 if a figure is outside its bounds.
 """
 
@@ -51,6 +51,10 @@ def in_new_process(code: str, **environment: str) -> tuple[float, float]:
         [sys.executable, "-c", f"import wtclib as wtc; {code}{report}"], env=os.environ | environment
     )
     return time.perf_counter() - start, int(output.split()[-1]) / 1000
+
+
+def python(*arguments: Any) -> Callable[[], Any]:
+    return partial(subprocess.check_output, [sys.executable, *arguments], stderr=subprocess.DEVNULL)
 
 
 def direct_sums(logs: Any, estimators: Any) -> None:
@@ -122,10 +126,38 @@ def censored() -> None:
         show(f"A censored study over an uncensored one, {name}", with_censoring / without, "times", most=3)
 
 
+def exact() -> None:
+    estimator, model = wtc.PowerMean(0.7), wtc.models.Gamma(0.75)
+    moments = partial(wtc.exact.moments, estimator, model)
+    simulation = partial(wtc.simulate, model, estimator, 1000, 5000, rng=1, n_jobs=1, progress=False)
+    simulation()  # compiles, or loads the cache
+    curve, simulated = in_turns(partial(moments, 1000), simulation)
+    show("Exact moments for every k, n = 1000", curve, "s")
+    show("That over a simulation of 5,000 samples on one core", curve / simulated, "times", most=1.5)
+
+    small_levels, large_levels = (1, 100, 500, 999), (1, 100, 5 * 10**8, 10**9 - 1)
+    times = [
+        in_turns(partial(moments, 1000, small), partial(moments, 10**9, large), repeat=15)
+        for small, large in zip(small_levels, large_levels, strict=True)
+    ]
+    show("Exact moments for k = 100, n = 1000", times[1][0], "s")
+    slowest = max(large / small for small, large in times)
+    show("One k at n = 10^9 over n = 1000, the worst of k = 1, 100, n/2 and n - 1", slowest, "times", most=2)
+    show("The best p and k, n = 1000", seconds(partial(wtc.exact.best_p, wtc.PowerMean, model, 1000)), "s")
+
+    call = "wtc.exact.moments(wtc.PowerMean(0.7), wtc.models.Gamma(0.75), {})"
+    memory = max(in_new_process(call.format(size))[1] for size in ("1000", "10**6", "10**9, 5 * 10**8"))
+    show("Peak memory of exact moments, the most of these and of every k at n = 10^6", memory, "MB", most=300)
+
+    with tempfile.TemporaryDirectory() as folder:
+        command = ("-m", "wtclib", "reproduce", "--out", folder)
+        exactly, usual = in_turns(python(*command, "--exact"), python(*command), repeat=3)
+    show("`wtc reproduce --exact` over `wtc reproduce`", exactly / usual, "times", most=4)
+
+
 def redraws() -> None:
-    made = {
-        name: getattr(explorers, name)() for name in ("sample_paths", "monte_carlo", "amse", "limit_law", "censoring")
-    }
+    names = ("sample_paths", "monte_carlo", "amse", "limit_law", "exact_error", "censoring")
+    made = {name: getattr(explorers, name)() for name in names}
     made["your_data"] = explorers.your_data(wtc.datasets.seattle_rain())
     made["your_data"].controls["family"].value = "PowerMean"
     for name, explorer in made.items():
@@ -194,9 +226,6 @@ def reading() -> None:
 
 
 def waits() -> None:
-    def python(*arguments: Any) -> Callable[[], Any]:
-        return partial(subprocess.check_output, [sys.executable, *arguments], stderr=subprocess.DEVNULL)
-
     with tempfile.TemporaryDirectory() as folder:
         file, days = Path(folder, "daily.csv"), pd.date_range("1991", "2020-12-31", name="date")
         pd.Series(wtc.models.Weibull(2, 10).sample(len(days), rng=1).round(1), days, name="gust").to_csv(file)
@@ -265,6 +294,7 @@ if __name__ == "__main__":
         "path": path,
         "scaling": scaling,
         "censored": censored,
+        "exact": exact,
         "explorers": redraws,
         "fit": fit,
         "reading": reading,

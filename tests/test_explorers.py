@@ -2,10 +2,12 @@ import io
 
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 
 import wtclib as wtc
 from wtclib import explorers
+from wtclib.explorers import _exact
 
 MAKERS = [explorers.sample_paths, explorers.monte_carlo, explorers.amse, explorers.limit_law, explorers.censoring]
 
@@ -52,7 +54,7 @@ def test_all_controls_at_an_extreme_together(make, end, model):
     assert is_sentence(make(**settings | {"model": model, "family": "MeanOfOrder"}).message)
 
 
-@pytest.mark.parametrize("make", [*MAKERS, own_data])
+@pytest.mark.parametrize("make", [*MAKERS, explorers.exact_error, own_data])
 def test_nothing_is_cut_off_at_the_edges(make):
     pixels = plt.imread(io.BytesIO(make().snapshot().data))
     assert pixels[[0, -1]].min() == pixels[:, [0, -1]].min() == 1
@@ -86,7 +88,7 @@ def test_the_dip_at_the_optimal_p_has_its_whole_depth():
     assert min(curves[0].y) == pytest.approx(floor)
 
 
-@pytest.mark.parametrize("make", MAKERS)
+@pytest.mark.parametrize("make", [*MAKERS, explorers.exact_error])
 def test_no_slider_moves_the_axes(make):
     explorer = make()
     stage = explorer._stage
@@ -120,3 +122,64 @@ def test_one_output_holds_the_widget_and_its_picture():
     bundle, _ = explorer._repr_mimebundle_()
     assert "application/vnd.jupyter.widget-view+json" in bundle
     assert bundle["image/png"] == explorer.snapshot().data
+
+
+def curves_called(label, explorer, panel):
+    return [curve for curve in explorer._scene.panels[panel][1] if curve.look.label == label]
+
+
+def test_the_monte_carlo_explorer_draws_the_exact_curves():
+    explorer = explorers.monte_carlo(model="Weibull", shape=2.0, n=100, p=3)
+    (mean,), (rmse,) = (curves_called("exact", explorer, panel) for panel in (0, 1))
+    right = wtc.exact.moments(wtc.PowerMean(3), wtc.models.Weibull(2), 100, np.rint(100 * mean.x))
+    assert np.allclose([mean.y, rmse.y], [2 * right.mean, 2 * right.rmse], atol=0.003)
+    assert "exact curves end" in explorers.monte_carlo(model="Gumbel", n=100).message
+    assert "no exact curves" in explorers.monte_carlo(n=100, p=0.01).message
+
+
+def test_the_map_marks_the_three_optima():
+    explorer = explorers.exact_error(model="Exponential", n=100, p=2)
+    best = wtc.exact.best_p(wtc.PowerMean, wtc.models.Exponential(), 100)
+    (true,), (papers,) = (curves_called(label, explorer, 0) for label in ("true optimum", "the paper's choices"))
+    assert (true.x, true.y) == ([best.k / 100], [best.estimator.p])
+    assert (papers.x, papers.y) == ([0.68, 0.64, 0.68], [1, 0.75, 1.25])
+    assert curves_called("first-order theory", explorer, 0)[0].y == [1, 1]
+    (curve,) = curves_called("power mean, G", explorer, 1)
+    right = wtc.exact.moments(wtc.PowerMean(2), wtc.models.Exponential(), 100, np.rint(100 * curve.x))
+    assert np.allclose(curve.y, right.rmse, atol=0.003)
+
+
+@pytest.mark.parametrize("family, normalisation", [("PowerMean", "G"), ("MeanOfOrder", "GG")])
+def test_the_map_has_the_exact_rmse_between_its_nodes(family, normalisation):
+    problem = wtc.exact.Problem.of(getattr(wtc, family)(1, normalisation), wtc.models.HalfNormal(), 1000)
+    k = np.array([50, 300, 700])
+    powers, rmse = _exact._surface(problem, *_exact._POWERS[family, normalisation], k)
+    for p, drawn in zip(powers[8::30], rmse[8::30], strict=True):
+        right = wtc.exact.moments(problem.with_p(p).estimator, problem.model, 1000, k).rmse / 0.5
+        assert drawn == pytest.approx(np.minimum(right, 2), rel=0.03)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    "model, n, family, normalisation",
+    [
+        ("Gumbel", 100, "MeanOfOrder", "GG"),
+        ("Weibull", 10_000, "MeanOfOrder", "G"),
+        ("HalfLogistic", 2000, "PowerMean", "GG"),
+    ],
+)
+def test_the_map_at_its_extremes(model, n, family, normalisation):
+    explorer = explorers.exact_error(model=model, n=n, family=family, normalisation=normalisation)
+    for p in (*extremes(explorer.controls["p"]), 0.05):
+        explorer.controls["p"].value = p
+        assert explorer.message.startswith(f"At p = {p:g} ")
+        assert is_sentence(explorer.message)
+
+
+@pytest.mark.slow
+def test_the_slider_of_the_map_follows_the_family():
+    explorer = explorers.exact_error(p=-10, model="Exponential", n=100, family="MeanOfOrder", normalisation="GG")
+    assert "At p = -10 the least RMSE is 0.59" in explorer.message
+    explorer.controls["family"].value = "PowerMean"
+    assert explorer.message.startswith("At p = -0.95 ")

@@ -10,13 +10,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ._censoring import censoring
+from ._exact import exact_error
 from ._teaching import amse, limit_law, monte_carlo, sample_paths
 from ._widget import Explorer
 
 if TYPE_CHECKING:
     from .._applied.report.explorer import your_data
 
-__all__ = ["Explorer", "amse", "censoring", "limit_law", "monte_carlo", "sample_paths", "your_data"]
+__all__ = ["Explorer", "amse", "censoring", "exact_error", "limit_law", "monte_carlo", "sample_paths", "your_data"]
 
 
 def __getattr__(name: str) -> Any:

@@ -10,10 +10,12 @@ from scipy.special import ndtri
 
 from .. import models, parameters, theory
 from .._base.validate import Floats
+from .._kernels import optimum
 from .._kernels.log_scale import thinned_ranks
 from .._simulation.run import simulate
 from .._simulation.top_values import simulate_top
 from ..estimators import GeneralisedMean, MeanOfOrder, PowerMean
+from ..exact import Problem
 from ..plots._style import colour
 from ._scene import TRUTH, Curve, Frame, Look, Scene
 from ._widget import Explorer, menu, seed_box, slider, steps
@@ -25,13 +27,13 @@ _POINTS = 60  # of a smooth curve
 _REPLICATIONS, _BINS = 1000, 72  # of the limit law's histogram
 
 CLASSIC = Look("0.6", "classic G", width=1.2)
-_THEORY = Look("black", "first-order theory", width=1.2, dashes=(1, 1.6))
-_ALL_ORDERS = Look("0.5", "bias to all orders", width=1.2, dashes=(6, 1.6, 1, 1.6))
+THEORY = Look("black", "first-order theory", width=1.2, dashes=(1, 1.6))
+_EXACT = Look("black", "exact", width=1.1)
 _THETA = Curve([0, 1], [1, 1], TRUTH)
-_SHARE = "$k/n$, the share of the sample that is used"
-_PATHS = Frame(_SHARE, (0, 1), r"estimate / $\theta$", (0, 2))
-_MEAN = Frame(_SHARE, (0, 1), r"mean / $\theta$", (0.4, 1.6))
-_RMSE = Frame(_SHARE, (0, 1), r"RMSE / $\theta$", (0, 0.6))
+SHARE = "$k/n$, the share of the sample that is used"
+_PATHS = Frame(SHARE, (0, 1), r"estimate / $\theta$", (0, 2))
+_MEAN = Frame(SHARE, (0, 1), r"mean / $\theta$", (0.4, 1.6))
+RMSE = Frame(SHARE, (0, 1), r"RMSE / $\theta$", (0, 0.6))
 _AMSE_BY_K = Frame("$k$, as a power of $n$", (0, 1), r"AMSE / $\theta^2$", (1e-4, 10), yscale="log")
 _AMSE_BY_P = Frame("$p$", (-0.5, _LARGEST_P), r"least AMSE / $\theta^2$, up to $k = n/2$", (1e-4, 10), yscale="log")
 _LAW = Frame(r"$\sqrt{k}\,$(estimate $-\ \theta$) / $\theta$", (-8, 10), "density", (0, 0.7))
@@ -123,7 +125,7 @@ def _paths(model: models.Model, estimator: GeneralisedMean, n: int, seed: int) -
 
 
 def monte_carlo(**initial: Any) -> Explorer:
-    """Simulated mean and RMSE against k, with the first-order theory over them.
+    """Simulated mean and RMSE against k, with the exact values and the first-order theory over them.
 
     Controls: model, shape, shift, family, normalisation, p, n, replications, seed.
     """
@@ -141,21 +143,33 @@ def _study(model: models.Model, estimator: GeneralisedMean, n: int, replications
         raise ValueError("Some samples have too few positive values. Raise n or the shift.")
     k, theta, factor = defined["k"].to_numpy(), model.theta, theory.variance_factor(estimator)
     best = study.optimal.iloc[0]
+    bias = theory.bias(estimator, theta, n, k, B=model.B)
+    first_order = theta + bias, np.sqrt(bias**2 + theta**2 * factor / k)
+    exact, on_exact = _exact_curves(estimator, model, n, k)
 
-    def mean_and_rmse(bias: Floats, look: Look) -> tuple[Curve, Curve]:
-        return Curve(k / n, 1 + bias / theta, look), Curve(k / n, np.sqrt((bias / theta) ** 2 + factor / k), look)
-
-    pairs = [mean_and_rmse(theory.bias(estimator, theta, n, k, B=model.B), _THEORY)]
-    if math.isfinite(factor):
-        pairs.append(mean_and_rmse(theory.noise_free_bias(estimator, model, np.log(n / k)), _ALL_ORDERS))
     panels = []
-    for side, (frame, column) in enumerate(((_MEAN, "mean"), (_RMSE, "rmse"))):
-        simulated = Curve(k / n, defined[column].to_numpy() / theta, look_of(estimator, width=2))
-        optimum = Curve([best["k"] / n], [best[column] / theta], Look(colour(estimator), dots=7))
-        panels.append((frame, [_THETA, simulated, *(pair[side] for pair in pairs), optimum]))
-    said = f"The least RMSE is {best['rmse']:.3f} ± {best['rmse_mcse']:.3f}, at k = {best['k']} (the dots)."
-    said += " The theory has no RMSE here: v(p) is infinite." * math.isinf(factor)
+    for side, (frame, column) in enumerate(((_MEAN, "mean"), (RMSE, "rmse"))):
+        simulated = Curve(k / n, defined[column].to_numpy() / theta, look_of(estimator, width=3.5))
+        computed = [Curve(k / n, first_order[side] / theta, THEORY), Curve(k / n, exact[side] / theta, _EXACT)]
+        least = Curve([best["k"] / n], [best[column] / theta], Look(colour(estimator), dots=8))
+        panels.append((frame, [_THETA, simulated, *computed, least]))
+    said = f"The least RMSE is {best['rmse']:.3f} ± {best['rmse_mcse']:.3f}, at k = {best['k']} (the dots).{on_exact}"
+    if math.isinf(factor):
+        said += " First-order theory has no RMSE here: v(p) is infinite."
     return Scene(f"{model}, n = {n:,}, p = {estimator.p:g}", panels, said)
+
+
+def _exact_curves(estimator: GeneralisedMean, model: models.Model, n: int, k: Any) -> tuple[Floats, str]:
+    """The mean and the RMSE, and a sentence on any that are lacking."""
+    try:
+        problem = Problem.of(estimator, model, n)
+    except ValueError:
+        return np.full((2, len(k)), np.nan), " There are no exact curves for this p."
+    values = optimum.sketch(problem, k)
+    curves = np.array([values[0], problem.rmse(values)])
+    if np.isfinite(curves).all():
+        return curves, ""
+    return curves, " The exact curves end where the threshold may be near zero or below."
 
 
 def amse(**initial: Any) -> Explorer:
@@ -225,7 +239,7 @@ def _law(model: models.Model, estimator: GeneralisedMean, digits: int, k: int, s
     heights = counts / (_REPLICATIONS * np.diff(edges))
     histogram = Curve(np.repeat(edges, 2), np.r_[0, np.repeat(heights, 2), 0], look_of(estimator, fill=0.55))
     grid = mean + deviation * np.linspace(-4, 4, _POINTS)
-    density = [histogram, Curve(grid, theta * law.pdf(theta * grid), _THEORY), Curve([0, 0], _LAW.ylim, TRUTH)]
+    density = [histogram, Curve(grid, theta * law.pdf(theta * grid), THEORY), Curve([0, 0], _LAW.ylim, TRUTH)]
 
     normal = ndtri((np.arange(_REPLICATIONS) + 0.5) / _REPLICATIONS)
     shown = np.unique(np.searchsorted(normal, np.linspace(normal[0], normal[-1], 2 * _POINTS)))

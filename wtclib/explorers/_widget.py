@@ -120,7 +120,7 @@ def seed_box() -> Any:
     return widgets.BoundedIntText(1, min=0, max=10**9, description="seed", layout={"width": "200px"})
 
 
-def menu(name: str, value: str, options: list[str]) -> Any:
+def menu(name: str, value: str | int, options: list[Any]) -> Any:
     return widgets.Dropdown(
         value=value, options=options, description=name, layout={"width": "32%", "min_width": "220px"}
     )
