@@ -10,7 +10,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Names load on first use, so that `wtc --help` does not wait for NumPy, pandas and numba.
 _MODULES = ["checks", "datasets", "estimators", "exact", "explorers", "league", "models", "paper", "parameters"]

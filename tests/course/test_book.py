@@ -79,6 +79,28 @@ def test_the_explorer_of_censoring_works_without_python(page):
     assert page.locator("#explorer-censoring p").inner_text() == wtc.explorers.censoring(share=0.9).message
 
 
+def test_the_map_of_exact_errors_works_without_python(page):
+    page.goto((BOOK / "notebooks/11_exact_errors.html").as_uri())
+    explorer = page.locator("#explorer-exact_error")
+    first_map = explorer.locator("image").get_attribute("href")
+    explorer.locator("label.main input").press("ArrowRight")
+    assert explorer.locator("image").get_attribute("href") == first_map
+    explorer.get_by_label("family").select_option(label="MeanOfOrder")
+    assert explorer.locator("image").get_attribute("href") != first_map
+    assert explorer.locator("p").inner_text() == wtc.explorers.exact_error(family="MeanOfOrder", p=2.25).message
+    assert (BOOK / "_static" / "exact_error.js").stat().st_size < 3e6
+    assert page.outside == []
+
+
+def test_the_chapters_are_listed_in_parts(page):
+    page.goto((BOOK / "index.html").as_uri())
+    chapters = page.locator("nav.bd-links a[href^='notebooks/']").all_inner_texts()
+    numbers = [int(title.partition(".")[0]) for title in chapters]
+    assert numbers[:5] == [0, 1, 2, 3, 11]
+    assert sorted(numbers) == list(range(len(list(notebooks.source_folder().glob("*.ipynb")))))
+    assert "Part I. Theory" in page.locator("nav.bd-links").inner_text()
+
+
 def test_the_manual_is_listed_as_in_the_readme(page):
     page.goto((BOOK / "index.html").as_uri())
     links = page.locator("nav.bd-links a[href^='docs/']").evaluate_all("all => all.map(a => a.getAttribute('href'))")

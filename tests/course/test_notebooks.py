@@ -37,6 +37,7 @@ CHANGED = {
     },
     "10_censoring_and_covariates": {"lifetime": "Gumbel(1)", "by": "Gamma(3)", "n": 3e2, "replications": 50},
     "09_real_records": {"years": "20", "period": 5e1, "splits": 3},
+    "11_exact_errors": {"model": "Weibull(0.7)", "n": 1e2, "models": "Normal(1), Gamma(4)", "sizes": "[100]"},
 }
 SAID_AFTER_THE_CHANGE = {
     "01_weibull_tails": ["At $k = 4"],
@@ -44,6 +45,7 @@ SAID_AFTER_THE_CHANGE = {
     "04_paper_study": ["of the 1 model(s)", "in this run."],
     "06_choosing_k_and_p": ["for a true 1.", "At $n = 200$"],
     "08_your_own_study": ["of the 4 cases"],
+    "11_exact_errors": ["Of the 6 curves", "At $n = 100$, the miss"],
 }
 # Runs at the end of a notebook. Each check sees the chapter, the exercise's data and the answer, and nothing else.
 MARKER = """

@@ -7,6 +7,8 @@
 
 #show link: set text(fill: blue)
 #show heading.where(level: 1): it => pagebreak(weak: true) + block(below: 1.2em, text(size: 19pt, it))
+#show <part>: it => pagebreak(weak: true) + align(center + horizon, text(size: 26pt, weight: "bold", it.body))
+#show outline.entry: it => if it.element.at("label", default: none) == <part> { v(0.8em) + strong(it) } else { it }
 #show heading.where(level: 2): set block(above: 1.7em, below: 0.9em)
 #show quote: it => block(width: 100%, inset: (left: 10pt, y: 5pt), stroke: (left: 1.5pt + blue), it.body)
 

@@ -10,6 +10,9 @@ import nbformat
 from wtclib._course.editions import CHECK_MARK, tags, with_prose_as_text
 
 ROOT = Path(__file__).resolve().parents[2]
+_COURSE_ENTRY = re.compile(
+    r"^\| (?:\*\*(?P<part>Part [^*]+)\*\*|\[[^]]+\]\(notebooks/(?P<chapter>\w+)\.ipynb\)) \|", re.M
+)
 _MANUAL_ENTRY = re.compile(r"^\| \[[^]]+\]\(docs/([\w-]+)\.md\) \|", re.M)
 
 
@@ -18,9 +21,21 @@ def manual_pages() -> list[str]:
     return _MANUAL_ENTRY.findall((ROOT / "README.md").read_text("utf-8"))
 
 
-def chapters() -> Iterator[tuple[str, Any]]:
-    for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
-        notebook = with_prose_as_text(nbformat.read(path, as_version=4))
+def parts() -> dict[str, list[str]]:
+    """The names of the notebooks in each part of the course, in the order of the README's table."""
+    found: dict[str, list[str]] = {}
+    title = "Introduction"
+    for entry in _COURSE_ENTRY.finditer((ROOT / "README.md").read_text("utf-8")):
+        if entry["part"]:
+            title = entry["part"]
+        else:
+            found.setdefault(title, []).append(entry["chapter"])
+    return found
+
+
+def chapters(names: list[str]) -> Iterator[tuple[str, Any]]:
+    for name in names:
+        notebook = with_prose_as_text(nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", as_version=4))
         cells, notebook.cells = notebook.cells, []
         for cell in cells:
             if "solution" in tags(cell):
@@ -28,7 +43,7 @@ def chapters() -> Iterator[tuple[str, Any]]:
                 explanation.source = explanation.source.replace("</details>", f"{_worked(cell)}\n\n</details>")
             else:
                 notebook.cells.append(cell)
-        yield path.stem, notebook
+        yield name, notebook
 
 
 def _worked(cell: Any) -> str:

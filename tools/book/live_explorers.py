@@ -42,6 +42,13 @@ GRIDS: dict[str, dict[str, list[Any]]] = {
         "n": [100, 500],
         "p": _steps(0.25, 4, 0.25),
     },
+    "exact_error": {
+        "model": ["Exponential", "Gamma", "HalfNormal"],
+        "family": ["PowerMean", "MeanOfOrder"],
+        "normalisation": ["G", "GG"],
+        "n": [200, 1000],
+        "p": [-10, -3, -2, -1, -0.5, *_steps(0.25, 2.5, 0.25), 3, 3.5, 4],
+    },
     "amse": {"alpha": _steps(-1.1, 1.6, 0.3), "digits": [4, 7, 10], "p": _steps(0.2, 5, 0.2)},
     "censoring": {
         "model": ["Weibull", "Gamma", "HalfLogistic"],

@@ -13,7 +13,7 @@ import typst
 import wtclib
 from wtclib._course.editions import FOLD, tags
 
-from .chapters import ROOT, chapters, manual_pages
+from .chapters import ROOT, chapters, manual_pages, parts
 
 PIXELS_PER_LINE = 1500  # a figure of this width, or more, fills the line
 LINK_TO_PAGE = re.compile(r"\]\((?:\.\./)?(?:notebooks/|docs/)?([\w-]+)\.(?:ipynb|md)(?:#[\w-]+)?\)")
@@ -22,17 +22,13 @@ LINK_TO_FILE = re.compile(r"\[([^]]+)\]\((?:\.\./|#)[^)]*\)")  # or to a heading
 
 def build(folder: Path, out: Path) -> None:
     pages, solutions = [], ["# Solutions"]
-    for name, notebook in chapters():
-        title, _, notebook.cells[0].source = notebook.cells[0].source.partition("\n")
-        pages.append(f"{title} {{#page-{name}}}")
-        for cell in notebook.cells:
-            if "explanation" in tags(cell) and (fold := FOLD.fullmatch(cell.source)):
-                solutions.append(f"### {fold['title']}\n{fold['body']}")
-            elif cell.cell_type == "markdown":
-                pages.append(cell.source)
-            else:
-                pages.append(f"```python\n{cell.source}\n```")
-                pages += [_output(output, folder / f"{cell.id}-{i}.png") for i, output in enumerate(cell.outputs)]
+    for part, names in parts().items():
+        if part.startswith("Part"):
+            pages.append(_raw(f"#heading(level: 1)[{part}] <part>"))
+        for name, notebook in chapters(names):
+            text, answers = _chapter(name, notebook, folder)
+            pages += text
+            solutions += answers
     markdown = "\n\n".join([*pages, *solutions, *map(_manual_page, manual_pages())])
     markdown = LINK_TO_PAGE.sub(r"](#page-\1)", markdown)
 
@@ -45,6 +41,21 @@ def build(folder: Path, out: Path) -> None:
     if warnings or not isinstance(document, bytes):
         sys.exit("\n".join(map(str, warnings)))
     out.write_bytes(document)
+
+
+def _chapter(name: str, notebook: Any, folder: Path) -> tuple[list[str], list[str]]:
+    """Its paragraphs, and apart from them its solutions. Its figures are written to `folder`."""
+    title, _, notebook.cells[0].source = notebook.cells[0].source.partition("\n")
+    text, solutions = [f"{title} {{#page-{name}}}"], []
+    for cell in notebook.cells:
+        if "explanation" in tags(cell) and (fold := FOLD.fullmatch(cell.source)):
+            solutions.append(f"### {fold['title']}\n{fold['body']}")
+        elif cell.cell_type == "markdown":
+            text.append(cell.source)
+        else:
+            text.append(f"```python\n{cell.source}\n```")
+            text += [_output(output, folder / f"{cell.id}-{i}.png") for i, output in enumerate(cell.outputs)]
+    return text, solutions
 
 
 def _manual_page(name: str) -> str:

@@ -11,8 +11,9 @@ from sphinx.cmd.build import build_main
 import wtclib
 
 from . import live_explorers
-from .chapters import ROOT, chapters, manual_pages
+from .chapters import ROOT, chapters, manual_pages, parts
 
+_TOCTREE = "```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{pages}\n```"
 BIBLIOGRAPHY = "# Bibliography\n\n```{bibliography}\n:all:\n:list: bullet\n:style: plain\n```\n"
 
 
@@ -24,13 +25,15 @@ def build(source: Path, out: Path) -> None:
         shutil.copy(ROOT / name, source)
     (source / "notebooks").mkdir()
     (source / "static").mkdir()
-    for name, notebook in chapters():
+    course = parts()
+    for name, notebook in chapters([name for names in course.values() for name in names]):
         notebook.metadata.language_info.pygments_lexer = "python"
         live_explorers.embed(notebook, source / "static")
         nbformat.write(notebook, source / "notebooks" / f"{name}.ipynb")
-    manual = "\n".join(f"docs/{name}" for name in manual_pages())
-    parts = {"The course": "notebooks/*", "The manual": manual, "Reference": "api/index\nbibliography"}
-    contents = [f"```{{toctree}}\n:hidden:\n:glob:\n:caption: {part}\n\n{pages}\n```" for part, pages in parts.items()]
+    sections = {part: [f"notebooks/{name}" for name in names] for part, names in course.items()}
+    sections["The manual"] = [f"docs/{name}" for name in manual_pages()]
+    sections["Reference"] = ["api/index", "bibliography"]
+    contents = [_TOCTREE.format(caption=caption, pages="\n".join(pages)) for caption, pages in sections.items()]
     (source / "index.md").write_text("\n\n".join([(ROOT / "README.md").read_text("utf-8"), *contents]), "utf-8")
     (source / "bibliography.md").write_text(BIBLIOGRAPHY)
     _write_api(source / "api")
