@@ -315,6 +315,8 @@ def test_a_model_with_jumps_gives_nan():
     steps = models.Custom(lambda t: 1 + np.floor(t), 1)
     with pytest.warns(UndefinedEstimateWarning, match="do not settle"):
         assert math.isnan(exact.moments(PowerMean(), steps, 100, 50).rmse)
+    with pytest.warns(UndefinedEstimateWarning, match="do not settle"):
+        assert math.isnan(exact.best_k(PowerMean(), steps, 30).rmse)
 
 
 @pytest.mark.parametrize(
@@ -329,6 +331,11 @@ def test_a_model_with_jumps_gives_nan():
         ((PowerMean(), models.Gamma(), 1), ValueError, "n must be at least 2"),
         ((PowerMean(), models.Gamma(), 10**101), ValueError, "simulate_top"),
         ((PowerMean(), models.Custom(lambda t: -1 / t, 1), 100), ValueError, "no positive values"),
+        ((PowerMean(), models.Gamma, 100), TypeError, "must be an instance"),
+        ((PowerMean(), models.Model(), 100), ValueError, "The theta of"),
+        ((PowerMean(), models.Custom(lambda t: stats.expon.ppf(1 - np.exp(-t)), 1), 100), ValueError, "t = 3.*isf"),
+        ((PowerMean(), models.Custom(stats.expon.ppf, 1), 100), ValueError, "is inf at t = 1"),
+        ((PowerMean(), models.Custom(lambda t: np.minimum(t, 3), 1), 100), ValueError, "does not rise beyond t ="),
     ],
 )
 @pytest.mark.parametrize("function", [exact.moments, exact.best_k])
@@ -370,7 +377,7 @@ def test_the_best_k_of_a_billion_finds_the_change_of_sign():
 
 
 def test_a_best_k_at_the_edge_or_none_at_all_is_said():
-    with pytest.warns(UserWarning, match="still falling at k = 1000000000"):
+    with pytest.warns(UserWarning, match="still falling at k = 1000000000, the largest k that is served"):
         exact.best_k(PowerMean(), models.Exponential(), 10**12)
     with pytest.warns(UndefinedEstimateWarning, match="not to be positive"):
         assert math.isnan(exact.best_k(PowerMean(), models.Gumbel(), 5).rmse)

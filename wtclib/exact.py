@@ -35,7 +35,7 @@ from scipy import special
 
 from ._base.errors import UndefinedEstimateWarning
 from ._base.labels import label
-from ._base.validate import Floats, whole
+from ._base.validate import Floats, real, whole
 from ._kernels import optimum, search
 from ._kernels.log_scale import exp_above_tangent, log_ratio, log_sum_exp, mean_run
 from ._kernels.quantiles import LOWEST_RARITY, Quantiles, crowded
@@ -46,7 +46,7 @@ __all__ = ["Moments", "best_k", "best_p", "moments"]
 
 # What is served.
 _POWERS = {PowerMean: [(0.05, 12.0), (-0.99, -0.05)], MeanOfOrder: [(-30.0, 30.0)]}
-_LARGEST_N, _LARGEST_K = 10**100, 10**9
+_LARGEST_N, _LARGEST_K = 1e100, 10**9
 _LONGEST_CURVE = 10**6  # values of k, by default
 _NEGATIVE_CHANCE = 1e-9  # a threshold that fails to be positive more often than this leaves no moments
 
@@ -184,7 +184,7 @@ def best_k(estimator: GeneralisedMean, model: Model, n: int) -> Moments:
 def best_p(family: type[GeneralisedMean], model: Model, n: int, normalisation: str = "G") -> Moments:
     """The moments of a family at the p and the k of least RMSE.
 
-    That is an oracle's choice: it rests on the model, theta included. No rule that sees only a sample does as well.
+    That is an oracle's choice: it rests on the model, theta included. It is a yardstick, and no rule for a sample.
 
     Parameters
     ----------
@@ -248,11 +248,13 @@ def log_moments(problem: Problem, k: int, highest: int, refinement: int) -> tupl
 
     The gaps are of the size of the variance, 1/k. Kept apart from the centre, they lose no digits however large k is.
     """
+    if highest == 0:
+        return 0.0, np.empty(0)
     orders = np.arange(1, highest + 1)
-    thresholds = _thresholds(problem, k, orders, refinement) if highest else None
+    thresholds = _thresholds(problem, k, orders, refinement)
     if thresholds is None:  # the highest moment is infinite, but the others may not be
-        centre, gaps = log_moments(problem, k, highest - 1, refinement) if highest else (0.0, np.empty(0))
-        return centre, np.append(gaps, np.inf)[:highest]
+        centre, gaps = log_moments(problem, k, highest - 1, refinement)
+        return centre, np.append(gaps, np.inf)
     _, log_weights, centres, gaps = map(np.array, zip(*thresholds, strict=True))
     log_weights -= log_sum_exp(log_weights)
     centre = np.exp(log_weights) @ centres
@@ -266,27 +268,30 @@ def _thresholds(problem: Problem, k: int, orders: Any, refinement: int) -> list[
     deviation = math.sqrt(1 / (problem.n - k) + 1 / (k + 1))  # of the log-odds ln(exp(T) - 1)
     step = 1.3 * min(deviation, 0.6) / _SHRINKAGE**refinement
 
-    nodes = []
-    for signed_step in (step, -step):
-        side, depths, largest = [], [], np.full(len(orders) + 1, -np.inf)
-        for node in _walk(problem, k, orders, refinement, signed_step):
-            if node.rarity < LOWEST_RARITY:  # from here on, the terms are a geometric series
-                ratios = np.exp(-step * problem.decay(k, orders))
-                side.append(node._replace(gaps=node.gaps - np.log1p(-ratios)))
-                break
-            terms = node.log_weight + np.append(0, orders * node.centre + node.gaps)
-            largest = np.maximum(largest, terms)
-            side.append(node)
-            depths.append(np.max(terms - largest))
-            if not depths[-1] > _NEGLIGIBLE:
-                break
-        else:  # the walk has come to a threshold of zero
-            if orders[-1] * problem.p <= -1 and not problem.is_power_mean:  # where the integral diverges
-                if min(depths) > _DEEP:
-                    return None
-                side = side[: np.argmin(depths) + 1]
-        nodes += side
-    return nodes
+    above, below = (_side(problem, k, orders, refinement, signed_step) for signed_step in (step, -step))
+    return None if above is None or below is None else above + below
+
+
+def _side(problem: Problem, k: int, orders: Any, refinement: int, step: float) -> list[_Threshold] | None:
+    nodes: list[_Threshold] = []
+    depths = []  # of their terms, below the largest so far
+    largest = np.full(len(orders) + 1, -np.inf)  # of the terms so far, for the order 0 and each of `orders`
+    for node in _walk(problem, k, orders, refinement, step):
+        if node.rarity < LOWEST_RARITY:  # from here on, the terms are a geometric series
+            ratios = np.exp(step * problem.decay(k, orders))
+            return [*nodes, node._replace(gaps=node.gaps - np.log1p(-ratios))]
+        terms = node.log_weight + np.append(0, orders * node.centre + node.gaps)
+        largest = np.maximum(largest, terms)
+        nodes.append(node)
+        depths.append(np.max(terms - largest))
+        if not depths[-1] > _NEGLIGIBLE:
+            return nodes
+
+    # The walk has come to a threshold of zero. If the integral diverges there, it is cut in the valley before that.
+    diverges = not problem.is_power_mean and orders[-1] * problem.p <= -1
+    if not diverges:
+        return nodes
+    return nodes[: np.argmin(depths) + 1] if min(depths) <= _DEEP else None
 
 
 def _walk(problem: Problem, k: int, orders: Any, refinement: int, step: float) -> Iterator[_Threshold]:
@@ -297,6 +302,7 @@ def _walk(problem: Problem, k: int, orders: Any, refinement: int, step: float) -
     width = abs(step) * _SHRINKAGE**refinement
 
     def log_density(shift: Any) -> Floats:
+        """Of the log-odds, as the beta law has it, less the value at the mode."""
         upper = above * np.log1p(np.expm1(shift) * below / (below + above))
         lower = below * np.log1p(np.expm1(-shift) * above / (below + above))
         return -upper - lower
@@ -359,8 +365,11 @@ def _exponential_rule(
 
 
 def _log_powers_of_mean(log_y: Floats, log_weights: Floats, k: int, powers: Floats) -> Floats:
-    """ln E[S^c], with a column for each c of `powers`. Each row of `log_y` is a law of Y, scaled to the mean 1."""
-    wholes = np.maximum(np.ceil(powers + 0.75), 0).astype(int)  # m
+    """ln E[S^c], with a column for each c of `powers`. Each row of `log_y` is a law of Y, scaled to the mean 1.
+
+    This is the formula at the top of the file. As ds = s d(ln s), a term is step s^(m-c) E[S^m exp(-s S)]/Gamma(m-c).
+    """
+    wholes = np.maximum(np.ceil(powers + 0.75), 0).astype(int)  # m, so far above c that the integrand soon dies at 0
     shapes = (wholes - powers)[:, None, None]  # m - c
     step = 1 / math.sqrt(6 + 1.5 * shapes.max())
     knee = -2.0
@@ -368,17 +377,17 @@ def _log_powers_of_mean(log_y: Floats, log_weights: Floats, k: int, powers: Floa
         knee -= np.logaddexp(0, log_y.max() - math.log(k))
 
     batch = _nodes_up_to(_FAR + 3 * shapes.max(), knee, step)  # which is enough if S is near 1
-    plain, excess = np.full((len(powers), len(log_y)), -np.inf), 0.0
+    plain, less_one = np.full((len(powers), len(log_y)), -np.inf), 0.0
     for first in itertools.count(0, batch):
         log_s, log_steps = _half_line(knee, step, first + np.arange(batch))
         log_transform, log_gain = _transform(log_y, log_weights, k, log_s, wholes)
         terms = log_steps + shapes * log_s + log_transform - special.gammaln(shapes)
         plain = np.logaddexp(plain, log_sum_exp(terms))
         # With 1 in place of S, the integral is 1. Taking that away term by term leaves E[S^c] - 1, with all its digits.
-        excess -= (np.exp(terms) * np.expm1(-log_gain)).sum(axis=-1)
+        less_one -= (np.exp(terms) * np.expm1(-log_gain)).sum(axis=-1)
         if not (terms[..., -1] > plain + _NEGLIGIBLE).any():
             break
-    return np.where(np.abs(plain) < 1, np.log1p(excess), plain).T
+    return np.where(np.abs(plain) < 1, np.log1p(less_one), plain).T
 
 
 def _transform(log_y: Floats, log_weights: Floats, k: int, log_s: Floats, wholes: Any) -> tuple[Floats, Floats]:
@@ -539,8 +548,9 @@ class Problem:
         if not self.is_defined(k):
             return np.full(2, np.nan)
         centre, (first, second) = log_moments(self, k, 2, refinement)
-        share_of_variance = 1 if second == np.inf else -np.expm1(2 * first - second)  # in the second moment
-        mean, sd = np.exp(centre + first), np.exp(centre + second / 2) * np.sqrt(share_of_variance)
+        mean, root_mean_square = np.exp(centre + first), np.exp(centre + second / 2)  # of S^a
+        ratio = 2 * first - second if second < np.inf else -np.inf  # ln(mean^2 / mean square), with no centre in it
+        sd = root_mean_square * np.sqrt(-np.expm1(ratio))
         if not self.is_power_mean:
             mean, sd = -np.expm1(centre + first) / self.p, sd / abs(self.p)
         return self.normaliser(k) * np.array([mean, sd])
@@ -584,11 +594,14 @@ def _check_served(estimator: Any, model: Any) -> None:
         raise TypeError(
             f"Exact moments are known for PowerMean and MeanOfOrder alone; got {label(estimator)}. Use wtc.simulate."
         )
+    if isinstance(model, type | str):
+        raise TypeError(f"model must be an instance, such as wtc.models.Gamma(0.75), and not {model!r}.")
     if not isinstance(model, Model):
         raise TypeError(
-            f"Exact moments need a Model whose values are all seen, such as wtc.models.Gamma(0.75); got "
-            f"{label(model)}. For a censored one use wtc.simulate, and wrap a SciPy distribution in FromScipy."
+            f"Exact moments need a Model whose values are all seen; got {label(model)}. "
+            "For a censored one use wtc.simulate, and wrap a SciPy distribution in FromScipy."
         )
+    real(f"The theta of {label(model)}", getattr(model, "theta", None), above=0)
     ranges = _POWERS[type(estimator)]
     if not any(low <= estimator.p <= high for low, high in ranges):
         served = ", or ".join(f"from {low:g} to {high:g}" for low, high in ranges)
@@ -606,13 +619,14 @@ def _checked_levels(k: Any, last: int) -> Any:
 def _warn_unless_finite(problem: Problem, levels: Any, values: Floats) -> None:
     is_undefined, is_infinite = np.isnan(values).any(axis=0), np.isinf(values).any(axis=0)
     is_negative = ~problem.is_defined(levels)
+    remedy = "Use a smaller k" if levels[is_undefined | is_infinite].min(initial=2) > 1 else "Use a larger n"
     negative = (
         f"has no moments (NaN) at {{}}: the threshold has a chance above {_NEGATIVE_CHANCE:g} not to be positive, and "
-        "there is no estimate then. Use a smaller k, or wtc.simulate, which counts such samples."
+        f"there is no estimate then. {remedy}, or wtc.simulate, which counts such samples."
     )
     infinite = (
-        "has an infinite RMSE at {}: with a negative order, a threshold near zero gives a huge estimate too often. "
-        "Use a smaller k or a larger p. A simulation would show a finite RMSE, but it would not settle."
+        "has an infinite RMSE at {}: with a negative order, a threshold near zero gives a huge estimate. "
+        f"{remedy}, or a larger p. A simulation shows a finite RMSE, as it meets few such samples or none."
     )
     unsettled = (
         "has no accurate moments (NaN) at {}: the integrals do not settle. The model's inverse_hazard may have jumps, "
@@ -630,9 +644,14 @@ def _warn_unless_finite(problem: Problem, levels: Any, values: Floats) -> None:
 def _warn_of_last_k(problem: Problem, best: Moments) -> None:
     if not math.isfinite(best.rmse) or best.k == problem.n - 1:
         return
-    if best.k == problem.last_k or not np.isfinite(problem.at(best.k + 1)).all():
-        warnings.warn(
-            f"The RMSE of {best.estimator} is still falling at k = {best.k}, the last k that has a finite exact RMSE. "
-            "To look beyond it, use wtc.simulate or wtc.simulate_top.",
-            stacklevel=3,
-        )
+    if best.k == problem.last_k:
+        limit = "the largest k that is served"
+    elif not np.isfinite(problem.at(best.k + 1)).all():
+        limit = "the last k that has a finite exact RMSE"
+    else:
+        return
+    warnings.warn(
+        f"The RMSE of {best.estimator} is still falling at k = {best.k}, {limit}. "
+        "To look beyond it, use wtc.simulate or wtc.simulate_top.",
+        stacklevel=3,
+    )

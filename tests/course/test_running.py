@@ -109,7 +109,7 @@ def test_reproduce_exactly_draws_nothing_and_keeps_a_simulations_files(tmp_path,
     result = run("reproduce", "--exact", "--out", tmp_path, "--models", "gumbel", "--sizes", "100")
     assert result.exit_code == 0
     assert result.stdout.startswith("7 of 7 published means")
-    assert "no finite RMSE: Gumbel, MeanOfOrder(p=-25, GG), n = 100." in result.stdout
+    assert "no finite RMSE at their best k: Gumbel, MeanOfOrder(p=-25, GG), n = 100." in result.stdout
     assert all(path.read_bytes() == content for path, content in before.items())
     assert len(pd.read_csv(tmp_path / "exact_tables.csv")) == len(pd.read_csv(tmp_path / "exact_comparison.csv")) == 8
     assert json.loads((tmp_path / "exact_summary.json").read_text())["format_version"] == 1

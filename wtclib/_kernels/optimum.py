@@ -56,6 +56,8 @@ def over_k(problem: Problem) -> Moments:
         doubt = np.nanmax(np.abs(nearby - mean[dip])) + 2 * _SKETCH_TOLERANCE * theta
         least_bias = max(abs(mean[dip] - theta) - doubt, 0)
         if math.hypot(least_bias, 0.95 * sd[dip]) < least:
+            if math.isnan(rmse(int(levels[dip]))):  # the integrals do not settle, so no optimum could be trusted
+                return problem.result(levels[dip], at(int(levels[dip])))
             k = search.descend(rmse, levels[dip], problem.n, problem.last_k, first_share=0.02)
             if rmse(k) < least:
                 best_k, least = k, rmse(k)

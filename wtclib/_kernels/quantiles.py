@@ -43,6 +43,8 @@ class Quantiles:
     @np.errstate(all="ignore")
     def of(cls, model: Any) -> "Quantiles":
         levels = np.asarray(model.inverse_hazard(_PROBES))
+        if not np.isfinite(levels[-1]):
+            raise _unusable(model, f"is {levels[-1]} at t = 1")
         is_usable = np.isfinite(levels) & (levels > _SMALLEST_RATIO * abs(levels[-1]))
         slopes = np.diff(np.log10(np.where(is_usable, levels, np.nan)))
         changes = np.maximum(np.abs(np.diff(slopes)), _STEADY)
@@ -56,7 +58,11 @@ class Quantiles:
         """ln(Q(T + E)/Q(T)). Each rarity T has a row of rising excesses E."""
         t = np.column_stack([rarities, rarities[:, None] + excesses])
         levels = np.reshape(self.model.inverse_hazard(np.maximum(t, self.start).ravel()), t.shape)
+        if not np.isfinite(levels).all():
+            raise _unusable(self.model, f"is not finite at t = {t[~np.isfinite(levels)].min():.3g}")
         v = np.log(levels[:, 1:] / levels[:, :1])
+        if not (is_rising := v[:, -1] > 0).all():
+            raise _unusable(self.model, f"does not rise beyond t = {rarities[~is_rising].min():.3g}")
         if rarities.min() < self.start:
             continued = np.minimum(t, self.start)
             v += self.exponent * np.log(continued[:, 1:] / continued[:, :1])
@@ -65,6 +71,14 @@ class Quantiles:
         is_small = np.logical_or.accumulate(v[:, ::-1] < _SMALLEST_LOG_EXCESS, axis=1)[:, ::-1]
         slopes = np.take_along_axis(v / excesses, is_small.argmin(axis=1, keepdims=True), axis=1)
         return np.where(is_small, np.minimum(slopes * excesses, _SMALLEST_LOG_EXCESS), v)
+
+
+def _unusable(model: Any, fault: str) -> ValueError:
+    return ValueError(
+        f"The inverse_hazard of {label(model)} {fault}. It must give the level that is exceeded with the chance "
+        "exp(-t), also far out, where 1 - exp(-t) rounds to 1. Write isf(exp(-t)) for ppf(1 - exp(-t)), "
+        "or use FromScipy."
+    )
 
 
 def crowded(x: Floats, corners: Floats, width: float) -> tuple[Floats, Floats]:
@@ -115,6 +129,8 @@ def _last_zero(model: Any) -> float:
         return 1 if model.inverse_hazard(np.exp([log_rarity]))[0] > 0 else -1
 
     low, high, accuracy = np.log(LOWEST_RARITY), 0.0, 1e-12
+    if side(low) > 0:
+        raise _unusable(model, "does not rise from t = 0")
     while side(high) < 0:
         high += 0.5
         if high > np.log(_HIGHEST_ZERO):

@@ -58,7 +58,7 @@ def exact_tables(*, models: Iterable[str] = tuple(MODELS), sizes: Iterable[int] 
         numbers = {"mean": best.mean, "rmse": best.rmse, "osf": best.k / best.n}
         details = {"estimator": str(best.estimator), "k": best.k, "theta": best.model.theta, "n_used": problem.n_used}
         next_rmse = problem.rmse(problem.roughly_at(min(best.k + 1, problem.last_k), refinement=2))
-        if not math.isfinite(best.rmse) or next_rmse == math.inf:
+        if not np.isfinite([best.rmse, next_rmse]).all():
             numbers, details["k"] = dict.fromkeys(numbers, math.nan), 0
         cells.append(place | numbers | details)
     return pd.DataFrame(cells)

@@ -40,9 +40,10 @@ check of the paper. It needs neither R's generator nor our guess of its seed.</p
 <h2>Findings</h2>
 <ul>{findings}</ul>
 <h2>How to read them</h2>
-<p>A Monte Carlo error is the standard deviation that a published number would have over repeats of the study. The cells
-of a model share their samples, so they stray together. The paper picks the k at which its simulated RMSE is least, and
-so its RMSEs tend to lie a little below the exact ones. Any study of this design would show that.</p>
+<p>A Monte Carlo error is the standard deviation that a published number would have over repeats of the study. The
+cells of a model share their samples, and four of the models share their uniform numbers, so the cells stray together.
+The paper picks the k at which its simulated RMSE is least, and so its RMSEs tend to lie a little below the exact
+ones. Any study of this design would show that.</p>
 <p>Two details of the design are not printed in the paper, and we take them from our reproduction of it. The last three
 gamma rows have p = 1, 1.25 and &minus;3. In the Gumbel rows, the normalisation uses the fewest positive values that
 any sample has, which is n_used in exact_tables.csv. The authors have not confirmed either.</p>
@@ -53,7 +54,8 @@ errors" of the manual gives the rule.</p>
 <h2>Each published number</h2>
 <p>The exact values are at the published k. Each z is the published value less the exact one, in Monte Carlo errors.
 A dash stands where that error is infinite.</p>
-<div style="font-size: 11px; white-space: nowrap; overflow-x: auto">{comparison}</div>
+<style>.dataframe {{font-size: 11px}} .dataframe td {{white-space: nowrap}}</style>
+{comparison}
 """
 
 
@@ -105,8 +107,8 @@ def findings(tables: pd.DataFrame, comparison: pd.DataFrame) -> list[str]:
     if len(lacking):
         cells = [f"{MODELS[cell.model]}, {cell.estimator}, n = {cell.n}" for cell in lacking.itertuples()]
         said.append(
-            f"These cells have no finite RMSE: {'; '.join(cells)}. A threshold near zero, or below it, is too likely "
-            "there. A simulated value rests on its few worst samples, and is not counted here."
+            f"These cells have no finite RMSE at their best k: {'; '.join(cells)}. A threshold near zero, or below it, "
+            "is too likely there. A simulated value rests on its few worst samples, and is not counted here."
         )
     return said
 
@@ -129,7 +131,7 @@ def _on_rmses(cells: pd.DataFrame) -> str:
             f"samples: {rows}."
         )
     if unbounded := cells["rmse_z"].isna().sum():
-        said += f" In {unbounded} cell(s), the Monte Carlo error of the RMSE is itself infinite."
+        said += f" For {unbounded} of all these RMSEs, the Monte Carlo error is itself infinite."
     return said
 
 
