@@ -16,6 +16,7 @@ from .._base.validate import Floats
 
 _FIRST_NODES = 10
 _DEGREE = 7  # of the spline; one of two degrees less checks it
+_PIECE = 50_000  # values of k that are checked at once, which bounds the memory
 _CLEARLY_LOWER = 1 - 1e-8  # a smaller gain may be rounding
 _FIRST_STRIDE = 0.1  # in the search for a real minimum
 _WORST = 1e100  # which stands for inf and NaN there
@@ -68,10 +69,12 @@ def _between(x: Floats, nodes: Any, at_nodes: Floats, agree: Callable[[Floats, F
             is_trusted[span] = True
         elif len(run) > _DEGREE:
             logs = np.log(np.maximum(at_run[is_finite], np.finfo(float).tiny))
-            check = values[:, span].copy()
-            values[is_finite, span] = np.exp(make_interp_spline(x[run], logs, _DEGREE, axis=1)(x[span]))
-            check[is_finite] = np.exp(make_interp_spline(x[run], logs, _DEGREE - 2, axis=1)(x[span]))
-            is_trusted[span] = agree(values[:, span], check) & np.isfinite(values[is_finite, span]).all(axis=0)
+            spline, second = (make_interp_spline(x[run], logs, degree, axis=1) for degree in (_DEGREE, _DEGREE - 2))
+            for start in range(span.start, span.stop, _PIECE):
+                piece = slice(start, min(start + _PIECE, span.stop))
+                check = values[:, piece].copy()
+                values[is_finite, piece], check[is_finite] = np.exp(spline(x[piece])), np.exp(second(x[piece]))
+                is_trusted[piece] = agree(values[:, piece], check) & np.isfinite(values[is_finite, piece]).all(axis=0)
     values[:, nodes], is_trusted[nodes] = at_nodes, True
     return values, is_trusted
 
