@@ -35,7 +35,7 @@ from scipy import special
 
 from ._base.errors import UndefinedEstimateWarning
 from ._base.labels import label
-from ._base.validate import Floats, real, whole
+from ._base.validate import Floats, path_function, real, whole
 from ._kernels import optimum, search
 from ._kernels.log_scale import exp_above_tangent, log_ratio, log_sum_exp, mean_run
 from ._kernels.quantiles import LOWEST_RARITY, Quantiles, crowded
@@ -54,7 +54,10 @@ _NEGATIVE_CHANCE = 1e-9  # a threshold that fails to be positive more often than
 _TOLERANCE = 2e-6  # between two successive refinements of the rules
 _SMALLEST_SD = 1e-9  # as a share of the mean; a smaller one is held to the same absolute error as this
 _REFINEMENTS = 9  # at most
-_SHRINKAGE = 1.4  # of the steps in T and E, at each refinement
+_THRESHOLD_STEP = 1.3  # before any refinement, in standard deviations of the log-odds of T
+_WIDEST = 0.6  # such a deviation counts as no more than this, as its law is then skewed
+_EXCESS_STEP = 0.7  # likewise in ln E; a larger |p| makes it smaller
+_SHRINKAGE = 1.4  # of those two steps, at each refinement
 _NEGLIGIBLE = math.log(1e-10)  # a term of a rule, beside the largest
 _DEEP = math.log(1e-7)  # likewise; what lies beyond so deep a valley is too rare to count
 _FAR = 40  # exp(-40) is lost beside 1
@@ -266,7 +269,7 @@ def _thresholds(problem: Problem, k: int, orders: Any, refinement: int) -> list[
     if not problem.may_be_finite(k, orders[-1]):
         return None
     deviation = math.sqrt(1 / (problem.n - k) + 1 / (k + 1))  # of the log-odds ln(exp(T) - 1)
-    step = 1.3 * min(deviation, 0.6) / _SHRINKAGE**refinement
+    step = _THRESHOLD_STEP * min(deviation, _WIDEST) / _SHRINKAGE**refinement
 
     above, below = (_side(problem, k, orders, refinement, signed_step) for signed_step in (step, -step))
     return None if above is None or below is None else above + below
@@ -352,7 +355,7 @@ def _exponential_rule(
     if p < 0:  # the smallest E rules S. It is near 1/k, but counts the more for being large
         knee -= math.log(k)
         largest += (2 + refinement) * highest * abs(p) * problem.model.theta / k
-    coarsest = 0.7 / math.sqrt(1 + abs(p))
+    coarsest = _EXCESS_STEP / math.sqrt(1 + abs(p))
     step = coarsest / _SHRINKAGE**refinement
     log_e, log_steps = _half_line(knee, step, np.arange(_nodes_up_to(largest, knee, step)))
     corners = np.log(problem.quantiles.corners - rarities[:, None])
@@ -371,7 +374,7 @@ def _log_powers_of_mean(log_y: Floats, log_weights: Floats, k: int, powers: Floa
     """
     wholes = np.maximum(np.ceil(powers + 0.75), 0).astype(int)  # m, so far above c that the integrand soon dies at 0
     shapes = (wholes - powers)[:, None, None]  # m - c
-    step = 1 / math.sqrt(6 + 1.5 * shapes.max())
+    step = 1 / math.sqrt(6 + 1.5 * shapes.max())  # which has an error near 1e-9, whatever S is, and is never refined
     knee = -2.0
     if wholes.any():  # a large S then counts, and shows at s = 1/S
         knee -= np.logaddexp(0, log_y.max() - math.log(k))
@@ -588,8 +591,7 @@ class Problem:
 
 
 def _check_served(estimator: Any, model: Any) -> None:
-    if estimator is PowerMean or estimator is MeanOfOrder:
-        raise TypeError(f"{estimator.__name__} is a class; pass an instance, such as {estimator.__name__}(2).")
+    path_function(estimator)  # which refuses a class
     if type(estimator) not in _POWERS:
         raise TypeError(
             f"Exact moments are known for PowerMean and MeanOfOrder alone; got {label(estimator)}. Use wtc.simulate."

@@ -1,6 +1,7 @@
 """What `wtc reproduce --exact` says and writes. Each name begins with "exact", so the files can join a simulation's."""
 
 import json
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -33,30 +34,6 @@ _TABLES = {column: f"exact_table_{column}.tex" for column in _CAPTIONS}
 _NAMES = [PAGE, "exact_tables.csv", "exact_comparison.csv", "exact_summary.json", "exact_tables.tex", *_TABLES.values()]
 
 _TITLE = "The paper's tables, with no random numbers"
-_BODY = """<h1>{title}</h1>
-<p>Henriques-Rodrigues, Caeiro and Gomes (arXiv:2310.01072) simulate 5,000 samples for each cell of their Tables 1 to 3.
-The mean and the RMSE that they estimate are integrals, and here we compute those, to five digits. This is a second
-check of the paper. It needs neither R's generator nor our guess of its seed.</p>
-<h2>Findings</h2>
-<ul>{findings}</ul>
-<h2>How to read them</h2>
-<p>A Monte Carlo error is the standard deviation that a published number would have over repeats of the study. The
-cells of a model share their samples, and four of the models share their uniform numbers, so the cells stray together.
-The paper picks the k at which its simulated RMSE is least, and so its RMSEs tend to lie a little below the exact
-ones. Any study of this design would show that.</p>
-<p>Two details of the design are not printed in the paper, and we take them from our reproduction of it. The last three
-gamma rows have p = 1, 1.25 and &minus;3. In the Gumbel rows, the normalisation uses the fewest positive values that
-any sample has, which is n_used in exact_tables.csv. The authors have not confirmed either.</p>
-<p>A Gumbel threshold can be as near to zero as you like, and then a mean of negative order is huge. We leave such
-thresholds out where they are too rare to show in any study, and otherwise call the RMSE infinite. The page "Exact
-errors" of the manual gives the rule.</p>
-{tables}
-<h2>Each published number</h2>
-<p>The exact values are at the published k. Each z is the published value less the exact one, in Monte Carlo errors.
-A dash stands where that error is infinite.</p>
-<style>.dataframe {{font-size: 11px}} .dataframe td {{white-space: nowrap}}</style>
-{comparison}
-"""
 
 
 class _ExactTable(Table):
@@ -154,7 +131,8 @@ def _body(said: list[str], study: Study, comparison: pd.DataFrame) -> str:
     shown = comparison.drop(columns=["row", "mean_mcse", "rmse_mcse"])
     shown = shown.rename(columns=lambda name: name.replace("_", ", ").replace("rmse", "RMSE"))
     one_decimal = dict.fromkeys(["mean, z", "RMSE, z"], "{:+.1f}".format)
-    return _BODY.format(
+    template = (resources.files(__package__) / "exact_page.html").read_text("utf-8")
+    return template.format(
         title=_TITLE,
         findings="".join(f"\n<li>{plain_html(sentence)}</li>" for sentence in said),
         tables="\n".join(tables),
