@@ -10,6 +10,7 @@ import sys
 import time
 from pathlib import Path
 
+import nbformat
 import pytest
 
 import wtclib as wtc
@@ -30,6 +31,9 @@ def lab(tmp_path_factory):
     """A function from a notebook's name to its address."""
     home, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
     notebooks.copy_to(home / "work")
+    map_alone = notebooks.load("11_exact_errors")  # whose other cells take a minute
+    map_alone.cells = [nbformat.v4.new_code_cell("import wtclib as wtc\nwtc.explorers.exact_error(n=100)")]
+    nbformat.write(map_alone, home / "work" / "exact_error.ipynb")
     settings = home / "config" / "lab" / "user-settings" / "@jupyterlab"
     for plugin, values in {
         "notebook-extension/tracker": {"windowingMode": "none"},
@@ -135,3 +139,19 @@ def test_a_report_prints_on_two_pages(page, gusts):
     page.goto(gusts.with_name("report.html").as_uri())
     for paper in ("A4", "Letter"):
         assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 2, paper
+
+
+def test_the_map_follows_a_drag_and_a_menu(lab, page):
+    explorer = run_all(page, lab("exact_error"), pictures=1)
+    explorer.get_by_label("family").select_option("MeanOfOrder")
+    explorer.get_by_text("does not depend on p").wait_for()
+    explorer.locator(PICTURE).evaluate(COUNT_FRAMES)
+    explorer.locator(".noUi-handle").hover()
+    box = explorer.locator(".noUi-handle").bounding_box()
+    page.mouse.down()
+    page.mouse.move(box["x"] - 150, box["y"], steps=5)
+    page.wait_for_function("window.pictures > 0")  # with the button still down
+    page.mouse.up()
+    p = float(explorer.locator(".widget-readout").inner_text())
+    assert p < 1.5
+    explorer.get_by_text(f"At p = {p:g} the least RMSE").wait_for()
