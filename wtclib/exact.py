@@ -570,6 +570,10 @@ class Problem:
             coarse = fine
         return np.full(2, np.nan)
 
+    def is_last_finite(self, k: int) -> bool:
+        """Whether there is a next k, and it has no finite RMSE."""
+        return k < self.last_k and not np.isfinite(self.at(k + 1)).all()
+
     def rmse(self, values: Floats) -> Any:
         mean, sd = values
         return np.hypot(mean - self.model.theta, sd)
@@ -648,7 +652,7 @@ def _warn_of_last_k(problem: Problem, best: Moments) -> None:
         return
     if best.k == problem.last_k:
         limit = "the largest k that is served"
-    elif not np.isfinite(problem.at(best.k + 1)).all():
+    elif problem.is_last_finite(best.k):
         limit = "the last k that has a finite exact RMSE"
     else:
         return

@@ -212,8 +212,10 @@ class HalfNormal(_Parametric):
 
     def inverse_hazard(self, t: ArrayLike) -> Floats:
         t = np.asarray(t, dtype=float)
-        near_zero = math.sqrt(2) * special.erfinv(-np.expm1(-t))  # where t would be lost beside ln 2
-        return self.scale * np.where(t < 0.5, near_zero, -special.ndtri_exp(-t - math.log(2)))[()]
+        x = np.array(-special.ndtri_exp(-t - math.log(2)))
+        is_low = t < 0.5  # where t would lose its digits beside ln 2
+        x[is_low] = math.sqrt(2) * special.erfinv(-np.expm1(-t[is_low]))
+        return self.scale * x
 
     def _derivative(self, t: Floats) -> Floats:
         return self.scale * _normal_mills_ratio(self.inverse_hazard(t) / self.scale)

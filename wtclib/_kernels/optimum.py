@@ -55,10 +55,11 @@ def over_k(problem: Problem) -> Moments:
         nearby = mean[max(dip - 1, 0) : dip + 2]  # the bias may pass through zero between two levels
         doubt = np.nanmax(np.abs(nearby - mean[dip])) + 2 * _SKETCH_TOLERANCE * theta
         least_bias = max(abs(mean[dip] - theta) - doubt, 0)
-        if math.hypot(least_bias, 0.95 * sd[dip]) < least:
-            if math.isnan(rmse(int(levels[dip]))):  # the integrals do not settle, so no optimum could be trusted
-                return problem.result(levels[dip], at(int(levels[dip])))
-            k = search.descend(rmse, levels[dip], problem.n, problem.last_k, first_share=0.02)
+        if math.hypot(least_bias, 0.95 * sd[dip]) < least:  # which allows for the sketch's error in the noise too
+            start = int(levels[dip])
+            if math.isnan(rmse(start)):  # the integrals do not settle, so no optimum could be trusted
+                return problem.result(start, at(start))
+            k = search.descend(rmse, start, problem.n, problem.last_k, first_share=0.02)
             if rmse(k) < least:
                 best_k, least = k, rmse(k)
     return problem.result(best_k, at(best_k))

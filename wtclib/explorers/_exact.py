@@ -13,6 +13,7 @@ from scipy.interpolate import CubicSpline
 from .. import theory
 from .._base.validate import Floats
 from .._kernels import optimum
+from .._kernels.log_scale import thinned_ranks
 from ..estimators import GeneralisedMean, PowerMean
 from ..exact import Moments, Problem
 from ..models import Model
@@ -84,12 +85,14 @@ def _scene(model: str, n: int, family: str, normalisation: str, p: float) -> Sce
 
     on_map = [Curve([0, 1], [p, p], look_of(estimator, width=2)), *chart.marks]
     beside = [Curve([0, 1], [chart.best.rmse / theta] * 2, Look(_BEST.colour, width=0.9))]
-    shown, said = _thinned(len(k)), f"At p = {estimator.p:g} the RMSE is infinite."
+    shown = thinned_ranks(len(k), geometric=0, even=_DRAWN_LEVELS) - 1
+    said = f"At p = {estimator.p:g} the RMSE is infinite."
     if np.isfinite(rmse).any():
         least = np.nanargmin(rmse)
         shown = np.union1d(shown, least)
         beside.append(Curve([k[least] / n], [rmse[least] / theta], Look(colour(estimator), dots=7)))
-        said = f"At p = {estimator.p:g} the least RMSE is {rmse[least]:.3g}, near k = {float(f'{k[least]:.2g}'):,.0f}."
+        rounded_k = float(f"{k[least]:.2g}")  # as a sketch does not settle its third digit
+        said = f"At p = {estimator.p:g} the least RMSE is {rmse[least]:.3g}, near k = {rounded_k:,.0f}."
     with np.errstate(all="ignore"):  # B has no value where the level is zero
         amse = theory.amse(estimator, theta, n, k[shown], B=problem.model.B)
     amse[np.isnan(rmse[shown])] = np.nan
@@ -101,10 +104,6 @@ def _scene(model: str, n: int, family: str, normalisation: str, p: float) -> Sce
 
 def _levels(n: int) -> Any:
     return np.arange(math.ceil(_EDGE * n), math.floor((1 - _EDGE) * n) + 1)
-
-
-def _thinned(count: int) -> Any:
-    return np.unique(np.linspace(0, count - 1, _DRAWN_LEVELS).round().astype(int))
 
 
 @dataclass(frozen=True)
@@ -122,7 +121,8 @@ def _chart(key: str, n: int, family: str, normalisation: str) -> _Chart:
     classic = FAMILIES[family](normalisation=normalisation)
     problem = Problem.of(classic, MODELS[key], n)
     low, high = _POWERS[family, normalisation]
-    k = _levels(n)[_thinned(len(_levels(n)))]
+    levels = _levels(n)
+    k = levels[thinned_ranks(len(levels), geometric=0, even=_DRAWN_LEVELS) - 1]
     powers, rmse = _surface(problem, low, high, k)
     is_wide = low < -high
 

@@ -141,10 +141,10 @@ def _study(model: models.Model, estimator: GeneralisedMean, n: int, replications
     defined = defined[model.inverse_hazard(np.log(n / defined["k"].to_numpy())) > 0]
     if len(defined) < 2:
         raise ValueError("Some samples have too few positive values. Raise n or the shift.")
-    k, theta, factor = defined["k"].to_numpy(), model.theta, theory.variance_factor(estimator)
+    k, theta = defined["k"].to_numpy(), model.theta
     best = study.optimal.iloc[0]
     bias = theory.bias(estimator, theta, n, k, B=model.B)
-    first_order = theta + bias, np.sqrt(bias**2 + theta**2 * factor / k)
+    first_order = theta + bias, np.sqrt(theory.amse(estimator, theta, n, k, B=model.B))
     exact, on_exact = _exact_curves(estimator, model, n, k)
 
     panels = []
@@ -154,7 +154,7 @@ def _study(model: models.Model, estimator: GeneralisedMean, n: int, replications
         least = Curve([best["k"] / n], [best[column] / theta], Look(colour(estimator), dots=8))
         panels.append((frame, [_THETA, simulated, *computed, least]))
     said = f"The least RMSE is {best['rmse']:.3f} ± {best['rmse_mcse']:.3f}, at k = {best['k']} (the dots).{on_exact}"
-    if math.isinf(factor):
+    if math.isinf(theory.variance_factor(estimator)):
         said += " First-order theory has no RMSE here: v(p) is infinite."
     return Scene(f"{model}, n = {n:,}, p = {estimator.p:g}", panels, said)
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,15 +15,8 @@ from ._compare import published
 from ._design import ESTIMATORS, MODELS, REPLICATIONS, SIZES, model_keys
 
 _GUMBEL_POSITIVE = -math.expm1(-1)  # the chance of a positive value
-_GUMBEL_COUNTS = {
-    100: 46,
-    200: 103,
-    400: 217,
-    750: 425,
-    1000: 580,
-    1500: 878,
-    2000: 1189,
-}  # by n; step 3 of docs/reproducing.md
+# By n, the fewest positive values in any of the paper's samples; step 3 of docs/reproducing.md.
+_GUMBEL_COUNTS = {100: 46, 200: 103, 400: 217, 750: 425, 1000: 580, 1500: 878, 2000: 1189}
 _SMALLEST_N = 20
 
 
@@ -57,8 +49,7 @@ def exact_tables(*, models: Iterable[str] = tuple(MODELS), sizes: Iterable[int] 
         best = optimum.over_k(problem)
         numbers = {"mean": best.mean, "rmse": best.rmse, "osf": best.k / best.n}
         details = {"estimator": str(best.estimator), "k": best.k, "theta": best.model.theta, "n_used": problem.n_used}
-        next_rmse = problem.rmse(problem.roughly_at(min(best.k + 1, problem.last_k), refinement=2))
-        if not np.isfinite([best.rmse, next_rmse]).all():
+        if not math.isfinite(best.rmse) or problem.is_last_finite(best.k):
             numbers, details["k"] = dict.fromkeys(numbers, math.nan), 0
         cells.append(place | numbers | details)
     return pd.DataFrame(cells)
@@ -102,12 +93,15 @@ def _cells(models: Iterable[str], sizes: Iterable[int]) -> Iterator[tuple[dict[s
     if not sizes or len(set(sizes)) < len(sizes):
         raise ValueError(f"sizes must hold one or more sample sizes, each once; got {sizes}.")
     for key in sorted(keys, key=list(MODELS).index):
+        quantiles = Problem.of(ESTIMATORS[key][0], MODELS[key], max(sizes)).quantiles  # which checks the sizes too
         for row, estimator in enumerate(ESTIMATORS[key], start=1):
             for n in sorted(sizes):
-                problem = Problem.of(estimator, MODELS[key], n)
-                if key == "gumbel":
-                    problem = replace(problem, n_used=_GUMBEL_COUNTS.get(n) or _usual_gumbel_count(n))
-                yield {"model": key, "row": row, "n": n}, problem
+                n_used = _gumbel_count(n) if key == "gumbel" else n
+                yield {"model": key, "row": row, "n": n}, Problem(estimator, quantiles, n, n_used)
+
+
+def _gumbel_count(n: int) -> int:
+    return _GUMBEL_COUNTS.get(n) or _usual_gumbel_count(n)
 
 
 def _usual_gumbel_count(n: int) -> int:
