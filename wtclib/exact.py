@@ -533,7 +533,7 @@ class Problem:
         growth = 0 if self.is_power_mean else max(-self.p, 0) * self.quantiles.exponent
         return float(self.n) - k - order * growth
 
-    def may_be_finite(self, k: Any, order: float) -> Any:
+    def may_be_finite(self, k: Any, order: int) -> Any:
         return self.decay(k, order) > _BORDER * (float(self.n) - k)
 
     def is_defined(self, k: Any) -> Any:

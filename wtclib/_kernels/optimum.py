@@ -17,11 +17,10 @@ if TYPE_CHECKING:
 _SKETCH_TOLERANCE = 2e-3  # as a share of theta
 
 
-def sketch(problem: Problem, levels: Any, *, finite_order: float = 2.5) -> Floats:
+def sketch(problem: Problem, levels: Any) -> Floats:
     """The means and standard deviations at rising k: quickly, and well enough for a picture.
 
-    Both are given as inf where the moment of `finite_order` is infinite. The default spares the last few k with a
-    finite RMSE, which is huge there, and slow to compute.
+    Where the deviation is infinite, the mean is given as inf too.
     """
     theta = problem.model.theta
 
@@ -36,7 +35,7 @@ def sketch(problem: Problem, levels: Any, *, finite_order: float = 2.5) -> Float
 
     is_defined = problem.is_defined(levels)
     values = np.tile(np.where(is_defined, np.inf, np.nan), (2, 1))
-    if (is_needed := is_defined & problem.may_be_finite(levels, finite_order)).any():
+    if (is_needed := is_defined & problem.may_be_finite(levels, order=2)).any():
         values[:, is_needed] = search.interpolated(at, problem.n, levels[is_needed], look_alike)
     return values
 
@@ -49,7 +48,7 @@ def over_k(problem: Problem) -> Moments:
         return problem.rmse(at(k))
 
     levels = search.spread(problem.n, problem.last_k, spacing=0.05)
-    mean, sd = sketched = sketch(problem, levels, finite_order=2)
+    mean, sd = sketched = sketch(problem, levels)
     best_k, least = 1, math.inf
     for dip in search.dips(problem.rmse(sketched)):
         nearby = mean[max(dip - 1, 0) : dip + 2]  # the bias may pass through zero between two levels
