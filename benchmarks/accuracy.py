@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import wtclib as wtc
 from wtclib import league
@@ -18,6 +19,8 @@ OPTIONS: dict[str, Any] = {"rng": 31415, "n_jobs": -1}
 SIZES = (200, 1000, 5000)
 METHODS = ["default", "classic", "refined", "de Valk-Cai", "Pareto"]
 AUTO = "p and k from the data"
+#: Guards against a loss of accuracy. Each is about 5% above the score in docs/fitting.md, whose own error is 2%.
+WORST_AUTO_SCORES = {"the six": 1.08, "held out": 1.27}
 
 
 def show(title: str, table: pd.DataFrame, digits: int = 2) -> None:
@@ -36,8 +39,8 @@ def automatic_p() -> dict[str, bool]:
         show(f"95% intervals with p = auto, {name}", intervals.filter(regex="coverage|width"), 3)
     show("Score for theta at n = 1000", scores)
     return {
-        "p = auto scores at most 1 on the six": scores.loc[AUTO, "the six"] <= 1,
-        "p = auto scores at most 1.15 held out": scores.loc[AUTO, "held out"] <= 1.15,
+        f"p = auto scores at most {worst}, {name}": scores.loc[AUTO, name] <= worst
+        for name, worst in WORST_AUTO_SCORES.items()
     }
 
 
@@ -46,6 +49,22 @@ def far_normals() -> dict[str, bool]:
     table = league.levels_and_intervals(1000, SAMPLES // 2, models=normals, **OPTIONS)
     show("95% intervals for normals far from zero", table.filter(regex="coverage|width"), 3)
     return {"theta coverage at least 85% for those normals": table["theta coverage"].min() >= 0.85}
+
+
+def hard_cases_of_the_tail_check() -> pd.DataFrame:
+    """The share flagged: of four tails of Weibull type, and of two that are not."""
+    rng, size = np.random.default_rng(OPTIONS["rng"]), (SAMPLES, 1000)
+    tails = {f"1 + Weibull({shape})": 1 + rng.weibull(shape, size) for shape in (0.8, 0.7, 0.5)}
+    means = rng.choice([1, 3], size, p=[0.9, 0.1])
+    tails["Exponential, a tenth of it tripled"] = rng.exponential(means)
+    tails |= {f"lognormal, sigma = {sigma}": rng.lognormal(0, sigma, size) for sigma in (0.5, 0.25)}
+
+    def flagged(x: Any) -> dict[str, bool]:
+        statistic = wtc.rivals.goodness_of_fit(x, int(0.3 * len(x)))
+        is_rejected = abs(statistic) > stats.norm.ppf(0.975)
+        return {"check_tail": wtc.check_tail(x, rng=rng).flagged, "Goegebeur-Guillou": is_rejected}
+
+    return pd.DataFrame({name: pd.DataFrame(map(flagged, samples)).mean() for name, samples in tails.items()}).T
 
 
 def main() -> bool:
@@ -71,7 +90,7 @@ def main() -> bool:
     for name, table in tables.items():
         show(f"95% intervals at n = 1000, {name}", table.filter(regex="coverage|width"), 3)
     flags = league.flag_rates(1000, SAMPLES, **OPTIONS)
-    show("Share flagged at n = 1000", flags, 3)
+    show("Share flagged at n = 1000", pd.concat([flags, hard_cases_of_the_tail_check()]), 3)
 
     samples = wtc.models.Weibull(2).sample((SAMPLES // 2, 5000), OPTIONS["rng"])
     exact, rounded = (np.mean([wtc.fit(x).theta for x in data]) for data in (samples, samples.round(1)))

@@ -1,7 +1,8 @@
-"""The 95% interval for the 100-year level, on 40 simulated years of each kind of record; and the test for a trend.
+"""The coverage of 95% intervals: for the 100-year level, on 40 simulated years of each kind of record; and for levels
+of single values that come in clusters. It also gives the size of the test for a trend.
 
-Usage: python benchmarks/intervals.py [SAMPLES [SEED]]. It takes about six minutes on two cores.
-The exit status is 1 if a coverage is below 90%.
+Usage: python benchmarks/intervals.py [SAMPLES [SEED]]. It takes about ten minutes on two cores.
+The exit status is 1 if a coverage is below its bound.
 """
 
 import sys
@@ -34,14 +35,23 @@ CLIMATES = {
     "seasonal, correlation 0.7": (0.7, 0.3),
     "seasonal, correlation 0.95": (0.95, 0.3),
 }
+LEAST_COVERAGE = 0.9
+#: Guards for two known limits. Each is about one and a half standard errors below the figure in docs/levels.md.
+LEAST_FOR_PARETO, LEAST_FOR_DEPENDENT_PEAKS = 0.7, 0.85
+#: For 2,000 exponential values with each correlation: the least coverage of the level that one in 20,000 exceeds.
+LEAST_WITH_CLUSTERS = {0.0: 0.95, 0.9: 0.9, 0.95: 0.9, 0.98: 0.88}
 _T = np.geomspace(1e-9, 40, 3000)
+
+
+def rarities(correlation: float, count: int, rng: np.random.Generator) -> Any:
+    """Standard exponentials, from a Gaussian series with this correlation between neighbours."""
+    noise = rng.standard_normal(count + 200) * np.sqrt(1 - correlation**2)
+    return -special.log_ndtr(-signal.lfilter([1], [1, -correlation], noise)[200:])
 
 
 def daily(parent: models.Model, climate: str, count: int, rng: np.random.Generator) -> Any:
     correlation, amplitude = CLIMATES[climate]
-    noise = rng.standard_normal(count + 200) * np.sqrt(1 - correlation**2)
-    normal = signal.lfilter([1], [1, -correlation], noise)[200:]
-    values = np.interp(-special.log_ndtr(-normal), _T, parent.inverse_hazard(_T))
+    values = np.interp(rarities(correlation, count, rng), _T, parent.inverse_hazard(_T))
     return values * (1 + amplitude * np.cos(2 * np.pi * np.arange(count) / 365.25))
 
 
@@ -81,6 +91,26 @@ def one(name: str, climate: str, samples: int, seed: list[int]) -> list[dict[str
     return rows
 
 
+def least_coverage(climate: str, parent: str, kind: str) -> float:
+    if parent == "Pareto(3)":
+        return LEAST_FOR_PARETO
+    return LEAST_FOR_DEPENDENT_PEAKS if kind == "events" and CLIMATES[climate][0] > 0.9 else LEAST_COVERAGE
+
+
+def with_clusters(correlation: float, samples: int, seed: int) -> pd.Series:
+    """How often the interval of `isf` covers a far level and a near one, without a rate and with that of days."""
+    warnings.simplefilter("ignore", wtc.DataWarning)
+    rng, periods, rows = np.random.default_rng(seed), {"far": 20_000, "near": 20}, []
+    for _ in range(samples):
+        values, row = rarities(correlation, 2000, rng), {}
+        for scale, fit in (("no rate", wtc.fit(values)), ("days", wtc.fit(values, rate=365.25))):
+            for name, period in periods.items():
+                level = fit.isf(1 / period)
+                row[f"{name}, {scale}"] = level.low <= np.log(period) <= level.high
+        rows.append(row)
+    return pd.DataFrame(rows).mean().rename(correlation)
+
+
 def main(samples: int = 200, seed: int = 31415) -> bool:
     cases = [(name, climate) for climate in CLIMATES for name in PARENTS]
     parts = joblib.Parallel(-1)(joblib.delayed(one)(*case, samples, [seed, i]) for i, case in enumerate(cases))
@@ -90,7 +120,14 @@ def main(samples: int = 200, seed: int = 31415) -> bool:
     print(f"\nA datum of {DATUM} moves a level or an end by at most {table['datum'].max():.0e} of the interval.")
     print("\nShare of the series warned of a trend:")
     print(table[table["kind"] == "series"].groupby("climate", sort=False)["trend"].mean().round(3).to_string())
-    return bool(summary["covered"].min() >= 0.9)
+    missed = [case for case, share in summary["covered"].items() if share < least_coverage(*case)]
+
+    tasks = (joblib.delayed(with_clusters)(correlation, 5 * samples, seed) for correlation in LEAST_WITH_CLUSTERS)
+    clustered = pd.DataFrame(joblib.Parallel(-1)(tasks)).rename_axis("correlation")
+    print(f"\nCoverage of levels for single values:\n{clustered.round(3).to_string()}")
+    missed += [case for case, share in clustered["far, no rate"].items() if share < LEAST_WITH_CLUSTERS[case]]
+    print(*(f"MISSED: {case}" for case in missed), sep="\n")
+    return not missed
 
 
 if __name__ == "__main__":

@@ -184,6 +184,10 @@ def move_and_afresh(explorer: Any, slider: Any) -> Any:
     return times[:2].mean(), times[2:].mean()
 
 
+def report_of(record: pd.Series, trend: bool) -> str:
+    return str(wtc.Report(wtc.fit(record, trend=trend)))
+
+
 def fit() -> None:
     x = wtc.models.Gamma(2).sample(10**6, rng=1)
     wtc.fit(x[:100])
@@ -197,6 +201,9 @@ def fit() -> None:
         "s",
         most=0.1,
     )
+    for name, record in (("50 years of days", daily), ("50 annual maxima", daily.groupby(days.year).max())):
+        with_trend, without = in_turns(*(partial(report_of, record, trend) for trend in (True, False)))
+        show(f"A report on {name} with a trend, over one without", with_trend / without, "times", most=5)
     code = "wtc.fit(wtc.models.Gamma(2).sample({}, rng=1))"
     base, one, four = (in_new_process(code.format(n))[1] for n in (1000, 10**6, 4 * 10**6))
     show("Memory of a fit at n = 10^6, above that of the libraries", one - base, "MB")

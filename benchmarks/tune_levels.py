@@ -17,6 +17,7 @@ from real_records import Station, annual_maxima, daily_records
 
 from wtclib._applied.fitting import event_tail
 from wtclib._applied.fitting.hindcast import FEWEST_UNSEEN, in_years_of, judge, yearly_chance
+from wtclib._applied.fitting.rate_factors import RateFactors
 from wtclib._applied.fitting.trend import Trend
 from wtclib._applied.fitting.usual_fits import gev_level
 from wtclib._applied.fitting.year_model import YearModel
@@ -56,7 +57,9 @@ def scores(splits: list[Split], constants: tuple[float, ...]) -> pd.DataFrame:
         setattr(event_tail, name, value)
     rows = []
     for split in splits:
-        level = YearModel(split.events, event_tail.fit_tail(split.events), Trend()).design_level(1 / PERIOD)
+        tail = event_tail.fit_tail(split.events)
+        factors = RateFactors(split.events, tail, values=None, peaks=split.events.sizes)
+        level = YearModel(split.events, tail, factors, Trend()).design_level(1 / PERIOD)
         (loss, gev), (above, _) = judge(np.array([level, split.gev]), split.unseen, PERIOD)
         exceeded = above / len(split.unseen) / yearly_chance(PERIOD)
         rows.append((split.group, split.source, loss / split.unit, gev / split.unit, exceeded))

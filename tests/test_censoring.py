@@ -1,6 +1,8 @@
 """The estimators on right-censored samples, and their study."""
 
 import math
+import re
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -59,7 +61,7 @@ def test_a_sample_with_no_events_in_a_batch():
 @pytest.mark.parametrize(
     "estimator, options, message",
     [
-        (wtc.PowerMean(1, "GG"), {"censored": [0, 0, 1]}, "no form for censored"),
+        (wtc.PowerMean(1, "GG"), {"censored": [0, 0, 1]}, "GG has a censored form"),
         (wtc.rivals.Zipf(), {"censored": [0, 0, 1]}, "no form for censored"),
         (wtc.PowerMean(), {"censored": [0, 1]}, "one entry for each value"),
         (wtc.PowerMean(), {"censored": [1, 2, 1]}, "by a comparison"),
@@ -97,7 +99,7 @@ def test_a_study_with_values_below_zero_is_stored_and_the_same_on_two_cores(tmp_
 @pytest.mark.parametrize(
     "estimator, options, message",
     [
-        (wtc.PowerMean(1, "GG"), {}, "no form for censored"),
+        (wtc.PowerMean(1, "GG"), {}, "GG has a censored form"),
         (wtc.hill, {}, "keyword argument censored"),
         (wtc.PowerMean(), {"nonpositive": "common"}, "Leave out nonpositive"),
         (wtc.PowerMean(), {"generator": "R"}, "not available"),
@@ -118,3 +120,30 @@ def test_the_kaplan_meier_plot_against_reins_and_scipy():
     for row in pd.read_csv(DATA / "censored_values.csv").query("call == 'cWeibullQQ'").itertuples():
         place = np.abs(points[:, 1] - np.log(np.sort(z)[-int(row.k)])).argmin()
         assert points[place, 0] == pytest.approx(row.value)
+
+
+@pytest.mark.parametrize("p", [0.5, 2, 3])
+def test_under_a_fixed_cap_a_power_mean_tends_to_the_multiple_that_it_warns_of(p):
+    lives, k = Weibull(2).sample(200_000, rng=1), 2000
+    z, censored = np.minimum(lives, 1), lives > 1
+    with warnings.catch_warnings(action="error"):
+        classic, of_order = (one.path(z, censored=censored)[k - 1] for one in (wtc.PowerMean(), wtc.MeanOfOrder(p)))
+    with pytest.warns(wtc.DataWarning, match="fixed cap") as caught:
+        estimate = wtc.PowerMean(p).path(z, censored=censored)[k - 1]
+    factor = float(re.search(r"tends to (\S+) times", str(caught[0].message))[1])
+    assert caught[0].filename == __file__
+    assert [classic, of_order, estimate / factor] == pytest.approx([0.5] * 3, rel=4 / math.sqrt(k))
+    assert estimate / classic == pytest.approx(factor, rel=2 / math.sqrt(k))
+
+
+def test_random_censoring_is_not_taken_for_a_cap():
+    z, censored = MODEL.sample((20, 500), rng=1)
+    with warnings.catch_warnings(action="error"):
+        assert wtc.PowerMean(2).path(z, censored=censored).shape == (20, 499)
+
+
+def test_a_study_warns_of_a_fixed_cap():
+    capped = Censored(Weibull(2), wtc.models.Custom(np.ones_like, theta=1))
+    with pytest.warns(wtc.DataWarning, match=r"fixed cap.*PowerMean\(p=2") as caught:
+        wtc.simulate([capped, MODEL], [wtc.PowerMean(), wtc.PowerMean(2)], 100, 10, rng=1)
+    assert [one.filename for one in caught] == [__file__]

@@ -10,6 +10,7 @@ relative excesses are U_i = X(i)/X(k+1), and the log-excesses are V_i = ln U_i. 
 in `_kernels`, which work from the log-spacings d_i = ln X(i) - ln X(i+1).
 """
 
+import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,13 +21,14 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._base.errors import UndefinedEstimateWarning
+from ._base.errors import DataWarning, UndefinedEstimateWarning
 from ._base.validate import Floats, censoring_mask, one_of, positive_samples, real, whole
 from ._kernels.log_scale import log_log_spacings, log_ratio, log_spacings
 
 __all__ = ["Estimator", "MeanOfOrder", "PowerMean", "hill", "mean_of_order", "power_mean"]
 
 _LONGEST_REMEMBERED = 10_000  # values of k, in a normalisation that is kept for the next sample
+_FEWEST_AT_A_CAP = 3  # censored values at the top that are equal; two may be so by rounding
 
 
 # The means
@@ -108,8 +110,9 @@ class SpacingEstimator:
             The size of the whole sample, when `x` holds only its largest values.
         censored
             In the shape of `x`: True where the true value is larger than the one given. Then k counts only the
-            other values, the *events*, and the path is NaN where there are too few. Only the G normalisation of
-            the paper's two means has this form. It is our extension: docs/formulas.md defines it.
+            other values, the *events*, and the path is NaN where there are too few. The kit computes this only for the
+            paper's two means with the G normalisation. It is our extension: docs/formulas.md defines it. Under a
+            fixed cap, a power mean with p other than 1 does not converge to theta, and a `DataWarning` says so.
 
         Returns
         -------
@@ -217,13 +220,32 @@ def _path(x: ArrayLike, compute: Callable[[Floats], Floats], name: str) -> Float
 
 
 def with_censored_form(estimator: Any) -> GeneralisedMean:
-    """The estimator, if it has a form for censored samples."""
-    if not (isinstance(estimator, GeneralisedMean) and estimator.normalisation == "G"):
+    """The estimator, if the kit computes it on censored samples."""
+    if not isinstance(estimator, GeneralisedMean):
+        raise ValueError(f"The kit has no form for censored samples of {estimator}. Use PowerMean or MeanOfOrder.")
+    if estimator.normalisation != "G":
         raise ValueError(
-            f"{estimator} has no form for censored samples. Use PowerMean or MeanOfOrder with the normalisation G, "
-            "which measures how far apart the events' rarities are. GG assumes that, and censoring changes it."
+            f"{estimator} is not computed on censored samples. GG has a censored form, which docs/formulas.md gives, "
+            'but the kit has only that of G. Give normalisation="G".'
         )
     return estimator
+
+
+def doubt_of_a_cap(estimator: Any, z: Floats, censored: Any) -> str | None:
+    """A warning, if a sample is cut off at a fixed cap and this estimator does not converge under one.
+
+    The top events are then nearly uniform, and not exponential as the power mean's Gamma(p + 1) supposes.
+    """
+    if not isinstance(estimator, PowerMean) or estimator.p == 1:
+        return None
+    at_cap = np.sum(censored & (z == np.fmax.reduce(z, axis=-1, keepdims=True)), axis=-1).max()
+    if at_cap < _FEWEST_AT_A_CAP:
+        return None
+    factor = 2 * math.exp(-math.lgamma(estimator.p + 2) / estimator.p)
+    return (
+        f"The largest values are censored at a fixed cap. Under one, {estimator} does not converge to "
+        f"theta: it tends to {factor:.2f} times the estimate with p = 1. Use p = 1."
+    )
 
 
 def _censored_path(z: ArrayLike, censored: ArrayLike, estimator: GeneralisedMean) -> Floats:
@@ -235,6 +257,8 @@ def _censored_path(z: ArrayLike, censored: ArrayLike, estimator: GeneralisedMean
     d, factors, counts = event_spacings(np.atleast_2d(values), np.atleast_2d(mask))
     if counts.max() < 2:
         raise ValueError("Too few events: at least 2 values must not be censored. Is the mask the wrong way round?")
+    if doubt := doubt_of_a_cap(estimator, values, mask):
+        warnings.warn(doubt, DataWarning, stacklevel=3)
     result = np.full((len(d), values.shape[-1] - 1), np.nan)
     with np.errstate(invalid="ignore"):  # beyond a sample's last event
         result[:, : d.shape[1]] = estimator._mean(d) * factors

@@ -197,7 +197,8 @@ def goodness_of_fit(x: ArrayLike, k: int, *, kernel: str = "jackson") -> float:
     """sqrt(k) mean(K(j/(k+1)) Z_j) / (mean(Z) ||K||), of Goegebeur and Guillou (2010).
 
     K(u) is -1 - ln u ("jackson") or u - 1/2 ("lewis"). The statistic is standard normal in the limit, but
-    rejects shifted Weibull tails too often in practice; `wtclib.check_tail` does not.
+    rejects shifted Weibull tails too often in practice. So does `wtclib.check_tail`, where theta is above 1;
+    docs/fitting.md compares the two.
     """
     one_of("kernel", kernel, ("jackson", "lewis"))
     top, k = _top(x, k)

@@ -11,9 +11,12 @@ import time
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
+from click.testing import CliRunner
 
 import wtclib as wtc
+from wtclib._cli import main
 from wtclib._course import notebooks
 
 CHROMIUM = os.environ.get("WTC_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
@@ -155,3 +158,27 @@ def test_the_map_follows_a_drag_and_a_menu(lab, page):
     p = float(explorer.locator(".widget-readout").inner_text())
     assert p < 1.5
     explorer.get_by_text(f"At p = {p:g} the least RMSE").wait_for()
+
+
+def write_peaks_with_many_warnings(path):
+    """Annual peaks as the USGS gives them: rounded, in part regulated, with two great floods and a step."""
+    peaks = np.random.default_rng(1).gumbel(45_000, 11_000, 116) * np.repeat([1, 1.25], 58)
+    peaks[[12, 42]] = 230_000, 160_000
+    names = "agency_cd site_no peak_dt peak_tm peak_va peak_cd gage_ht gage_ht_cd year_last_pk ag_dt ag_gage_ht"
+    rows = [names.split(), ["5s", "15s", "10d", "6s", "8s", "33s", "8s", "27s", "4s", "10d", "8s"]]
+    for year, peak in enumerate(peaks.round(-2), start=1901):
+        date, code, height = f"{year}-03-{year % 27 + 1:02}", "5" if year > 1967 else "", f"{peak**0.28:.2f}"
+        rows.append(["USGS", "01234567", date, "12:00", f"{peak:.0f}", code, height, "3", "1900", date, height])
+    path.write_text("# A look-alike\n" + "".join("\t".join(row) + "\n" for row in rows))
+
+
+@pytest.mark.parametrize("options", [[], ["--trend", "--level", "300000"]])
+def test_a_report_with_many_warnings_prints_on_two_pages(page, tmp_path, options):
+    file, report = tmp_path / "annual_peaks_of_a_river.rdb", tmp_path / "report.html"
+    write_peaks_with_many_warnings(file)
+    result = CliRunner().invoke(main, ["fit", str(file), "--column", "peak_va", "--report", str(report), *options])
+    assert result.exit_code == 0, result.output
+    page.goto(report.as_uri())
+    assert page.locator("li").count() >= 7
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 2

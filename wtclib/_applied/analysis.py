@@ -8,9 +8,9 @@ from .files.formats import open_table
 from .files.options import ReadOptions
 from .fitting.fit import fit
 from .fitting.result import Fit
+from .notes import quietly
 from .records.from_table import Reading, read_column, read_groups
 from .records.record import Record
-from .report.answers import quietly
 from .report.report import Report, with_table
 from .report.stations import StationTable
 

@@ -1,7 +1,10 @@
 """Something that the user should know about the data or the result."""
 
+import warnings
 from dataclasses import dataclass
 from enum import IntEnum
+
+from .._base.errors import DataWarning
 
 
 class Severity(IntEnum):
@@ -28,3 +31,8 @@ def grave(text: str) -> Note:
 
 def gravest_first(notes: list[Note]) -> tuple[Note, ...]:
     return tuple(sorted(notes, key=lambda note: note.severity))
+
+
+def quietly() -> warnings.catch_warnings:
+    """For questions whose warnings are among the notes already."""
+    return warnings.catch_warnings(action="ignore", category=DataWarning)

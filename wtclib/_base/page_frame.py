@@ -10,6 +10,7 @@ body {{font: 15px/1.45 system-ui, sans-serif; max-width: 52rem; margin: 2rem aut
 h3 {{margin: 1.1em 0 .3em}} p, ul {{margin: .5em 0; overflow-wrap: anywhere}} img {{width: 100%}}
 table {{border-collapse: collapse; margin: .6em 0; font-variant-numeric: tabular-nums}}
 td, th {{padding: .12em .8em; text-align: right; border-bottom: 1px solid #ddd}} th {{border-color: #222}}
+.beside {{display: flex; flex-wrap: wrap; gap: 0 1em}} .beside img {{flex: 1 1 20rem; width: 0; align-self: start}}
 @page {{margin: 16mm}}
 @media print {{body {{font-size: 9.5pt; margin: 0; padding: 0}} section, tr, img {{break-inside: avoid}}}}
 </style></head><body>

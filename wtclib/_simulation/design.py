@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from functools import partial
@@ -10,14 +11,16 @@ from typing import Any
 
 import numpy as np
 
+from .._base.errors import DataWarning
 from .._base.labels import label, without_addresses
 from .._base.scipy_tail import is_newer_kind
 from .._base.validate import Seed, accepts, one_of, path_function, real, whole
-from ..estimators import SpacingEstimator, with_censored_form
+from ..estimators import SpacingEstimator, doubt_of_a_cap, with_censored_form
 from ..models import Censored
 from .blocks import Cell
 from .r_stream import r_sampler
 
+_TRIAL_SIZE = 10_000  # of a sample that shows whether a model is censored at a fixed cap
 _INNER_MODELS = ("model", "lifetime", "by")  # of a shifted model, and of a censored one
 
 
@@ -43,7 +46,7 @@ def make_cells(
             )
         real(f"theta of {name}", one.theta, above=0)
         if isinstance(one, Censored):
-            _check_for_censoring(estimators, nonpositive)
+            _check_for_censoring(one, estimators, nonpositive)
         if generator == "R":
             r_sampler(one)
             whole("The seed for R's stream (rng)", seed, least=0, most=2**31 - 1)
@@ -54,10 +57,13 @@ def make_cells(
     ]
 
 
-def _check_for_censoring(estimators: dict[str, Any], nonpositive: str) -> None:
+def _check_for_censoring(model: Censored, estimators: dict[str, Any], nonpositive: str) -> None:
     if nonpositive != "own":
         raise ValueError("Of a censored sample, only the positive values can be used. Leave out nonpositive.")
+    z, censored = model.sample(_TRIAL_SIZE, rng=0)
     for name, estimator in estimators.items():
+        if doubt := doubt_of_a_cap(estimator, z, censored):
+            warnings.warn(f"{model}: {doubt}", DataWarning, stacklevel=4)
         if isinstance(estimator, SpacingEstimator):
             with_censored_form(estimator)
         elif not accepts(estimator, "censored"):

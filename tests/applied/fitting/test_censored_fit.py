@@ -78,7 +78,7 @@ def test_the_papers_estimators_in_a_fit():
         ({"censored": np.arange(1000) > 5}, "Too few events"),
         ({"censored": MASK, "p": "auto"}, "Give a number for p"),
         ({"censored": MASK, "rule": "diebolt"}, "no form for censored"),
-        ({"censored": MASK, "estimator": wtc.PowerMean(1, "GG")}, "no form for censored"),
+        ({"censored": MASK, "estimator": wtc.PowerMean(1, "GG")}, "GG has a censored form"),
         ({"censored": MASK, "decluster": 2}, "cannot be declustered"),
         ({"counts": np.full(1000, 0.5)}, "whole numbers"),
         ({"counts": np.full(1000, -1)}, "not negative"),
@@ -136,3 +136,18 @@ def test_a_cap_on_daily_rain_against_its_twin(wtc_fit):
     capped, twin = wtc_fit("greater_than.csv"), wtc_fit("greater_than_twin.csv")
     assert capped["n_censored"] == 6
     assert capped["return_level"]["low"] < twin["level"] < capped["return_level"]["high"]
+
+
+def test_a_fixed_cap_is_the_gravest_warning_of_a_power_other_than_one():
+    lives = Weibull(2).sample(1000, rng=1)
+    z, mask = np.r_[np.minimum(lives, 1), np.nan], np.r_[lives > 1, False]
+    with pytest.warns(wtc.DataWarning) as caught:
+        fit = wtc.fit(z, censored=mask, p=2)
+    assert [str(one.message) for one in caught if "fixed cap" in str(one.message)] == [fit.warnings[0]]
+    for sound in (wtc.fit(z, censored=mask), wtc.fit(z, censored=mask, p=1), wtc.fit(Z, censored=MASK, p=2)):
+        assert "fixed cap" not in " ".join(sound.warnings)
+
+    default = wtc.fit(z, censored=mask)
+    with pytest.warns(wtc.DataWarning, match="fixed cap"):
+        default.path(wtc.PowerMean(2))
+    assert [len(wtc.plots.fit_paths(one).lines) for one in (default, wtc.fit(Z, censored=MASK))] == [3, 5]

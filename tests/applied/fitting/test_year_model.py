@@ -310,7 +310,8 @@ def test_a_hindcast_against_a_split_made_by_hand():
 @pytest.mark.parametrize("kind, lacking", [("maxima", {"Pareto", "SMEV"}), ("events", {"SMEV"})])
 def test_a_hindcast_leaves_out_the_methods_that_do_not_suit(kind, lacking):
     methods = set(wtc.hindcast(as_kind(exponential_days(11), kind), kind=kind, splits=2)["method"])
-    assert methods == {"design_level", "return_level", "GEV", "Gumbel", "Pareto", "SMEV", "Bayesian GEV"} - lacking
+    others = {"GEV", "Gumbel", "Pareto", "SMEV", "Bayesian GEV", "Weibull-type"}
+    assert methods == {"design_level", "return_level"} | others - lacking
 
 
 def test_a_hindcast_needs_years_to_judge_by():
@@ -322,7 +323,8 @@ def test_the_report_gives_both_levels_and_the_usual_ones():
     fit = wtc.fit(exponential_days(13))
     report = wtc.Report(fit)
     assert report.to_dict()["design_level"] == fit.design_level(100)
-    assert report.to_dict()["usual_levels"] == {name: fit.usual_levels(100)[name] for name in ("GEV", "Pareto")}
+    usual = fit.usual_levels(100)
+    assert report.to_dict()["usual_levels"] == {name: usual[name] for name in ("GEV", "Pareto", "Weibull-type")}
     assert all(words in str(report) for words in ("Build to the design level", "a GEV fit gives", "a Pareto fit gives"))
 
 

@@ -11,14 +11,7 @@ import pandas as pd
 
 from ..._base.errors import ReadError
 from ..notes import Note
-from .calendars import (
-    FIRST_YEAR,
-    LAST_YEAR,
-    add_seconds,
-    full_year,
-    in_utc,
-    short_year_note,
-)
+from .calendars import FIRST_YEAR, LAST_YEAR, add_seconds, full_year, in_utc, short_year_note
 from .matching import by_value
 from .number_text import is_missing
 

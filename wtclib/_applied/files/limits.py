@@ -9,7 +9,7 @@ import csv
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import IO, TextIO
 from xml.etree import ElementTree
@@ -132,16 +132,12 @@ def check_sheet(path: Path, sheet: str) -> None:
 
 
 def _scan_xlsx(part: IO[bytes], extent: _Extent) -> None:
-    columns: dict[str, int] = {}
-
     def visit(tag: str, attributes: dict[str, str]) -> None:
         if ":" in tag:
             tag = tag.partition(":")[2]
         if tag == "c" and "r" in attributes:
             letters = attributes["r"].rstrip(_DIGITS)
-            if letters not in columns:
-                columns[letters] = _column_number(letters)
-            extent.column = columns[letters]
+            extent.column = _column_number(letters)
             extent.row = int(attributes["r"][len(letters) :] or extent.row)
         elif tag == "c":
             extent.column += 1
@@ -201,6 +197,7 @@ def _stream(part: IO[bytes], visit: Callable[[str, dict[str, str]], None]) -> No
     parser.ParseFile(part)
 
 
+@lru_cache(maxsize=2**14)  # the columns of a sheet
 def _column_number(letters: str) -> int:
     number = 0
     for letter in letters.upper():

@@ -49,7 +49,7 @@ def matches(labels: Any, name: str, wanted: Iterable[Any], *, must_occur: bool =
     """Which labels are among the wanted ones: as text in any letter case, or else as numbers."""
     chosen = np.zeros(len(labels), bool)
     for one in map(str, wanted):
-        for form in (plain_spaces, fold, _as_number):
+        for form in (plain_spaces, fold, as_number):
             found = by_value(lambda label, form=form, one=one: one == ALL or form(label) == form(one), labels)  # type: ignore[misc]
             if found.any():
                 break
@@ -59,7 +59,7 @@ def matches(labels: Any, name: str, wanted: Iterable[Any], *, must_occur: bool =
     return chosen
 
 
-def _as_number(text: str) -> float:
+def as_number(text: str) -> float:
     try:
         return float(text)
     except ValueError:

@@ -32,9 +32,9 @@ _MOST_TERMS = 4000  # a mean over more excesses than this is taken over so many 
 class Choice:
     """What the user chose; `wtclib.fit` describes the options."""
 
-    estimator: AnyEstimator | None
-    k: int | None
-    rule: str
+    estimator: AnyEstimator | None = None
+    k: int | None = None
+    rule: str = "auto"
     chooses_p: bool = False
 
     @classmethod

@@ -82,13 +82,13 @@ class _Candidates:
     covariance: Floats
 
 
-def slope_average(d: Floats, ranks: Ranks, k: int | None = None, *, cluster_size: float = 1) -> SlopeAverage:
+def slope_average(d: Floats, ranks: Ranks, k: int | None = None, *, cluster_factor: float = 1) -> SlopeAverage:
     """From the log-spacings `d` of the top of a sample, of which only the first k are used.
 
     Values that come in clusters carry that many times less information.
     """
     slopes = local_slopes(d[: k or min(len(d), int(_DEEPEST * ranks.n))], ranks)
-    slopes = replace(slopes, covariance=cluster_size * slopes.covariance)
+    slopes = replace(slopes, covariance=cluster_factor * slopes.covariance)
     ends = slopes.edges[1:]
     shallowest = min(int(_SHALLOWEST * ends[-1]), _ENOUGH)
     depths = [bins for bins, end in enumerate(ends, start=1) if end >= shallowest]

@@ -49,6 +49,11 @@ class EventTail:
     exposure: Floats
     weights: Floats
 
+    @property
+    def rates(self) -> Floats:
+        """The mean rate at the threshold, for each tail."""
+        return self.count / self.exposure
+
     def share_above(self, levels: Floats) -> Floats:
         """Of the events above the threshold: a row for each level, and a column for each tail."""
         excesses = np.maximum(levels - self.threshold, 0)[:, None]

@@ -1,7 +1,7 @@
 """What a fit has to say about itself: the notes that come from its checks."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._base.validate import Floats, Seed
+from ...estimators import doubt_of_a_cap
 from ..files.matching import listing
 from ..notes import Note, caution, grave
 from ..records.events import yearly_maxima
@@ -35,10 +36,7 @@ _MOST_YEARS = 500  # of a longer record, neighbouring years are pooled
 
 def on_origin(scale: Scale) -> Note:
     if scale == Scale():
-        return Note(
-            "A shift of origin (Celsius or Kelvin, a gauge datum) changes the estimate of theta, though a change of "
-            "unit does not. Measure from a natural zero."
-        )
+        return Note("A shift of origin, such as a gauge's datum, changes theta. Measure from a natural zero.")
     if scale.sign > 0:
         return caution(
             "Nearly all the values are negative, so theta is that of their heights above the least. If they are minima "
@@ -81,6 +79,11 @@ def on_few_events(record: Record, models: Models) -> list[Note]:
     ]
 
 
+def on_cap(estimator: Any, record: Record) -> list[Note]:
+    doubt = record.censored is not None and doubt_of_a_cap(estimator, record.values, record.censored)
+    return [grave(doubt)] if doubt else []
+
+
 def on_unused(record: Record) -> list[Note]:
     return [Note(f"These columns were not used: {listing(list(record.unused))}.")] if record.unused else []
 
@@ -107,12 +110,7 @@ def on_tail(check: TailCheck, record: Record, models: Models) -> list[Note]:
 def on_size(count: int, k: int) -> list[Note]:
     if count >= _FEW_VALUES and k >= _FEW_TOP_VALUES:
         return []
-    return [
-        caution(
-            f"Small sample: {count} values, with k = {k}. The estimate of theta was tested from n = {_FEW_VALUES} on, "
-            "and the tail check has little power below that."
-        )
-    ]
+    return [caution(f"Small sample: {count} values, with k = {k}. Theta is rough, and the tail check is weak.")]
 
 
 def on_change(models: Models, rng: Seed) -> list[Note]:
@@ -139,7 +137,7 @@ def on_band(models: Models) -> list[Note]:
     """Whether the highest events lie outside the 95% band, at the return periods that the record gives them."""
     if models.years is None:
         return []
-    model = models.years.in_year(models.years.trend.middle)
+    model = replace(models.years, year=models.years.trend.middle)
     count = min(_HIGHEST, model.tail.count)
     sizes, is_exact = model.events.sizes[:count], ~model.events.censored[:count]
     shares = np.array(list(map(model.chance_below, model.events.rates()[:count], sizes)))
@@ -154,7 +152,7 @@ def _band_note(model: YearModel, is_beyond: bool, outside: NDArray[np.intp], siz
     verb = singular if len(outside) == 1 else plural
     finding = f"Of the {len(sizes)} most extreme events, {len(outside)} {verb} the 95% band."
     if chance >= _UNUSUAL:
-        return Note(f"{finding} The band is for the curve, and chance scatters single events as far from it.")
+        return Note(f"{finding} Chance scatters single events as far.")
     risk = "too mild; is there a rarer kind of event, or a faulty value?" if is_beyond else "too severe."
     return caution(
         f"{finding} The fit gives that a chance of at most {max(chance, 0.001):.1%}, so its levels may be {risk}"

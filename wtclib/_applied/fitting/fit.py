@@ -61,7 +61,8 @@ def fit(
         Whether the levels in years move linearly with time. It does harm where a record has a change of instrument.
     estimator
         One of the paper's, a rival, or your own. The default is the slope average of docs/fitting.md. This, `p`,
-        `k` and `rule` choose how theta, `isf` and `sf` are estimated. Levels in years do not depend on them.
+        `k` and `rule` choose how theta is estimated, and with any of them `isf` and `sf` extend the Weibull plot.
+        Levels in years do not depend on them.
     p
         The p of `estimator`; on its own, it selects ``PowerMean(p, "G")``. "auto" chooses that p from the data.
     k
@@ -106,6 +107,7 @@ def fit(
         *(note for note in record.notes if note.severity == Severity.GRAVE),  # they may be the cause of the others
         *findings.on_minima(record, scale),
         *findings.on_running_total(record),
+        *findings.on_cap(values.estimator, record),
         *findings.on_few_events(record, models),
         *findings.on_tail(check, record, models),
         *findings.on_change(models, rng),

@@ -1,6 +1,7 @@
 """Judging levels by the years that a fit did not see."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,9 +12,12 @@ from ..._base.validate import Floats, Seed, real, whole
 from ..records.events import year_numbers, yearly_maxima
 from ..records.from_memory import as_record
 from ..records.record import Record
+from .choosing import Choice
 from .result import Fit
+from .sample import prepare
 from .trend import Trend
-from .usual_fits import bayesian_gev_level, classical_levels
+from .usual_fits import WEIBULL_TYPE, bayesian_gev_level, classical_levels, weibull_type_level
+from .value_model import ValueModel
 from .year_model import YearModel
 
 FEWEST_UNSEEN = 7
@@ -48,10 +52,11 @@ def hindcast(
     Returns
     -------
     pandas.DataFrame
-        A row for each `method`: the kit's design_level and return_level, those of GEV, Gumbel, Pareto and SMEV that
-        suit the record, and the Bayesian GEV. That one allows for its own error, and so is the fair rival of the design
-        level; the others are best estimates. `level` is a method's mean level.
-        `loss` is its mean quantile score, over the record's
+        A row for each `method` that suits the record: the kit's design_level and return_level; GEV, Gumbel, Pareto and
+        SMEV; the Bayesian GEV; and Weibull-type. The Bayesian GEV allows for its own error, and so is the fair rival of
+        the design level; the others are best estimates. Weibull-type is the paper's kind of extrapolation. A fit's
+        theta describes the values that it extends, and is not the shape behind the first two rows.
+        `level` is a method's mean level. `loss` is its mean quantile score, over the record's
         mean yearly maximum; less is better. `exceedances` counts the unseen years above the level, over all
         splits, and `expected` how many there should be. `exceeded` is their ratio. One record holds only a few
         events that rare, however often it is split, so these figures are rough.
@@ -61,7 +66,7 @@ def hindcast(
     >>> import wtclib as wtc
     >>> table = hindcast(wtc.models.Gamma().sample(30 * 365, rng=1), rate=365, splits=2)
     >>> table["method"].tolist()
-    ['design_level', 'return_level', 'GEV', 'Gumbel', 'Pareto', 'SMEV', 'Bayesian GEV']
+    ['design_level', 'return_level', 'GEV', 'Gumbel', 'Pareto', 'SMEV', 'Bayesian GEV', 'Weibull-type']
     """
     if isinstance(series, Fit):
         if series.tail != "upper" or series.trend is not None:
@@ -92,8 +97,10 @@ def hindcast(
         if model is None:
             raise ValueError(f"Some sets of {years} years have too few different events for a fit. Give more years.")
         levels = {"design_level": model.design_level(1 / period), "return_level": model.level(1 / period, 0.5)}
-        levels |= {name: level.item() for name, level in classical_levels(part, np.array([period])).items()}
+        levels |= classical_levels(part, period)
         levels["Bayesian GEV"] = bayesian_gev_level(yearly_maxima(part)[1], 1 / period)
+        with suppress(ValueError):  # it needs more positive values than the others do
+            levels[WEIBULL_TYPE] = weibull_type_level(ValueModel.of(prepare(part), Choice()), part, period)
         loss, above = judge(np.array(list(levels.values())), unseen, period)
         scores = {"level": list(levels.values()), "loss": loss / abs(maxima.mean()), "exceedances": above}
         rows.append(pd.DataFrame({"method": list(levels), **scores, "expected": len(unseen) * yearly_chance(period)}))

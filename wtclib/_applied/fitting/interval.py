@@ -31,13 +31,21 @@ def interval_of(values: Any, confidence_level: float) -> Interval:
     return Interval(estimate, low, high, confidence_level)
 
 
+def mean_wait(chance: Interval, trials: float = 1) -> Interval:
+    """For what has this chance in each of so many trials a unit of time."""
+    with np.errstate(divide="ignore"):
+        return interval_of(1 / (trials * np.array([chance.estimate, chance.high, chance.low])), chance.confidence_level)
+
+
 def digits_for(value: float, width: float) -> int:
     """Three significant digits; or more above a datum, where three would hide the width of the interval."""
     is_narrow = 0 < 10 * width < abs(value) < np.inf
     return min(12, 3 + int(np.log10(abs(value) / width))) if is_narrow else 3
 
 
-def short(value: float, digits: int = 3) -> str:
+def short(value: float | None, digits: int = 3) -> str:
+    if value is None:
+        return "n/a"
     if np.isinf(value):
         return "infinite"
     is_whole = 10 ** (digits - 1) <= abs(float(f"{value:.{digits}g}")) < 1e12

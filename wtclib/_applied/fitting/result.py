@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,10 +19,11 @@ from ..notes import Note
 from ..records.from_memory import at_rate
 from ..records.record import Record
 from .choosing import error_map
-from .interval import Interval, interval_of
+from .findings import on_cap
+from .interval import Interval, interval_of, mean_wait
 from .tail_check import TailCheck
 from .two_models import Models
-from .usual_fits import classical_levels
+from .usual_fits import WEIBULL_TYPE, classical_levels, weibull_type_level
 from .year_model import YearModel
 
 _FAR = 20  # record lengths
@@ -122,7 +123,12 @@ class Fit:
         return Interval(self.theta, *self._models.values.theta_interval(_check(confidence_level)), confidence_level)
 
     def isf(self, probability: ArrayLike, *, confidence_level: float = 0.95) -> Interval:
-        """The level that one observation exceeds with this probability. Zeros and negatives count as observations."""
+        """The level that one observation exceeds with this probability. Zeros and negatives count as observations.
+
+        With dates or a rate it comes from the model behind `return_level`, and with a trend it is for the last year.
+        But if the fit was given `estimator`, `p`, `k` or `rule`, it extends the Weibull plot by that choice. A
+        `DataWarning` then says when either of the two estimates lies outside the other's interval.
+        """
         probability, limit = floats(probability), self._fitted_share
         if not ((probability > 0) & (probability < limit)).all():
             raise ValueError(
@@ -130,25 +136,26 @@ class Fit:
                 f"fitted; got {probability}."
             )
         self._warn_if_far(probability)
-        if (model := self._models.for_probabilities) is None:
-            levels = self._models.values.level(probability, _check(confidence_level))
-        else:
-            levels = _for_each(model.level, -np.log1p(-probability) * self._rate(None), confidence_level)
-        return interval_of(self._models.scale.interval(levels), confidence_level)
+        scale, confidence_level = self._models.scale, _check(confidence_level)
+        return self._answer(lambda model: scale.interval(model.level(probability, confidence_level)), confidence_level)
 
     def sf(self, level: ArrayLike, *, confidence_level: float = 0.95) -> Interval:
-        """The probability that one observation exceeds this level: the inverse of `isf`."""
+        """The probability that one observation exceeds this level: the inverse of `isf`, from the same model."""
         fitted, sample = self._on_fitted_scale(level), self._models.values.sample
         least = 0 if sample.peaks is None else sample.readings[-1]
         if not (fitted > least).all():
             side, edge = "above" if self.tail == "upper" else "below", self._models.scale.original(least)
             raise ValueError(f"level must be finite and {side} {edge:g}, where the fitted values start.")
-        if (model := self._models.for_probabilities) is None:
-            probabilities = self._models.values.probability(fitted, _check(confidence_level))
-        else:
-            probabilities = -np.expm1(-_for_each(model.rate, fitted, confidence_level) / self._rate(None))
-        self._warn_if_far(probabilities[0])
-        return interval_of(probabilities, confidence_level)
+        chance = self._answer(lambda model: model.probability(fitted, _check(confidence_level)), confidence_level)
+        self._warn_if_far(chance.estimate)
+        return chance
+
+    def _answer(self, ask: Callable[[Any], Any], confidence_level: float) -> Interval:
+        """To a question on single values. The user's own choice is checked against the model for years."""
+        answer = ask(self._models.for_values)
+        if self._models.by_events and not self._models.values.is_default:
+            _warn_if_apart(answer, ask(self._models.by_events), confidence_level)
+        return interval_of(answer, confidence_level)
 
     def return_level(
         self, years: ArrayLike, *, rate: float | None = None, confidence_level: float = 0.95, year: float | None = None
@@ -163,7 +170,7 @@ class Fit:
         if model is None:  # then each observation counts as an event
             levels = self._models.values.level(1 / (periods * self._rate(rate)), _check(confidence_level))
         else:
-            levels = _for_each(model.level, 1 / periods, confidence_level)
+            levels = model.levels(1 / periods, _check(confidence_level))
         return interval_of(self._models.scale.interval(levels), confidence_level)
 
     def return_period(
@@ -175,13 +182,10 @@ class Fit:
         """
         model = self._year_model(rate, year)
         if model is None:
-            chance = self.sf(level, confidence_level=confidence_level)
-            rates = np.array([chance.estimate, chance.low, chance.high]) * self._rate(rate)
-        else:
-            rates = _for_each(model.rate, self._on_fitted_scale(level), confidence_level)
-            self._warn_if_far(rates[0] / self._rate(rate))
-        with np.errstate(divide="ignore"):
-            return interval_of(1 / rates[[0, 2, 1]], confidence_level)
+            return mean_wait(self.sf(level, confidence_level=confidence_level), self._rate(rate))
+        rates = model.rates(self._on_fitted_scale(level), _check(confidence_level))
+        self._warn_if_far(rates[0] / self._rate(rate))
+        return mean_wait(interval_of(rates, confidence_level))
 
     def design_level(self, years: ArrayLike, *, rate: float | None = None, year: float | None = None) -> Any:
         """The level that is exceeded once in so many years, allowing for the error of the fit.
@@ -200,14 +204,18 @@ class Fit:
         return levels if levels.ndim else float(levels)
 
     def usual_levels(self, years: float) -> dict[str, float]:
-        """The same level by the GEV, Gumbel, Pareto and SMEV fits of `hindcast`, where they suit the record.
+        """The same level by other methods, where they suit the record. None of them knows of a trend.
 
-        They know nothing of a trend, and do not suit censored values.
+        "GEV", "Gumbel", "Pareto" and "SMEV" are the usual fits, as in `hindcast`. "Weibull-type" is the paper's kind
+        of extrapolation: it extends the Weibull plot of all the values, by the fit's own estimator if it has one. It
+        is a good second opinion, above all on rain and wind. `theta` describes those values, and is not the shape
+        behind `return_level`.
         """
-        periods = self._periods([real("years", years)], None)
-        levels = classical_levels(self._models.record, periods) if self.record.censored is None else {}
+        period, record = self._periods([real("years", years)], None).item(), self._models.record
+        levels = classical_levels(record, period) if record.censored is None else {}
+        levels[WEIBULL_TYPE] = weibull_type_level(self._models.values, record, period)
         original = self._models.scale.original
-        return {name: float(original(level[0])) for name, level in levels.items() if math.isfinite(level[0])}
+        return {name: float(original(level)) for name, level in levels.items() if math.isfinite(level)}
 
     def _periods(self, years: ArrayLike, rate: float | None) -> Floats:
         periods, shortest = floats(years), 1 / (self._rate(rate) * self._fitted_share)
@@ -241,7 +249,7 @@ class Fit:
             raise ValueError("Without a trend, the levels are the same in every year. Give trend=True (--trend).")
         if year is not None and self.record.times is None:
             raise ValueError("These values have no dates, so a year of the calendar has no meaning. Give them dates.")
-        return models.years and models.years.in_year(None if year is None else real("year", year))
+        return models.years and replace(models.years, year=None if year is None else real("year", year))
 
     def _warn_if_far(self, probability: ArrayLike) -> None:
         expected = float(np.min(probability, initial=1)) * self.record.count  # such events in the record
@@ -256,7 +264,10 @@ class Fit:
 
     def path(self, estimator: AnyEstimator | None = None) -> Floats:
         """An estimator's path on the values as fitted. By default the fit's own estimator, or the classic G."""
-        return self._models.values.sample.path(estimator or self.estimator or PowerMean())
+        estimator = estimator or self.estimator or PowerMean()
+        for note in on_cap(estimator, self.record):
+            warnings.warn(note.text, DataWarning, stacklevel=2)
+        return self._models.values.sample.path(estimator)
 
     @property
     def points(self) -> pd.DataFrame:
@@ -278,7 +289,7 @@ class Fit:
         events, times = model.events, self.record.times
         return pd.DataFrame(
             {
-                "value": self._models.scale.original(events.sizes + model.trend.shift()),
+                "value": self._models.scale.original(events.sizes + model.trend.shift().mean),
                 "years": 1 / events.rates(),
                 "fitted": np.arange(len(events.sizes)) < model.tail.count,
                 "time": pd.NaT if times is None else times[events.rows],
@@ -320,10 +331,16 @@ class Fit:
         return {"shape": dict(average.shape_weights), "depth": dict(average.depth_weights)}
 
 
-def _for_each(quantile: Callable[[float, float], float], questions: Floats, confidence_level: float) -> Floats:
-    """The median of each answer and the ends of its interval, each in the shape of `questions`."""
-    shares = (0.5, (1 - _check(confidence_level)) / 2, (1 + confidence_level) / 2)
-    return np.array([np.vectorize(quantile, otypes=[float])(questions, share) for share in shares])
+def _warn_if_apart(chosen: Any, by_events: Any, confidence_level: float) -> None:
+    """Each holds estimates and the two ends of their intervals. The first question on which they disagree is quoted."""
+    for one, other in zip(np.reshape(chosen, (3, -1)).T, np.reshape(by_events, (3, -1)).T, strict=True):
+        one, other = interval_of(one, confidence_level), interval_of(other, confidence_level)
+        if not (one.low <= other.estimate <= one.high and other.low <= one.estimate <= other.high):
+            text = (
+                f"The Weibull-type extrapolation that you chose gives {one}, but the model behind return_level gives "
+                f"{other}. That model is the safer one: for its answer, fit with no estimator, p, k or rule."
+            )
+            return warnings.warn(text, DataWarning, stacklevel=4)
 
 
 def _check(confidence_level: float) -> float:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-_HALVINGS = 40  # which leave about ten digits of a root
+HALVINGS = 40  # which leave about ten digits of a root
 
 
 def solve(rising: Callable[[float], float], target: float, low: float, high: float, halvings: int) -> float:
@@ -24,4 +24,4 @@ def root_of(rising: Callable[[float], float], reach: float) -> float:
         return low
     if rising(high) <= 0:
         return high
-    return math.sinh(solve(lambda z: rising(math.sinh(z)), 0, -reach, reach, _HALVINGS))
+    return math.sinh(solve(lambda z: rising(math.sinh(z)), 0, -reach, reach, HALVINGS))

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._base.validate import Floats, call_path, checked_path, real, whole
 from ...estimators import AnyEstimator, with_censored_form
-from ..notes import Note, caution
-from ..records.events import cluster_peaks, mean_cluster_size
+from ..notes import Note, caution, quietly
+from ..records.events import cluster_factor, cluster_peaks
 from ..records.record import Record
 from ..records.ties import distinct_starts, spread_ties
 from .ranks import CensoredRanks, Ranks
@@ -28,7 +28,7 @@ class Sample:
     count: int  # values that are not missing
     n: int  # positive values
     size: int  # the same, with the zeros that were probably positive before rounding
-    cluster_size: float  # high values in a row, on average; 1 if they are independent or declustered
+    cluster_factor: float  # on every variance; 1 if the high values are independent or declustered
     origin: float  # just below the least value, if that is far from zero; otherwise 0
     notes: list[Note]
     ranks: Ranks  # of `top`, among `size` values
@@ -62,10 +62,11 @@ class CensoredSample(Sample):
         top = self.top if top is None else top
         limits = np.r_[top, top[-1] / 2][np.searchsorted(-self.top, -self.limits)]  # only their order matters
         censored = np.arange(self.n) >= len(top)
-        return checked_path(with_censored_form(estimator), np.r_[top, limits], censored=censored)[: len(top) - 1]
+        with quietly():  # of a cap, which that rounding can feign
+            return checked_path(with_censored_form(estimator), np.r_[top, limits], censored=censored)[: len(top) - 1]
 
 
-def prepare(record: Record, decluster: int | None, threshold: float | None) -> Sample:
+def prepare(record: Record, decluster: int | None = None, threshold: float | None = None) -> Sample:
     if record.censored is None:
         return _complete_sample(record, decluster, threshold)
     if decluster is not None or threshold is not None:
@@ -81,7 +82,7 @@ def _censored_sample(record: Record) -> CensoredSample:
     # A censored value outlives the events that it ties with.
     limits = np.maximum(limits, np.r_[0, spread][events_up_to])
     ranks, n = CensoredRanks.of(spread[::-1], limits), len(events) + len(limits)
-    notes = [*_oddities(events), *_on_censoring(limits, ranks), *([_on_rounding(events, step)] if step else [])]
+    notes = [*_oddities(events), *_on_censoring(limits, ranks), *([_on_rounding(step)] if step else [])]
     return CensoredSample(
         readings=events[::-1],
         top=spread[::-1],
@@ -89,7 +90,7 @@ def _censored_sample(record: Record) -> CensoredSample:
         count=record.count,
         n=n,
         size=n,
-        cluster_size=_cluster_size(record, notes),
+        cluster_factor=_clustering(record, notes),
         origin=_origin(spread) if _is_far_from_zero(events) and n == record.count else 0.0,
         notes=notes,
         ranks=ranks,
@@ -122,16 +123,16 @@ def _complete_sample(record: Record, decluster: int | None, threshold: float | N
             f"If they are minima with their sign changed, change it back. {FOR_LOW_VALUES}"
         )
     _require_enough(positives, "positive values")
-    readings, notes, cluster_size, peaks = positives, _oddities(positives), 1.0, None
+    readings, notes, cluster_factor, peaks = positives, _oddities(positives), 1.0, None
     if decluster is not None:
         peaks = _peaks(record, positives, whole("decluster", decluster), threshold, notes)
         readings = np.sort(record.values[peaks])
     elif threshold is not None:
         raise ValueError("threshold applies only to declustering. Give decluster too, or set k.")
     else:
-        cluster_size = _cluster_size(record, notes)
+        cluster_factor = _clustering(record, notes)
     spread, step = spread_ties(readings)
-    notes += [_on_rounding(readings, step)] if step else []
+    notes += [_on_rounding(step)] if step else []
     hidden = _hidden_positives(record, readings, step, notes) if step else 0
     is_far = _is_far_from_zero(positives) and len(positives) == record.count
     return Sample(
@@ -141,7 +142,7 @@ def _complete_sample(record: Record, decluster: int | None, threshold: float | N
         count=record.count,
         n=len(positives),
         size=len(positives) + hidden,
-        cluster_size=cluster_size,
+        cluster_factor=cluster_factor,
         origin=_origin(spread) if is_far else 0.0,
         notes=notes,
         ranks=Ranks(len(positives) + hidden),
@@ -152,24 +153,20 @@ def _origin(ascending: Floats) -> float:
     return float(ascending[0] - (ascending[len(ascending) // 2] - ascending[0]) / len(ascending))
 
 
-def _cluster_size(record: Record, notes: list[Note]) -> float:
-    size = mean_cluster_size(record.values[~np.isnan(record.values)]) if record.kind == "series" else None
-    if size:
+def _clustering(record: Record, notes: list[Note]) -> float:
+    factor = cluster_factor(record.values[~np.isnan(record.values)]) if record.kind == "series" else 1.0
+    if factor > 1:
         notes.append(
             Note(
-                f"High values come in clusters, {size:.1f} in a row on average. The intervals allow for that. "
+                f"High values come in clusters, so the intervals count {factor:.1f} of them as one. "
                 "Levels in years count each event once, and probabilities count each observation."
             )
         )
-    return size or 1.0
+    return factor
 
 
-def _on_rounding(readings: Floats, step: float) -> Note:
-    top = readings[-100:]
-    return Note(
-        f"The data are rounded (steps of about {step:.3g}; {len(np.unique(top))} distinct values in the top "
-        f"{len(top)}). Tied values were spread over their rounding interval."
-    )
+def _on_rounding(step: float) -> Note:
+    return Note(f"The data are rounded (steps of about {step:.3g}). Tied values were spread over their step.")
 
 
 def _hidden_positives(record: Record, readings: Floats, step: float, notes: list[Note]) -> int:

@@ -31,10 +31,11 @@ class TailCheck:
     def finding(self) -> str:
         if not self.flagged:
             return f"The top {self.k} values do not contradict a Weibull-type tail (p-value {self.p_value:.2f})."
-        looks = "bounded, which a Weibull-type tail is not"
-        if self.direction == "heavier":
-            looks = "heavier than a Weibull-type tail, as Pareto and lognormal tails are"
-        return f"The tail looks {looks} (p-value {self.p_value:.3f}, top {self.k} values)."
+        evidence = f"(p-value {self.p_value:.3f}, top {self.k} values)"
+        if self.direction == "bounded":
+            return f"The tail looks bounded, which a Weibull-type tail is not {evidence}."
+        causes = "It may be Pareto or lognormal, or of Weibull type with a mixture or a shift of origin."
+        return f"The tail looks heavier than a Weibull-type tail {evidence}. {causes}"
 
     def __str__(self) -> str:
         risk = "far too low" if self.direction == "heavier" else "too high"
@@ -48,6 +49,9 @@ def check_tail(x: ArrayLike, *, rng: Seed = 0) -> TailCheck:
     no fault, so the plain spacings, which ignore shifts, must be rising too. A bounded tail makes those
     spacings fall faster than 1/t, the limit as theta goes to 0. Each trend is compared with the trends of
     999 simulated sets of exponential spacings.
+
+    The plain spacings also rise if theta is above 1. So a shifted tail of that kind is flagged far more often than 5%
+    of the time, and so is a mixture. docs/fitting.md gives the test's size and power.
 
     >>> check_tail(1 + np.random.default_rng(1).pareto(2, 1000)).flagged
     True

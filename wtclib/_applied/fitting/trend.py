@@ -1,5 +1,6 @@
 """A level that moves linearly with time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,9 +9,12 @@ from scipy.special import softmax
 from ..._base.validate import Floats
 from ..records.events import year_numbers, yearly_maxima
 from ..records.record import Record
+from .roots import HALVINGS, solve
 
 FEWEST_YEARS = 10
-_DEVIATIONS = np.linspace(-5, 5, 41)  # at which the slope's error is summed
+_REACH, _STEPS = 6, 4  # the sum over a shift's error reaches so many deviations, in so many steps for each
+_FARTHEST = 1e15  # steps, which a float still counts one by one
+OfLevels = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -49,14 +53,41 @@ class Trend:
             moved[is_least] = np.nanmin(moved)
         return replace(record, values=moved)
 
-    def shift(self, year: float | None = None) -> float:
+    def shift(self, year: float | None = None) -> "Shift":
         """Of the levels in this year, by default the last."""
-        return self.slope * self._since_middle(year)
+        since_middle = (self.last if year is None else year) - self.middle
+        return Shift(self.slope * since_middle, self.error * abs(since_middle))
 
-    def possible_shifts(self, year: float | None) -> tuple[Floats, Floats]:
-        """The shifts that the slope's error allows, and their weights."""
-        deviations = _DEVIATIONS if self.error else np.zeros(1)
-        return (self.slope + self.error * deviations) * self._since_middle(year), softmax(-(deviations**2) / 2)
 
-    def _since_middle(self, year: float | None) -> float:
-        return (self.last if year is None else year) - self.middle
+@dataclass(frozen=True)
+class Shift:
+    """How far one year's levels lie above the *steady* ones, of the middle year. It has a normal law.
+
+    A mean over that law is a sum over evenly spaced steady levels. They are counted from a fixed `anchor`, so that a
+    search for a level needs the model at each of them only once.
+    """
+
+    mean: float
+    deviation: float
+
+    def averaged(self, function: OfLevels, level: float, anchor: float, reach: int = 0) -> Callable[[float], float]:
+        """The mean of a function of the steady level. It serves for levels within `reach` deviations of this one."""
+        if not self.deviation:
+            return lambda level: function(np.array([level - self.mean])).item()
+        step, steps = self.deviation / _STEPS, _STEPS * (_REACH + reach)
+        nearest = np.clip((level - self.mean - anchor) / step, -_FARTHEST, _FARTHEST).round()
+        steady = anchor + step * (nearest + np.arange(-steps, steps + 1))
+        values = function(steady)
+
+        def mean_at(level: float) -> float:
+            errors = (np.clip(level - self.mean, steady[0], steady[-1]) - steady) / self.deviation
+            return float(softmax(-(errors**2) / 2) @ values)
+
+        return mean_at
+
+    def root(self, rising: OfLevels, steady_root: float, anchor: float) -> float:
+        """The level at which a function of the steady level has the mean 0, given where it is 0 itself."""
+        middle, reach = steady_root + self.mean, _REACH * self.deviation
+        if not self.deviation:
+            return middle
+        return solve(self.averaged(rising, middle, anchor, _REACH), 0, middle - reach, middle + reach, HALVINGS)

@@ -1,7 +1,10 @@
 """A fit's model for single values and its model for levels in years, made together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from ..._base.validate import Floats
 from ..records.record import Record
 from .scales import Scale
 from .trend import Trend
@@ -29,11 +32,31 @@ class Models:
         return cls(scale, record, values, years, has_trend)
 
     @property
-    def last_year(self) -> float | None:
-        """That the levels are for by default, if they have a trend."""
-        return self.years.trend.last if self.years and self.has_trend else None
+    def by_events(self) -> "ValuesByEvents | None":
+        """The model for years, as a model for single values."""
+        if self.years is None or self.record.rate is None:
+            return None
+        counts_values, cluster_factor = self.years.factors.values is not None, self.values.sample.cluster_factor
+        years = replace(self.years, counts_values=counts_values, cluster_factor=cluster_factor)
+        return ValuesByEvents(years, self.record.rate)
 
     @property
-    def for_probabilities(self) -> YearModel | None:
-        """A block maximum is no draw from the parent, so its probabilities come from the events."""
-        return self.years if self.record.kind == "maxima" and self.values.is_default else None
+    def for_values(self) -> "ValueModel | ValuesByEvents":
+        """The one that answers `sf` and `isf`."""
+        return self.by_events if self.by_events and self.values.is_default else self.values
+
+
+@dataclass(frozen=True)
+class ValuesByEvents:
+    """It has the `level` and `probability` of a `ValueModel`. A block maximum exceeds a level if any event does."""
+
+    years: YearModel
+    rate: float
+
+    def level(self, probability: Floats, confidence_level: float) -> Floats:
+        mean_count = probability if self.years.counts_values else -np.log1p(-probability)
+        return self.years.levels(mean_count * self.rate, confidence_level)
+
+    def probability(self, level: Floats, confidence_level: float) -> Floats:
+        mean_count = self.years.rates(level, confidence_level) / self.rate
+        return np.minimum(mean_count, 1) if self.years.counts_values else -np.expm1(-mean_count)

@@ -1,8 +1,6 @@
 """Other methods for a level in years, to set beside ours. Each gives the level exceeded `rate` times a year."""
 
 import math
-from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,7 +11,9 @@ from ..records.events import clock_of, events_of, yearly_maxima
 from ..records.record import Record
 from ..records.time_steps import DAY
 from .roots import root_of
+from .value_model import ValueModel
 
+WEIBULL_TYPE = "Weibull-type"  # the name of the paper's kind of extrapolation, among the methods
 _PARETO_PEAKS = 3  # a year
 _SMEV_SHARE = 0.1
 _FEWEST = 5  # values for any of these fits
@@ -118,14 +118,21 @@ def _peaks(record: Record) -> Floats:
     return np.sort(days.to_numpy()[is_peak[places]])[::-1]
 
 
-def classical_levels(record: Record, periods: Floats) -> dict[str, Floats]:
-    """The best estimates of four usual methods for each period; NaN where a method does not suit the record."""
-    maxima, years = yearly_maxima(record)[1], record.years or math.nan
+def classical_levels(record: Record, period: float) -> dict[str, float]:
+    """The best estimates of four usual methods; NaN where a method does not suit the record."""
+    maxima, years, rate = yearly_maxima(record)[1], record.years or math.nan, 1 / period
     peaks = np.empty(0) if record.kind == "maxima" else _peaks(record)
-    methods: dict[str, Callable[[float], float]] = {
-        "GEV": partial(gev_level, maxima),
-        "Gumbel": partial(gumbel_level, maxima),
-        "Pareto": partial(pareto_level, peaks, years),
-        "SMEV": partial(smev_level, peaks if record.kind == "series" else np.empty(0), years),
+    return {
+        "GEV": gev_level(maxima, rate),
+        "Gumbel": gumbel_level(maxima, rate),
+        "Pareto": pareto_level(peaks, years, rate),
+        "SMEV": smev_level(peaks, years, rate) if record.kind == "series" else math.nan,
     }
-    return {name: np.array([method(1 / period) for period in periods]) for name, method in methods.items()}
+
+
+def weibull_type_level(values: ValueModel, record: Record, period: float) -> float:
+    """The level that one value exceeds in this period, on the extended Weibull plot; NaN if it is off that plot."""
+    probability = 1 / (period * (record.rate or math.nan))
+    if record.kind == "maxima":
+        probability = -math.expm1(-probability)
+    return values.level(np.array(probability), 0.95)[0] if probability < values.sample.fitted_share else math.nan

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,12 @@ from ..._base.validate import Floats
 from ..records.events import Events, events_of
 from ..records.record import Record
 from .event_tail import FEWEST_EVENTS, EventTail, fit_tail, fitted_count
+from .rate_factors import RateFactors
 from .roots import root_of
-from .trend import Trend
+from .trend import OfLevels, Trend
 
 _LEVEL_REACH, _LOG_RATE_REACH = 40, 6  # each search goes out to the hyperbolic sine of this
+_MOST_SEARCHES = 200  # for one array of questions; the answers to more are interpolated
 _PARETO_LIKE = 2  # a theta above this is heavier than the usual Weibull-type tails
 
 
@@ -26,8 +28,11 @@ class YearModel:
 
     events: Events  # with the trend taken out
     tail: EventTail
+    factors: RateFactors
     trend: Trend
     year: float | None = None
+    counts_values: bool = False  # whether the rates are those of single values, and not of events
+    cluster_factor: float = 1.0  # of those values
 
     @classmethod
     def of(cls, record: Record, trend: Trend, peaks: Any = None) -> "YearModel | None":
@@ -42,10 +47,10 @@ class YearModel:
             return None
         if record.censored is not None and steady.values[record.censored].min() <= top[-1]:
             return None
-        return cls(events, fit_tail(events), trend)
-
-    def in_year(self, year: float | None) -> "YearModel":
-        return self if year is None else replace(self, year=year)
+        tail, values = fit_tail(events), steady.values if peaks is None else steady.values[peaks]
+        are_maxima = record.kind != "events" and events.block > 0 and len(events.rows) == record.count
+        factors = RateFactors(events, tail, None if are_maxima else values, steady.values[events.rows])
+        return cls(events, tail, factors, trend)
 
     @property
     def pareto_weight(self) -> float:
@@ -53,55 +58,69 @@ class YearModel:
 
     def chance_below(self, rate: float, level: float) -> float:
         """How probable it is that the level is exceeded at less than this rate."""
-        shifts, shift_weights = self._shifts
-        with np.errstate(divide="ignore", over="ignore"):
-            chances = gammainc(self.tail.count, rate * self.tail.exposure / self._relative_rates(level - shifts))
-        return float(shift_weights @ chances @ self.tail.weights)
+        chances = partial(self._chances_below, rate)
+        return self.trend.shift(self.year).averaged(chances, level, self.tail.threshold)(level)
 
-    def mean_rate(self, level: float) -> float:
-        """How often the level is exceeded, averaged over all that is unknown."""
-        shifts, shift_weights = self._shifts
-        rates = self.tail.count / self.tail.exposure * self._relative_rates(level - shifts)
-        return float(shift_weights @ rates @ self.tail.weights)
+    def levels(self, rates: Floats, confidence_level: float) -> Floats:
+        """The best estimate for each rate, and the ends of its interval."""
+        return self._for_each(YearModel.level, rates, confidence_level)
+
+    def rates(self, levels: Floats, confidence_level: float) -> Floats:
+        """The inverse of `levels`. It is 0 for a level beyond the tail's likely end."""
+        return np.exp(self._for_each(YearModel._log_rate, levels, confidence_level))
 
     def level(self, rate: float, share: float) -> float:
         """The true level of this rate lies below the result with the probability `share`."""
-        return self._level_where(lambda level: self.chance_below(rate, level) - share)
-
-    def rate(self, level: float, share: float) -> float:
-        """The inverse of `level`. It is 0 for a level beyond the tail's likely end."""
-        least_rate = math.exp(-math.sinh(_LOG_RATE_REACH))
-        if self.chance_below(least_rate, level) >= share:
-            return 0.0
-        log_rate = root_of(lambda log_rate: self.chance_below(math.exp(log_rate), level) - share, _LOG_RATE_REACH)
-        return math.exp(log_rate)
+        return self._level_where(lambda steady: self._chances_below(rate, steady) - share)
 
     def design_level(self, rate: float) -> float:
-        """The level whose mean rate is the one given. It is never below the best estimate."""
-        level = self._level_where(lambda level: rate - self.mean_rate(level))
+        """The level whose rate, averaged over all that is unknown, is this one. It is never below the best estimate."""
+        level = self._level_where(lambda steady: rate - self._mean_rates(steady) @ self.tail.weights)
         return level if self.chance_below(rate, level) >= 0.5 else self.level(rate, 0.5)
 
     def chance_of_more(self, level: float, count: int) -> float:
         """That a record as long as this one, with no trend, has at least so many events above the level."""
-        rates = self.tail.count / self.tail.exposure * self._relative_rates(np.array([level]))[0]
-        return float(gammainc(count, rates * self.events.years) @ self.tail.weights)
+        return float(gammainc(count, self._mean_rates(np.array([level]))[0] * self.events.years) @ self.tail.weights)
 
-    def _level_where(self, rising: Callable[[float], float]) -> float:
+    def _for_each(self, quantile: Callable[..., float], questions: Floats, confidence_level: float) -> Floats:
+        """The median of each answer and the ends of its interval, each in the shape of `questions`.
+
+        Clusters widen the interval, and leave the median alone.
+        """
+        searched = _to_search(questions)
+        median = [quantile(replace(self, cluster_factor=1), question, 0.5) for question in searched]
+        shares = (1 - confidence_level) / 2, (1 + confidence_level) / 2
+        ends = [[quantile(self, question, share) for question in searched] for share in shares]
+        return np.array([np.interp(questions, searched, row) if row else questions for row in (median, *ends)])
+
+    def _log_rate(self, level: float, share: float) -> float:
+        if self.chance_below(math.exp(-math.sinh(_LOG_RATE_REACH)), level) >= share:
+            return -math.inf
+        return root_of(lambda log_rate: self.chance_below(math.exp(log_rate), level) - share, _LOG_RATE_REACH)
+
+    def _level_where(self, rising: OfLevels) -> float:
+        """Where a function of the steady level, averaged over the error of the trend, is 0."""
         start, unit = self.tail.threshold, self.events.sizes[0] - self.tail.threshold
-        level = start + unit * root_of(lambda steps: rising(start + unit * steps), _LEVEL_REACH)
-        return max(level, self.events.sizes[-1] + self._shifts[0].min())
+        steps = root_of(lambda steps: rising(np.array([start + unit * steps])).item(), _LEVEL_REACH)
+        least = self.factors.least if self.counts_values else self.events.sizes[-1]
+        return self.trend.shift(self.year).root(rising, max(start + unit * steps, least), start)
 
-    @cached_property
-    def _shifts(self) -> tuple[Floats, Floats]:
-        return self.trend.possible_shifts(self.year)
+    def _chances_below(self, rate: float, steady: Floats) -> Floats:
+        """For each steady level. Given a tail, its rate has a gamma law, whose shape is the count that was seen."""
+        seen = self.factors.values_seen(steady, self.cluster_factor) if self.counts_values else self.tail.count
+        with np.errstate(divide="ignore", over="ignore"):
+            return gammainc(seen, seen * rate / self._mean_rates(steady)) @ self.tail.weights
 
-    def _relative_rates(self, levels: Floats) -> Floats:
-        """Each level's rate over the threshold's, for each tail. Below the threshold, the record's own counts serve."""
-        sizes, ratios = self._body
-        in_body = np.where(levels < self.tail.threshold, np.interp(levels, sizes, ratios), 1)
-        return in_body[:, None] * self.tail.share_above(levels)
+    def _mean_rates(self, steady: Floats) -> Floats:
+        """The mean rate of each steady level (rows), given each tail (columns)."""
+        factors = self.factors.of_values if self.counts_values else self.factors.of_events
+        return factors(steady)[:, None] * self.tail.share_above(steady) * self.tail.rates
 
-    @cached_property
-    def _body(self) -> tuple[Floats, Floats]:
-        rates = self.events.rates()[self.tail.count :]
-        return self.events.sizes[self.tail.count :][::-1].copy(), rates[::-1] / rates[0]
+
+def _to_search(questions: Floats) -> Floats:
+    """All that differ or, of a long array, some that are evenly spaced in rank and some in size."""
+    distinct = np.unique(questions)
+    if len(distinct) <= _MOST_SEARCHES:
+        return distinct
+    finite, places = distinct[np.isfinite(distinct)], np.linspace(0, 1, _MOST_SEARCHES // 2)
+    return np.unique([*np.quantile(finite, places), *(finite[0] + np.ptp(finite) * places), distinct[-1]])

@@ -22,6 +22,8 @@ _COMPLETE = 0.9  # share of a year's values that a series must have, for its max
 
 _HIGH = 0.95  # the quantile above which values are examined for their order
 _FEWEST = 10
+_FOLLOWED, _BEYOND_CHANCE = 0.15, 1e-3  # they cluster if this share are followed by another, with this p-value
+_TOP_TENTH = 0.9
 
 
 @dataclass(frozen=True)
@@ -179,12 +181,19 @@ def _are_tallied(values: Floats) -> bool:
     return has_runs and len(np.unique(values[starts])) == len(starts)
 
 
-def mean_cluster_size(values: Floats) -> float | None:
-    """The mean length of runs among the top 5%, if they are far longer than chance allows."""
+def cluster_factor(values: Floats) -> float:
+    """By which clusters multiply the variance of a count of high values; 1 unless they are far beyond chance.
+
+    It is 1 + 2 (the sum of the autocorrelations of being in the top tenth, up to the first that is not positive).
+    """
     exceeding = values > np.quantile(values, _HIGH)
-    count = int(exceeding.sum())
-    if count < _FEWEST or is_sorted(values):
-        return None
-    pairs = int((exceeding[1:] & exceeding[:-1]).sum())
-    significant = bdtrc(pairs - 1, count - 1, count / len(values)) < 1e-3
-    return count / (count - pairs) if significant and pairs > 0.15 * count else None
+    count, pairs = int(exceeding.sum()), int((exceeding[1:] & exceeding[:-1]).sum())
+    if count < _FEWEST or pairs <= _FOLLOWED * count or is_sorted(values):
+        return 1.0
+    if bdtrc(pairs - 1, count - 1, count / len(values)) >= _BEYOND_CHANCE:
+        return 1.0
+    is_top = (values > np.quantile(values, _TOP_TENTH)).astype(np.float32)
+    padded = 2 ** (2 * len(values)).bit_length()  # so that no lag wraps round
+    covariances = np.fft.irfft(np.abs(np.fft.rfft(is_top - is_top.mean(), padded)) ** 2)
+    positive = covariances[1 : np.argmax(covariances <= 0)]
+    return float(1 + 2 * positive.sum() / covariances[0])

@@ -14,7 +14,7 @@ from ..files.calendars import FIRST_YEAR, LAST_YEAR
 from ..files.cell_kinds import is_summary
 from ..files.date_text import has_time_of_day, month_number
 from ..files.layout import Layout
-from ..files.matching import by_value
+from ..files.matching import as_number, by_value
 from ..files.table import Cells
 from ..notes import Note
 
@@ -205,14 +205,7 @@ def without_summaries(cells: Cells, roles: dict[str, int], notes: list[Note]) ->
 
 def numbers_in(cells: Cells, column: int) -> Floats:
     """A column of years, months or the like; months may be names."""
-    return by_value(_number, cells.text(column))
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return date_text.month_number(text) or np.nan
+    return by_value(lambda text: date_text.month_number(text) or as_number(text), cells.text(column))
 
 
 def _filled_down(parts: dict[str, Floats], notes: list[Note]) -> dict[str, Floats]:

@@ -135,14 +135,14 @@ def _frame_of_levels(default: Fit) -> Frame:
 
 
 def _levels(result: Fit, default: Fit) -> tuple[Frame, list[Curve]]:
-    """For single values, since the levels in years do not depend on p or k."""
+    """Those of `isf`, since the levels in years do not depend on p or k. Its checks would slow a drag."""
     frame, points, shade = _frame_of_levels(default), figures.plotted_values(result), figures.colour_of(result)
     periods = np.geomspace(*frame.xlim, 30)
-    level = result.isf(1 / periods)
+    estimate, low, high = result._models.scale.interval(result._models.for_values.level(1 / periods, 0.95))
     return frame, [
-        Curve(np.r_[periods, periods[::-1]], np.r_[level.low, level.high[::-1]], Look(shade, "95% interval", fill=0.2)),
+        Curve(np.r_[periods, periods[::-1]], np.r_[low, high[::-1]], Look(shade, "95% interval", fill=0.2)),
         Curve(points["period"], points["value"], _DATA),
-        Curve(periods, level.estimate, Look(shade, "fitted levels")),
+        Curve(periods, estimate, Look(shade, "fitted levels")),
     ]
 
 

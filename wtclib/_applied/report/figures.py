@@ -16,9 +16,11 @@ from ..._kernels.log_scale import thinned_ranks
 from ...estimators import PowerMean
 from ...plots._figures import paths
 from ...plots._style import TRUTH, axes_or_new, colour, style
+from ..fitting.findings import on_cap
 from ..fitting.interval import Interval
 from ..fitting.result import Fit
-from .answers import quietly, shortest_period
+from ..notes import quietly
+from .answers import shortest_period
 from .tables import with_unit
 
 _DATA: dict[str, Any] = {"marker": "o", "linestyle": "", "markersize": 3, "color": "0.15", "markeredgewidth": 0}
@@ -114,6 +116,7 @@ def fit_paths(fit: Fit, *, ax: Axes | None = None) -> Axes:
     The default fit is no point on a path: it allows for their drift.
     """
     others = [PowerMean(p) for p in (1, 2, 0.5)] if fit.estimator is None else [fit.estimator, PowerMean()]
+    others = [one for one in others if one is fit.estimator or not on_cap(one, fit.record)]
     names = [fit.method if e is fit.estimator else str(e) for e in others]
     ax = paths({name: fit.path(e) for name, e in zip(names, others, strict=True)}, ax=axes_or_new(ax))
     interval = fit.confidence_interval()
@@ -178,7 +181,8 @@ def plotted_events(fit: Fit, year: float | None = None) -> pd.DataFrame:
         points = plotted_values(fit)
         return points.assign(period=points["period"] / (fit.rate or 1))
     model = fit._models.years
-    events = events.assign(value=scale.original(model.events.sizes + model.trend.shift(year)), period=events["years"])
+    moved = scale.original(model.events.sizes + model.trend.shift(year).mean)
+    events = events.assign(value=moved, period=events["years"])
     is_answered = events["period"] > shortest_period(fit)
     return events[events["fitted"] & is_answered]
 
@@ -225,7 +229,7 @@ def diagnostics(fit: Fit, *, years: float = 100, axes: Any = None) -> Any:
 @style()
 def for_report(fit: Fit, years: float, year: float | None, unit: str) -> tuple[Figure, Figure]:
     """The plot of levels, and the three panels on theta."""
-    levels, theta = Figure(figsize=(9, 4)), Figure(figsize=(12, 3.7))
+    levels, theta = Figure(figsize=(6.5, 4)), Figure(figsize=(12, 3.7))
     ax = return_levels(fit, years=years, year=year, ax=levels.subplots())
     ax.set(title="", ylabel=plain_plot_text(with_unit("level", unit)))
     for draw, panel in zip((weibull_qq, fit_paths, local_slopes), theta.subplots(1, 3), strict=True):

@@ -12,17 +12,17 @@ from ..._base.labels import plain_html
 from ..._base.output_rule import user_path, write_page
 from ..._base.page_frame import framed
 from ..._base.validate import real
+from ..fitting.event_tail import PRIOR_MEAN
 from ..fitting.interval import digits_for, short
 from ..fitting.result import Fit
 from ..notes import Note, Severity
 from . import page, tables
-from .answers import Answers, ends_of
+from .answers import COMPARED, Answers, ends_of
 
 _ALERTS = {Severity.GRAVE: ("WARNING", "#D55E00", "#fdece0"), Severity.CAUTION: ("Caution", "#E69F00", "#fdf5e3")}
 _ABOUT_THETA = (
-    "Theta says how levels grow with rarity: ten times as rare adds a constant amount if theta is 1, ever less if it "
-    "is below 1, and ever more if it is above. It is the slope at which the Weibull plot ends (left). The paths are "
-    "simple estimates of it from the top k values (middle), and the local slopes show where it is heading (right)."
+    "Theta is the slope at which the Weibull plot ends (left): 1 for an exponential tail, and more for a heavier one. "
+    "The paths estimate it from the top k values (middle), and the local slopes show where it is heading (right)."
 )
 
 
@@ -68,25 +68,20 @@ class Report:
         self._fit, self._title, self._unit, self._command = fit, title, unit, command
         periods = tuple(real("years", period, above=0) for period in np.ravel(years).tolist())
         self._answers = Answers(fit, periods, year, None if level is None else real("level", level))
-        self._notes = self._answers.notes()
-        self._headline = self._answers.row(self._answers.period)
+        self._notes = self._answers.notes
+        self._headline, self._usual = self._answers.row(self._answers.period), self._answers.usual_levels()
+        self._extreme = "largest" if fit.tail == "upper" else "smallest"
+        is_for_last_year = year is None and fit.trend is not None
+        self._year = fit._models.years.trend.last if is_for_last_year and fit._models.years else year
 
     @cached_property
     def _rows(self) -> list[dict[str, Any]]:
         return list(map(self._answers.row, self._answers.table_periods))
 
-    @cached_property
-    def _usual(self) -> dict[str, float]:
-        return self._answers.usual_levels()
-
     # The sentences
 
     def _opening(self) -> str:
         return f"{self._fit.record._in_words(self._fit.tail)} The results are about the {self._extreme} values."
-
-    @property
-    def _extreme(self) -> str:
-        return "largest" if self._fit.tail == "upper" else "smallest"
 
     def _answer(self) -> list[str]:
         """The level, which one to build to, and what others would get."""
@@ -107,16 +102,11 @@ class Report:
                 f"so that it is {passed} about once in {period:g} years."
             )
         if self._usual:
-            others = " and ".join(f"a {name} fit gives {short(one, digits)}" for name, one in self._usual.items())
-            sentences.append(f"For comparison, {others}.")
+            *usual, last = (f"{COMPARED[name]} gives {short(one, digits)}" for name, one in self._usual.items())
+            sentences.append(f"For comparison, {', '.join(usual)} and {last}." if usual else f"For comparison, {last}.")
         if other_period is not None:
             sentences.append(f"The return period of {answers.level:,.10g}{unit}, in {answers.unit}, is {other_period}.")
         return sentences
-
-    @property
-    def _year(self) -> float | None:
-        """That the levels are for, if they have a trend."""
-        return self._fit._models.last_year if self._answers.year is None else self._answers.year
 
     def _method(self) -> str:
         fit, events = self._fit, self._fit.events
@@ -125,9 +115,9 @@ class Report:
         else:
             sentences = [
                 f"A generalised Weibull tail was fitted to the {events['fitted'].sum():,} {self._extreme} events by "
-                "Bayes' rule, with a prior that is centred on the exponential tail. A storm or a flood counts once. "
-                "The T-year level is passed once in T years on average. The best estimate is the median of its "
-                "posterior, and the design level is passed at that rate when averaged over the posterior."
+                f"Bayes' rule, with a prior mean of {PRIOR_MEAN} for its shape (1 is exponential). A storm or a flood "
+                "counts once. The T-year level is passed once in T years on average. The best estimate is its "
+                "posterior median, and the design level is passed at that rate when averaged over the posterior."
             ]
         if fit.trend is not None:
             what = "logarithms of the levels" if fit._models.scale.is_log else "levels"
@@ -145,6 +135,8 @@ class Report:
             f"Of {len(fit.record.values):,} values read, {fit.n_missing:,} are missing, {fit.n_nonpositive:,} are zero "
             f"or negative, and {fit.record.count - fit.n_nonpositive:,} are positive.",
         ]
+        if fit.pareto_weight is not None:
+            sentences.insert(1, "This theta describes the values, and is not the shape behind the levels in years.")
         return sentences if fit.tail_check.flagged else [*sentences, str(fit.tail_check)]
 
     def _alert_and_rest(self) -> tuple[Note | None, tuple[Note, ...]]:
@@ -186,7 +178,7 @@ class Report:
             "record_notes": [note.text for note in fit.record.notes],
             "return_level": {key: value for key, value in self._headline.items() if key != "design_level"},
             "design_level": self._headline["design_level"],
-            "levels": [by_period[one] for one in answers.asked] if fit.rate and answers.asked else self._rows,
+            "levels": [by_period[one] for one in answers.asked] if answers.asked else self._rows,
             "return_period": period and {"level": answers.level, "unit": answers.unit, **ends_of(period)},
             "trend": fit.trend and ends_of(fit.trend),
             "year": self._year,
@@ -215,12 +207,12 @@ class Report:
 
     def _html(self, plot_of_levels: str, panels: str) -> str:
         notes = "".join(f"<li>{plain_html(note.text)}</li>" for note in self._alert_and_rest()[1])
+        events = page.section(f"The {self._extreme} events", page.table(*tables.of_events(self._fit, self._unit)))
         parts = [
             f"<h2>{plain_html(tables.with_unit(self._title, self._unit))}</h2>",
             self._summary_html(),
             page.table(*tables.of_levels(self._rows, self._unit)),
-            plot_of_levels,
-            page.section(f"The {self._extreme} events", page.table(*tables.of_events(self._fit, self._unit))),
+            f'<div class="beside">{plot_of_levels}{events}</div>',
             page.section("Warnings and notes", f"<ul>{notes}</ul>" if notes else "<p>There are no others.</p>"),
             page.section("Method", f"<p>{plain_html(self._method())}</p>"),
             page.section("The tail coefficient", f"<p>{plain_html(' '.join(self._on_theta()))}</p>{panels}"),

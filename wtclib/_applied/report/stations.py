@@ -138,14 +138,10 @@ def _shown(result: dict[str, Any] | str) -> list[str]:
         f"{result['max' if result['tail'] == 'upper' else 'min']:.6g}",
         short(result["theta"]),
         f"{level['period']:,.10g} {level['unit']}",
-        _number(level["estimate"]),
-        f"{_number(level['low'])} to {_number(level['high'])}",
-        _number(result.get("design_level")),
+        short(level["estimate"]),
+        f"{short(level['low'])} to {short(level['high'])}",
+        short(result.get("design_level")),
     ]
-
-
-def _number(value: float | None) -> str:
-    return "n/a" if value is None else short(value)
 
 
 def _flat(result: dict[str, Any] | str) -> dict[str, Any]:

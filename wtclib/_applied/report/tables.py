@@ -1,5 +1,6 @@
 """The tables of a report, as a header and rows of plain text; and those laid out for a console."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,7 @@ def of_levels(rows: list[dict[str, Any]], unit: str) -> Table:
     middle = rows[len(rows) // 2]
     has_ends = None not in (middle["estimate"], middle["low"], middle["high"])
     digits = digits_for(middle["estimate"], middle["high"] - middle["low"]) if has_ends else 3
-
-    def number(value: float | None) -> str:
-        return "n/a" if value is None else short(value, digits)
-
+    number = partial(short, digits=digits)
     header = [f"Return period ({middle['unit']})", with_unit("Best estimate", unit), "95% interval"]
     cells = [
         [f"{r['period']:,.10g}", number(r["estimate"]), f"{number(r['low'])} to {number(r['high'])}"] for r in rows

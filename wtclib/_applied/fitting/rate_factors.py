@@ -1,0 +1,75 @@
+"""What a record's own counts add to its fitted tail: the events below the threshold, and the values in an event."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._base.validate import Floats
+from ..records.events import Events
+from .event_tail import FEWEST_EVENTS, EventTail
+
+
+@dataclass(frozen=True)
+class RateFactors:
+    """Factors on the rate that the tail gives a level. Below its threshold, that is the rate of the threshold.
+
+    docs/levels.md has the method.
+    """
+
+    events: Events
+    tail: EventTail
+    values: Floats | None  # None if each is the largest of its block
+    peaks: Floats  # the events as they were recorded, with their ties
+
+    def of_events(self, levels: Floats) -> Floats:
+        """The factor for the rate of events. They cannot be more frequent than the values that make them."""
+        factors = np.where(levels < self.tail.threshold, np.interp(levels, *self._table_of_events), 1)
+        return factors if self.values is None else np.minimum(factors, self.of_values(levels))
+
+    def of_values(self, levels: Floats) -> Floats:
+        """The factor for the rate of values. Above the threshold, it is the mean number of them in an event."""
+        return np.interp(levels, *self._table_of_values)
+
+    def values_seen(self, levels: Floats, cluster_factor: float) -> Floats:
+        """The count that would be as precise as the rate of values is, for each level (rows) and tail (columns)."""
+        count, at_threshold = self.tail.count, self.of_values(np.array(self.tail.threshold))
+        values = count * np.maximum(self.of_values(levels), at_threshold)
+        variance = max(cluster_factor, at_threshold) / values[:, None]
+        # Higher up, the mean number of values in an event rests on fewer events. That number is taken to be geometric.
+        events = np.maximum(count * self.tail.share_above(levels), min(FEWEST_EVENTS, count))
+        return 1 / (variance + (1 - 1 / cluster_factor) * (1 / events - 1 / count))
+
+    @property
+    def least(self) -> float:
+        """The level below which `of_values` rises no further."""
+        return float(self._table_of_values[0][0])
+
+    @cached_property
+    def _table_of_events(self) -> tuple[Floats, Floats]:
+        rates = self.events.rates()[self.tail.count :]
+        return self.events.sizes[self.tail.count :][::-1].copy(), rates[::-1] / rates[0]
+
+    @cached_property
+    def _table_of_values(self) -> tuple[Floats, Floats]:
+        assert self.values is not None
+        ascending, tail = np.sort(self.values[~np.isnan(self.values)]), self.tail
+
+        # From the threshold up. The mean may fall as the level rises, and stays as it is among the last few events.
+        ranks = np.arange(tail.count, FEWEST_EVENTS - 2, -1)
+        values_reaching = len(ascending) - np.searchsorted(ascending, self.peaks[ranks])
+        events_reaching = np.searchsorted(-self.peaks, -self.peaks[ranks], side="right")
+        in_an_event = values_reaching / (self.events.rates()[events_reaching - 1] * self.events.years)
+        in_an_event = np.maximum(np.minimum.accumulate(in_an_event), 1)
+
+        # The other values lie below the threshold, as the record's own do. Between two readings the count is exact.
+        counts_below = np.flatnonzero(np.diff(ascending)) + 1
+        between = (ascending[counts_below - 1] + ascending[counts_below]) / 2
+        if least := ascending[0]:  # it stands for a little below itself too, unless it is zero
+            bottom = least - min(between[0] - least, abs(least) / 2)
+            between, counts_below = np.r_[bottom, between], np.r_[0, counts_below]
+        is_low = between < tail.threshold
+        shares_below = counts_below[is_low] / np.interp(tail.threshold, between, counts_below)
+        of_all = max(len(ascending) / self.events.years / (tail.rates @ tail.weights), in_an_event[0])
+        low_factors = of_all - shares_below * (of_all - in_an_event[0])
+        return np.r_[between[is_low], self.events.sizes[ranks]], np.r_[low_factors, in_an_event]
