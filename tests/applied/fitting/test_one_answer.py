@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import signal, special, stats
@@ -14,10 +14,10 @@ from scipy import signal, special, stats
 import wtclib as wtc
 from wtclib._applied.fitting import year_model
 from wtclib._applied.fitting.trend import Shift
-from wtclib._applied.records.events import cluster_factor
+from wtclib._applied.records.events import Clusters
 
 pytestmark = pytest.mark.filterwarnings("ignore::wtclib.DataWarning")
-quick = settings(max_examples=12, deadline=None, derandomize=True, database=None)
+quick = settings(max_examples=12, deadline=None, derandomize=True, phases=[Phase.generate])  # shrinking takes minutes
 SEEDS = st.integers(0, 2**32)
 TAILS = {
     "short": lambda x: x**0.3,
@@ -174,8 +174,8 @@ def test_the_cluster_factor_against_its_plain_sum():
     factor, lag = 1, 1
     while (correlation := centred[lag:] @ centred[:-lag] / (centred @ centred)) > 0:
         factor, lag = factor + 2 * correlation, lag + 1
-    assert cluster_factor(values) == pytest.approx(factor, rel=1e-4)
-    assert cluster_factor(exponentials(8, 3000)) == 1
+    assert Clusters.of(values).factor == pytest.approx(factor, rel=1e-4)
+    assert Clusters.of(exponentials(8, 3000)) == Clusters(1, 1)
 
 
 @pytest.mark.parametrize("correlation, coverage", [(0.95, 0.9), (0.98, 0.88)])

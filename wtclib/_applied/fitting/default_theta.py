@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import ndtr, softmax
 
 from ..._base.validate import Floats
+from ..records.events import Clusters
 from .qq_slopes import FAMILIES, LOG_DOUBT, LOG_PRIOR, Slopes, local_slopes, shapes_at
 from .ranks import Ranks
 from .roots import solve
@@ -82,13 +83,13 @@ class _Candidates:
     covariance: Floats
 
 
-def slope_average(d: Floats, ranks: Ranks, k: int | None = None, *, cluster_factor: float = 1) -> SlopeAverage:
+def slope_average(d: Floats, ranks: Ranks, k: int | None = None, *, clusters: Clusters) -> SlopeAverage:
     """From the log-spacings `d` of the top of a sample, of which only the first k are used.
 
-    Values that come in clusters carry that many times less information.
+    Values that come in runs carry that many times less weight. The errors allow for their whole variance factor.
     """
     slopes = local_slopes(d[: k or min(len(d), int(_DEEPEST * ranks.n))], ranks)
-    slopes = replace(slopes, covariance=cluster_factor * slopes.covariance)
+    slopes = replace(slopes, covariance=clusters.run * slopes.covariance)
     ends = slopes.edges[1:]
     shallowest = min(int(_SHALLOWEST * ends[-1]), _ENOUGH)
     depths = [bins for bins, end in enumerate(ends, start=1) if end >= shallowest]
@@ -102,7 +103,8 @@ def slope_average(d: Floats, ranks: Ranks, k: int | None = None, *, cluster_fact
     mean, steady_mean = (np.tensordot(weights, curves, 2) for weights in (even, steady))
     spread = (np.sqrt(even)[..., None] * (curves - mean)).reshape(-1, len(mean))
     covariance = np.tensordot(even.sum(axis=1), covariances, 1) + spread.T @ spread
-    deviations = np.sqrt(covariances[:, -1:, -1] + (_UNSEEN / ranks.reach) ** 2)
+    widening = clusters.factor / clusters.run
+    deviations = np.sqrt(widening * covariances[:, -1:, -1] + (_UNSEEN / ranks.reach) ** 2)
     by_depth, by_shape = steady.reshape(len(depths), -1).sum(axis=1), steady.sum(axis=0)
     levels = ends[np.array(depths) - 1]
     return SlopeAverage(
@@ -111,7 +113,7 @@ def slope_average(d: Floats, ranks: Ranks, k: int | None = None, *, cluster_fact
         k=int(levels[np.searchsorted(np.cumsum(by_depth), 0.5)]),
         t=_GRID,
         curve=mean[:-1],
-        covariance=covariance[:-1, :-1],
+        covariance=widening * covariance[:-1, :-1],
         steady_curve=steady_mean[:-1],
         shape_weights={name: float(by_shape[name == FAMILIES].sum()) for name in dict.fromkeys(FAMILIES.tolist())},
         depth_weights=dict(zip(levels.tolist(), by_depth.tolist(), strict=True)),

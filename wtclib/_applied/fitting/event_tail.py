@@ -50,9 +50,9 @@ class EventTail:
     weights: Floats
 
     @property
-    def rates(self) -> Floats:
-        """The mean rate at the threshold, for each tail."""
-        return self.count / self.exposure
+    def mean_rate(self) -> float:
+        """At the threshold."""
+        return float(self.count / self.exposure @ self.weights)
 
     def share_above(self, levels: Floats) -> Floats:
         """Of the events above the threshold: a row for each level, and a column for each tail."""

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._base.validate import Floats
+from ..._kernels.log_scale import thinned_ranks
 from ..records.events import Events
 from .event_tail import FEWEST_EVENTS, EventTail
 
@@ -40,10 +41,12 @@ class RateFactors:
         events = np.maximum(count * self.tail.share_above(levels), min(FEWEST_EVENTS, count))
         return 1 / (variance + (1 - 1 / cluster_factor) * (1 / events - 1 / count))
 
-    @property
-    def least(self) -> float:
-        """The level below which `of_values` rises no further."""
-        return float(self._table_of_values[0][0])
+    def level_in_body(self, rate: float) -> float:
+        """That values exceed at this rate, if it is below the threshold; otherwise the threshold."""
+        if self.values is None:
+            return self.tail.threshold
+        levels, factors = self._table_of_values
+        return min(float(np.interp(-rate / self.tail.mean_rate, -factors, levels)), self.tail.threshold)
 
     @cached_property
     def _table_of_events(self) -> tuple[Floats, Floats]:
@@ -63,13 +66,14 @@ class RateFactors:
         in_an_event = np.maximum(np.minimum.accumulate(in_an_event), 1)
 
         # The other values lie below the threshold, as the record's own do. Between two readings the count is exact.
-        counts_below = np.flatnonzero(np.diff(ascending)) + 1
+        starts = np.flatnonzero(np.diff(ascending)) + 1
+        counts_below = starts[-thinned_ranks(len(starts), geometric=1000, even=2000)[::-1]]
         between = (ascending[counts_below - 1] + ascending[counts_below]) / 2
         if least := ascending[0]:  # it stands for a little below itself too, unless it is zero
             bottom = least - min(between[0] - least, abs(least) / 2)
             between, counts_below = np.r_[bottom, between], np.r_[0, counts_below]
         is_low = between < tail.threshold
         shares_below = counts_below[is_low] / np.interp(tail.threshold, between, counts_below)
-        of_all = max(len(ascending) / self.events.years / (tail.rates @ tail.weights), in_an_event[0])
+        of_all = max(len(ascending) / self.events.years / tail.mean_rate, in_an_event[0])
         low_factors = of_all - shares_below * (of_all - in_an_event[0])
         return np.r_[between[is_low], self.events.sizes[ranks]], np.r_[low_factors, in_an_event]

@@ -8,7 +8,7 @@ import numpy as np
 from ..._base.validate import Floats, call_path, checked_path, real, whole
 from ...estimators import AnyEstimator, with_censored_form
 from ..notes import Note, caution, quietly
-from ..records.events import cluster_factor, cluster_peaks
+from ..records.events import Clusters, cluster_peaks
 from ..records.record import Record
 from ..records.ties import distinct_starts, spread_ties
 from .ranks import CensoredRanks, Ranks
@@ -28,7 +28,7 @@ class Sample:
     count: int  # values that are not missing
     n: int  # positive values
     size: int  # the same, with the zeros that were probably positive before rounding
-    cluster_factor: float  # on every variance; 1 if the high values are independent or declustered
+    clusters: Clusters  # none, if the values are declustered
     origin: float  # just below the least value, if that is far from zero; otherwise 0
     notes: list[Note]
     ranks: Ranks  # of `top`, among `size` values
@@ -90,7 +90,7 @@ def _censored_sample(record: Record) -> CensoredSample:
         count=record.count,
         n=n,
         size=n,
-        cluster_factor=_clustering(record, notes),
+        clusters=_clusters(record, notes),
         origin=_origin(spread) if _is_far_from_zero(events) and n == record.count else 0.0,
         notes=notes,
         ranks=ranks,
@@ -123,14 +123,14 @@ def _complete_sample(record: Record, decluster: int | None, threshold: float | N
             f"If they are minima with their sign changed, change it back. {FOR_LOW_VALUES}"
         )
     _require_enough(positives, "positive values")
-    readings, notes, cluster_factor, peaks = positives, _oddities(positives), 1.0, None
+    readings, notes, clusters, peaks = positives, _oddities(positives), Clusters(), None
     if decluster is not None:
         peaks = _peaks(record, positives, whole("decluster", decluster), threshold, notes)
         readings = np.sort(record.values[peaks])
     elif threshold is not None:
         raise ValueError("threshold applies only to declustering. Give decluster too, or set k.")
     else:
-        cluster_factor = _clustering(record, notes)
+        clusters = _clusters(record, notes)
     spread, step = spread_ties(readings)
     notes += [_on_rounding(step)] if step else []
     hidden = _hidden_positives(record, readings, step, notes) if step else 0
@@ -142,7 +142,7 @@ def _complete_sample(record: Record, decluster: int | None, threshold: float | N
         count=record.count,
         n=len(positives),
         size=len(positives) + hidden,
-        cluster_factor=cluster_factor,
+        clusters=clusters,
         origin=_origin(spread) if is_far else 0.0,
         notes=notes,
         ranks=Ranks(len(positives) + hidden),
@@ -153,16 +153,12 @@ def _origin(ascending: Floats) -> float:
     return float(ascending[0] - (ascending[len(ascending) // 2] - ascending[0]) / len(ascending))
 
 
-def _clustering(record: Record, notes: list[Note]) -> float:
-    factor = cluster_factor(record.values[~np.isnan(record.values)]) if record.kind == "series" else 1.0
-    if factor > 1:
-        notes.append(
-            Note(
-                f"High values come in clusters, so the intervals count {factor:.1f} of them as one. "
-                "Levels in years count each event once, and probabilities count each observation."
-            )
-        )
-    return factor
+def _clusters(record: Record, notes: list[Note]) -> Clusters:
+    clusters = Clusters.of(record.values[~np.isnan(record.values)]) if record.kind == "series" else Clusters()
+    if clusters.factor > 1:
+        text = f"High values come in clusters, so the intervals count {clusters.factor:.1f} of them as one."
+        notes.append(Note(f"{text} Levels in years count each event once, and probabilities count each observation."))
+    return clusters
 
 
 def _on_rounding(step: float) -> Note:

@@ -64,7 +64,7 @@ class Shift:
     """How far one year's levels lie above the *steady* ones, of the middle year. It has a normal law.
 
     A mean over that law is a sum over evenly spaced steady levels. They are counted from a fixed `anchor`, so that a
-    search for a level needs the model at each of them only once.
+    search for a level needs the model at each of them only once. A sharp step in the model belongs at that anchor.
     """
 
     mean: float

@@ -36,7 +36,7 @@ class Models:
         """The model for years, as a model for single values."""
         if self.years is None or self.record.rate is None:
             return None
-        counts_values, cluster_factor = self.years.factors.values is not None, self.values.sample.cluster_factor
+        counts_values, cluster_factor = self.years.factors.values is not None, self.values.sample.clusters.factor
         years = replace(self.years, counts_values=counts_values, cluster_factor=cluster_factor)
         return ValuesByEvents(years, self.record.rate)
 

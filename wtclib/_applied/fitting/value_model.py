@@ -40,7 +40,7 @@ class ValueModel:
         top = sample.top
         given_k = None if choice.k is None else whole("k", choice.k, most=len(top) - 1)
         depth = given_k or _depth_among_peaks(sample)
-        average = slope_average(log_spacings(top), sample.ranks, depth, cluster_factor=sample.cluster_factor)
+        average = slope_average(log_spacings(top), sample.ranks, depth, clusters=sample.clusters)
         curve = _curve_from_own_origin(sample) if sample.origin and depth is None else _default_curve(sample, average)
 
         estimator, theta, k, errors = choice.estimator, average.theta, given_k or average.k, None
@@ -134,7 +134,7 @@ class _Curve:
 def _curve_from_own_origin(sample: Sample) -> _Curve:
     """Values far from zero are measured from their own bottom, so that a datum cannot spoil a level."""
     shifted = replace(sample, top=sample.top - sample.origin)
-    average = slope_average(log_spacings(shifted.top), sample.ranks, cluster_factor=sample.cluster_factor)
+    average = slope_average(log_spacings(shifted.top), sample.ranks, clusters=sample.clusters)
     return replace(_default_curve(shifted, average), origin=sample.origin)
 
 
@@ -153,11 +153,11 @@ def _default_curve(sample: Sample, average: SlopeAverage) -> _Curve:
 
     gradient = integral(slope[:, None] * interpolation)
     variance = ((gradient @ average.covariance) * gradient).sum(axis=1)
-    variance += sample.cluster_factor * start_variance * (slope[0] / start) ** 2
+    variance += sample.clusters.factor * start_variance * (slope[0] / start) ** 2
     # No candidate is exactly right: allow the slope to drift from the fitted one, more as t grows.
     variance += (_DRIFT * integral(slope * (log_t - log_t[0] + 0.5))) ** 2
     log_level = math.log(top[anchor - 1]) + integral(slope)
-    return _Curve(top, ranks, np.exp(log_t), log_level, log_level, np.sqrt(variance), sample.cluster_factor)
+    return _Curve(top, ranks, np.exp(log_t), log_level, log_level, np.sqrt(variance), sample.clusters.factor)
 
 
 def _power_curve(default: _Curve, top: Floats, k: int, theta: float) -> _Curve:

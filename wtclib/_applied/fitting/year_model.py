@@ -59,7 +59,7 @@ class YearModel:
     def chance_below(self, rate: float, level: float) -> float:
         """How probable it is that the level is exceeded at less than this rate."""
         chances = partial(self._chances_below, rate)
-        return self.trend.shift(self.year).averaged(chances, level, self.tail.threshold)(level)
+        return self.trend.shift(self.year).averaged(chances, level, self.factors.level_in_body(rate))(level)
 
     def levels(self, rates: Floats, confidence_level: float) -> Floats:
         """The best estimate for each rate, and the ends of its interval."""
@@ -71,11 +71,11 @@ class YearModel:
 
     def level(self, rate: float, share: float) -> float:
         """The true level of this rate lies below the result with the probability `share`."""
-        return self._level_where(lambda steady: self._chances_below(rate, steady) - share)
+        return self._level_where(lambda steady: self._chances_below(rate, steady) - share, rate)
 
     def design_level(self, rate: float) -> float:
         """The level whose rate, averaged over all that is unknown, is this one. It is never below the best estimate."""
-        level = self._level_where(lambda steady: rate - self._mean_rates(steady) @ self.tail.weights)
+        level = self._level_where(lambda steady: rate - self._mean_rates(steady) @ self.tail.weights, rate)
         return level if self.chance_below(rate, level) >= 0.5 else self.level(rate, 0.5)
 
     def chance_of_more(self, level: float, count: int) -> float:
@@ -98,12 +98,13 @@ class YearModel:
             return -math.inf
         return root_of(lambda log_rate: self.chance_below(math.exp(log_rate), level) - share, _LOG_RATE_REACH)
 
-    def _level_where(self, rising: OfLevels) -> float:
+    def _level_where(self, rising: OfLevels, rate: float) -> float:
         """Where a function of the steady level, averaged over the error of the trend, is 0."""
         start, unit = self.tail.threshold, self.events.sizes[0] - self.tail.threshold
         steps = root_of(lambda steps: rising(np.array([start + unit * steps])).item(), _LEVEL_REACH)
-        least = self.factors.least if self.counts_values else self.events.sizes[-1]
-        return self.trend.shift(self.year).root(rising, max(start + unit * steps, least), start)
+        least = self.factors.level_in_body(math.inf) if self.counts_values else self.events.sizes[-1]
+        steady_root = max(start + unit * steps, least)
+        return self.trend.shift(self.year).root(rising, steady_root, anchor=self.factors.level_in_body(rate))
 
     def _chances_below(self, rate: float, steady: Floats) -> Floats:
         """For each steady level. Given a tail, its rate has a gamma law, whose shape is the count that was seen."""
@@ -114,7 +115,7 @@ class YearModel:
     def _mean_rates(self, steady: Floats) -> Floats:
         """The mean rate of each steady level (rows), given each tail (columns)."""
         factors = self.factors.of_values if self.counts_values else self.factors.of_events
-        return factors(steady)[:, None] * self.tail.share_above(steady) * self.tail.rates
+        return factors(steady)[:, None] * self.tail.share_above(steady) * (self.tail.count / self.tail.exposure)
 
 
 def _to_search(questions: Floats) -> Floats:

@@ -181,19 +181,28 @@ def _are_tallied(values: Floats) -> bool:
     return has_runs and len(np.unique(values[starts])) == len(starts)
 
 
-def cluster_factor(values: Floats) -> float:
-    """By which clusters multiply the variance of a count of high values; 1 unless they are far beyond chance.
+@dataclass(frozen=True)
+class Clusters:
+    """How high values cluster. The default is for independent ones.
 
-    It is 1 + 2 (the sum of the autocorrelations of being in the top tenth, up to the first that is not positive).
+    `run` is the mean length of runs among the top 5%. `factor` multiplies the variance of a count of high values. It is
+    1 + 2 (the sum of the autocorrelations of being in the top tenth, up to the first that is not positive).
     """
-    exceeding = values > np.quantile(values, _HIGH)
-    count, pairs = int(exceeding.sum()), int((exceeding[1:] & exceeding[:-1]).sum())
-    if count < _FEWEST or pairs <= _FOLLOWED * count or is_sorted(values):
-        return 1.0
-    if bdtrc(pairs - 1, count - 1, count / len(values)) >= _BEYOND_CHANCE:
-        return 1.0
-    is_top = (values > np.quantile(values, _TOP_TENTH)).astype(np.float32)
-    padded = 2 ** (2 * len(values)).bit_length()  # so that no lag wraps round
-    covariances = np.fft.irfft(np.abs(np.fft.rfft(is_top - is_top.mean(), padded)) ** 2)
-    positive = covariances[1 : np.argmax(covariances <= 0)]
-    return float(1 + 2 * positive.sum() / covariances[0])
+
+    run: float = 1.0
+    factor: float = 1.0
+
+    @classmethod
+    def of(cls, values: Floats) -> "Clusters":
+        """The default, unless the runs are far longer than chance allows."""
+        exceeding = values > np.quantile(values, _HIGH)
+        count, pairs = int(exceeding.sum()), int((exceeding[1:] & exceeding[:-1]).sum())
+        is_beyond_chance = count >= _FEWEST and bdtrc(pairs - 1, count - 1, count / len(values)) < _BEYOND_CHANCE
+        if not is_beyond_chance or pairs <= _FOLLOWED * count or is_sorted(values):
+            return cls()
+        is_top = (values > np.quantile(values, _TOP_TENTH)).astype(np.float32)
+        padded = 2 ** (2 * len(values)).bit_length()  # so that no lag wraps round
+        covariances = np.fft.irfft(np.abs(np.fft.rfft(is_top - is_top.mean(), padded)) ** 2)
+        factor = 1 + 2 * covariances[1 : np.argmax(covariances <= 0)].sum() / covariances[0]
+        run = count / (count - pairs)
+        return cls(run, max(float(factor), run))
