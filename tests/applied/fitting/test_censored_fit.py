@@ -151,3 +151,4 @@ def test_a_fixed_cap_is_the_gravest_warning_of_a_power_other_than_one():
     with pytest.warns(wtc.DataWarning, match="fixed cap"):
         default.path(wtc.PowerMean(2))
     assert [len(wtc.plots.fit_paths(one).lines) for one in (default, wtc.fit(Z, censored=MASK))] == [3, 5]
+    assert "The largest value on record is at least 1." in str(wtc.Report(default))

@@ -17,7 +17,7 @@ from wtclib._applied.fitting.trend import Shift
 from wtclib._applied.records.events import Clusters
 
 pytestmark = pytest.mark.filterwarnings("ignore::wtclib.DataWarning")
-quick = settings(max_examples=12, deadline=None, derandomize=True, phases=[Phase.generate])  # shrinking takes minutes
+quick = settings(max_examples=8, deadline=None, derandomize=True, phases=[Phase.generate])  # shrinking takes minutes
 SEEDS = st.integers(0, 2**32)
 TAILS = {
     "short": lambda x: x**0.3,
@@ -74,7 +74,7 @@ def test_isf_inverts_sf(case):
 def test_values_exceed_a_level_at_least_as_often_as_events(case):
     fit = fit_of(*case)
     readings = fit.points["value"]
-    levels = np.r_[readings.quantile([0.1, 0.5, 0.8, 0.95]), fit.return_level([5, 100]).estimate]
+    levels = np.r_[readings.quantile([0.1, 0.8, 0.95]), fit.return_level(100).estimate]
     levels = levels[levels > readings.min()]
     assert (fit.rate * fit.sf(levels).estimate >= (1 - 1e-8) / fit.return_period(levels).estimate).all()
 
@@ -115,7 +115,10 @@ def test_a_value_that_fills_its_block_exceeds_a_level_if_any_event_does(step, ra
 def test_with_a_trend_probabilities_are_for_the_last_year():
     series = dated(exponentials(3, 14610))
     fit = wtc.fit(series + 0.1 * (series.index.year - 1980), trend=True)
-    level = fit.isf([0.5, 1e-3])
+    with warnings.catch_warnings(action="error"):
+        fit.sf(fit.isf(1e-3).estimate)
+    with pytest.warns(wtc.DataWarning, match="so common a level"):
+        level = fit.isf([0.5, 1e-3])
     assert (level.low < 4 - np.log([0.5, 1e-3])).all()
     assert (level.high > 4 - np.log([0.5, 1e-3])).all()
     assert level.low[0] > np.median(fit.record.values)

@@ -38,8 +38,8 @@ def hindcast(
     Parameters
     ----------
     series, kind, rate
-        As for `fit`; a `Fit` stands for its record. Without dates, the values must be in order of time,
-        and a rate is needed.
+        As for `fit`; a `Fit` stands for its record alone, not for its estimator. Without dates, the values must
+        be in order of time, and a rate is needed.
     years
         The number of complete years that each method sees. At least seven more are needed to judge it.
     period
@@ -59,7 +59,8 @@ def hindcast(
         `level` is a method's mean level. `loss` is its mean quantile score, over the record's
         mean yearly maximum; less is better. `exceedances` counts the unseen years above the level, over all
         splits, and `expected` how many there should be. `exceeded` is their ratio. One record holds only a few
-        events that rare, however often it is split, so these figures are rough.
+        events that rare, however often it is split, so these figures are rough. A method that suits only some
+        of the splits has a smaller `expected`, and cannot be compared with the others.
 
     Examples
     --------

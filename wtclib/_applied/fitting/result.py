@@ -125,9 +125,9 @@ class Fit:
     def isf(self, probability: ArrayLike, *, confidence_level: float = 0.95) -> Interval:
         """The level that one observation exceeds with this probability. Zeros and negatives count as observations.
 
-        With dates or a rate it comes from the model behind `return_level`, and with a trend it is for the last year.
-        But if the fit was given `estimator`, `p`, `k` or `rule`, it extends the Weibull plot by that choice. A
-        `DataWarning` then says when either of the two estimates lies outside the other's interval.
+        Where there is a `design_level`, this comes from the same model, and with a trend it is for the last year.
+        Otherwise it extends the Weibull plot. It does so too if the fit was given `estimator`, `p`, `k` or `rule`, and
+        then a `DataWarning` says when either model's estimate lies outside the other's interval.
         """
         probability, limit = floats(probability), self._fitted_share
         if not ((probability > 0) & (probability < limit)).all():
@@ -136,8 +136,9 @@ class Fit:
                 f"fitted; got {probability}."
             )
         self._warn_if_far(probability)
-        scale, confidence_level = self._models.scale, _check(confidence_level)
-        return self._answer(lambda model: scale.interval(model.level(probability, confidence_level)), confidence_level)
+        self._warn_if_common(probability)
+        scale, share = self._models.scale, _check(confidence_level)
+        return self._answer(lambda model: scale.interval(model.level(probability, share)), probability, share)
 
     def sf(self, level: ArrayLike, *, confidence_level: float = 0.95) -> Interval:
         """The probability that one observation exceeds this level: the inverse of `isf`, from the same model."""
@@ -146,15 +147,18 @@ class Fit:
         if not (fitted > least).all():
             side, edge = "above" if self.tail == "upper" else "below", self._models.scale.original(least)
             raise ValueError(f"level must be finite and {side} {edge:g}, where the fitted values start.")
-        chance = self._answer(lambda model: model.probability(fitted, _check(confidence_level)), confidence_level)
+        chance = self._answer(
+            lambda model: model.probability(fitted, _check(confidence_level)), level, confidence_level
+        )
         self._warn_if_far(chance.estimate)
+        self._warn_if_common(chance.estimate)
         return chance
 
-    def _answer(self, ask: Callable[[Any], Any], confidence_level: float) -> Interval:
+    def _answer(self, ask: Callable[[Any], Any], questions: ArrayLike, confidence_level: float) -> Interval:
         """To a question on single values. The user's own choice is checked against the model for years."""
         answer = ask(self._models.for_values)
         if self._models.by_events and not self._models.values.is_default:
-            _warn_if_apart(answer, ask(self._models.by_events), confidence_level)
+            _warn_if_apart(questions, answer, ask(self._models.by_events), confidence_level)
         return interval_of(answer, confidence_level)
 
     def return_level(
@@ -262,6 +266,12 @@ class Fit:
                 stacklevel=3,
             )
 
+    def _warn_if_common(self, probability: ArrayLike) -> None:
+        model = self._models.years if self._models.has_trend and self._models.values.is_default else None
+        if model and np.max(probability, initial=0) * self._rate(None) > model.tail.mean_rate:
+            text = "The trend is that of the yearly extremes, and may not hold for so common a level."
+            warnings.warn(f"{text} Compare with a fit that has no trend.", DataWarning, stacklevel=3)
+
     def path(self, estimator: AnyEstimator | None = None) -> Floats:
         """An estimator's path on the values as fitted. By default the fit's own estimator, or the classic G."""
         estimator = estimator or self.estimator or PowerMean()
@@ -331,14 +341,15 @@ class Fit:
         return {"shape": dict(average.shape_weights), "depth": dict(average.depth_weights)}
 
 
-def _warn_if_apart(chosen: Any, by_events: Any, confidence_level: float) -> None:
-    """Each holds estimates and the two ends of their intervals. The first question on which they disagree is quoted."""
-    for one, other in zip(np.reshape(chosen, (3, -1)).T, np.reshape(by_events, (3, -1)).T, strict=True):
-        one, other = interval_of(one, confidence_level), interval_of(other, confidence_level)
+def _warn_if_apart(questions: ArrayLike, chosen: Any, by_events: Any, confidence_level: float) -> None:
+    """Each answer holds estimates and the ends of their intervals. The first question on which they part is quoted."""
+    answers = (np.reshape(answer, (3, -1)).T for answer in (chosen, by_events))
+    for question, *both in zip(floats(questions).ravel(), *answers, strict=True):
+        one, other = (interval_of(ends, confidence_level) for ends in both)
         if not (one.low <= other.estimate <= one.high and other.low <= one.estimate <= other.high):
             text = (
-                f"The Weibull-type extrapolation that you chose gives {one}, but the model behind return_level gives "
-                f"{other}. That model is the safer one: for its answer, fit with no estimator, p, k or rule."
+                f"For {question:g}, the Weibull-type extrapolation that you chose gives {one}, but the model behind "
+                f"return_level gives {other}. That is the safer one: to use it, give no estimator, p, k or rule."
             )
             return warnings.warn(text, DataWarning, stacklevel=4)
 

@@ -154,7 +154,8 @@ class Report:
         censored = self._fit.record.censored
         is_open = censored is not None and self._fit.record.values[censored].max() == self._fit.max
         extreme = self._fit.max if self._fit.tail == "upper" else np.nanmin(self._fit.record.values)
-        lines += [f"The {self._extreme} value on record is {'at least ' * is_open}{extreme:,.6g}.", *self._on_theta()]
+        at_least = "at least " if is_open else ""
+        lines += [f"The {self._extreme} value on record is {at_least}{extreme:,.6g}.", *self._on_theta()]
         lines += [] if self._fit.trend is None else [self._method()]
         return "\n".join([*lines, "", "Warnings and notes:", *(f"- {note.text}" for note in rest)])
 
