@@ -21,7 +21,7 @@ class RateFactors:
     events: Events
     tail: EventTail
     values: Floats | None  # None if each is the largest of its block
-    peaks: Floats  # the events as they were recorded, with their ties
+    tied_sizes: Floats  # of the events, before their ties were spread
 
     def of_events(self, levels: Floats) -> Floats:
         """The factor for the rate of events. They cannot be more frequent than the values that make them."""
@@ -42,7 +42,7 @@ class RateFactors:
         return 1 / (variance + (1 - 1 / cluster_factor) * (1 / events - 1 / count))
 
     def level_in_body(self, rate: float) -> float:
-        """That values exceed at this rate, if it is below the threshold; otherwise the threshold."""
+        """The level that values exceed at this rate, or the threshold if that is lower."""
         if self.values is None:
             return self.tail.threshold
         levels, factors = self._table_of_values
@@ -56,24 +56,29 @@ class RateFactors:
     @cached_property
     def _table_of_values(self) -> tuple[Floats, Floats]:
         assert self.values is not None
-        ascending, tail = np.sort(self.values[~np.isnan(self.values)]), self.tail
-
-        # From the threshold up. The mean may fall as the level rises, and stays as it is among the last few events.
-        ranks = np.arange(tail.count, FEWEST_EVENTS - 2, -1)
-        values_reaching = len(ascending) - np.searchsorted(ascending, self.peaks[ranks])
-        events_reaching = np.searchsorted(-self.peaks, -self.peaks[ranks], side="right")
-        in_an_event = values_reaching / (self.events.rates()[events_reaching - 1] * self.events.years)
-        in_an_event = np.maximum(np.minimum.accumulate(in_an_event), 1)
-
-        # The other values lie below the threshold, as the record's own do. Between two readings the count is exact.
-        starts = np.flatnonzero(np.diff(ascending)) + 1
-        counts_below = starts[-thinned_ranks(len(starts), geometric=1000, even=2000)[::-1]]
-        between = (ascending[counts_below - 1] + ascending[counts_below]) / 2
-        if least := ascending[0]:  # it stands for a little below itself too, unless it is zero
-            bottom = least - min(between[0] - least, abs(least) / 2)
-            between, counts_below = np.r_[bottom, between], np.r_[0, counts_below]
-        is_low = between < tail.threshold
-        shares_below = counts_below[is_low] / np.interp(tail.threshold, between, counts_below)
-        of_all = max(len(ascending) / self.events.years / tail.mean_rate, in_an_event[0])
+        ascending = np.sort(self.values[~np.isnan(self.values)])
+        high_levels, in_an_event = self._values_in_an_event(ascending)
+        low_levels, shares_below = _shares_below(ascending, self.tail.threshold)
+        # The values that do not pass the threshold are spread below it as the record's own are.
+        of_all = max(len(ascending) / self.events.years / self.tail.mean_rate, in_an_event[0])
         low_factors = of_all - shares_below * (of_all - in_an_event[0])
-        return np.r_[between[is_low], self.events.sizes[ranks]], np.r_[low_factors, in_an_event]
+        return np.r_[low_levels, high_levels], np.r_[low_factors, in_an_event]
+
+    def _values_in_an_event(self, ascending: Floats) -> tuple[Floats, Floats]:
+        """The events from the threshold up to the last few, and the mean number of values by which one reaches each."""
+        ranks = np.arange(self.tail.count, FEWEST_EVENTS - 2, -1)  # counted from 0
+        values_reaching = len(ascending) - np.searchsorted(ascending, self.tied_sizes[ranks])
+        events_reaching = np.searchsorted(-self.tied_sizes, -self.tied_sizes[ranks], side="right")
+        means = values_reaching / (self.events.rates()[events_reaching - 1] * self.events.years)
+        return self.events.sizes[ranks], np.maximum(np.minimum.accumulate(means), 1)
+
+
+def _shares_below(ascending: Floats, threshold: float) -> tuple[Floats, Floats]:
+    """Levels midway between different values, and the share below each of all that are below the threshold."""
+    starts = np.flatnonzero(np.diff(ascending)) + 1
+    counts = starts[-thinned_ranks(len(starts), geometric=1000, even=2000)[::-1]]
+    levels = (ascending[counts - 1] + ascending[counts]) / 2
+    if least := ascending[0]:  # it stands for a little below itself too, unless it is zero
+        bottom = least - min(levels[0] - least, abs(least) / 2)
+        levels, counts = np.r_[bottom, levels], np.r_[0, counts]
+    return levels[levels < threshold], counts[levels < threshold] / np.interp(threshold, levels, counts)
