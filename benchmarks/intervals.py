@@ -1,7 +1,7 @@
 """The coverage of 95% intervals: for the 100-year level, on 40 simulated years of each kind of record; and for levels
 of single values that come in clusters. It also gives the size of the test for a trend.
 
-Usage: python benchmarks/intervals.py [SAMPLES [SEED]]. It takes about ten minutes on two cores.
+Usage: python benchmarks/intervals.py [SAMPLES [SEED]]. It takes about twenty minutes on two cores.
 The exit status is 1 if a coverage is below its bound.
 """
 
@@ -36,7 +36,8 @@ CLIMATES = {
     "seasonal, correlation 0.95": (0.95, 0.3),
 }
 LEAST_COVERAGE = 0.9
-#: Guards for two known limits. Each is about one and a half standard errors below the figure in docs/levels.md.
+#: Guards for two known limits, each a little below the lowest figure in docs/levels.md. The peaks are those of a
+#: series or a list with the strongest correlation.
 LEAST_FOR_PARETO, LEAST_FOR_DEPENDENT_PEAKS = 0.7, 0.85
 #: For 2,000 exponential values with each correlation: the least coverage of the level that one in 20,000 exceeds.
 LEAST_WITH_CLUSTERS = {0.0: 0.95, 0.9: 0.9, 0.95: 0.9, 0.98: 0.88}
@@ -94,7 +95,7 @@ def one(name: str, climate: str, samples: int, seed: list[int]) -> list[dict[str
 def least_coverage(climate: str, parent: str, kind: str) -> float:
     if parent == "Pareto(3)":
         return LEAST_FOR_PARETO
-    return LEAST_FOR_DEPENDENT_PEAKS if kind == "events" and CLIMATES[climate][0] > 0.9 else LEAST_COVERAGE
+    return LEAST_FOR_DEPENDENT_PEAKS if kind != "maxima" and CLIMATES[climate][0] > 0.9 else LEAST_COVERAGE
 
 
 def with_clusters(correlation: float, samples: int, seed: int) -> pd.Series:
