@@ -36,8 +36,7 @@ CLIMATES = {
     "seasonal, correlation 0.95": (0.95, 0.3),
 }
 LEAST_COVERAGE = 0.9
-#: Guards for two known limits, each a little below the lowest figure in docs/levels.md. The peaks are those of a
-#: series or a list with the strongest correlation.
+#: Guards for two known limits, each a little below the lowest figure in docs/levels.md.
 LEAST_FOR_PARETO, LEAST_FOR_DEPENDENT_PEAKS = 0.7, 0.85
 #: For 2,000 exponential values with each correlation: the least coverage of the level that one in 20,000 exceeds.
 LEAST_WITH_CLUSTERS = {0.0: 0.95, 0.9: 0.9, 0.95: 0.9, 0.98: 0.88}
@@ -95,7 +94,7 @@ def one(name: str, climate: str, samples: int, seed: list[int]) -> list[dict[str
 def least_coverage(climate: str, parent: str, kind: str) -> float:
     if parent == "Pareto(3)":
         return LEAST_FOR_PARETO
-    return LEAST_FOR_DEPENDENT_PEAKS if kind != "maxima" and CLIMATES[climate][0] > 0.9 else LEAST_COVERAGE
+    return LEAST_FOR_DEPENDENT_PEAKS if kind == "events" and CLIMATES[climate][0] > 0.9 else LEAST_COVERAGE
 
 
 def with_clusters(correlation: float, samples: int, seed: int) -> pd.Series:

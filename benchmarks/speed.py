@@ -195,9 +195,12 @@ def fit() -> None:
         show(f"Default fit, n = 10^{digits}", seconds(partial(wtc.fit, x[: 10**digits])), "s", most=most)
     days = pd.date_range("1971", "2020-12-31")
     daily = pd.Series(x[: len(days)].round(1), days)
-    with_level, plain = in_turns(lambda: wtc.fit(daily).design_level(100), partial(wtc.fit, x[: 10**4]), repeat=9)
-    show("A fit of 50 years of days, with its design level", with_level, "s")
-    show("That over the default fit at n = 10^4", with_level / plain, "times", most=4.5)
+    show(
+        "A fit of 50 years of days, with its design level",
+        seconds(lambda: wtc.fit(daily).design_level(100), 9),
+        "s",
+        most=0.1,
+    )
     for name, record in (("50 years of days", daily), ("50 annual maxima", daily.groupby(days.year).max())):
         with_trend, without = in_turns(*(partial(report_of, record, trend) for trend in (True, False)))
         show(f"A report on {name} with a trend, over one without", with_trend / without, "times", most=5)
