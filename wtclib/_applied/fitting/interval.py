@@ -32,7 +32,7 @@ def interval_of(values: Any, confidence_level: float) -> Interval:
 
 
 def mean_wait(chance: Interval, trials: float = 1) -> Interval:
-    """For what has this chance in each of so many trials a unit of time."""
+    """The mean time between successes, given the chance of one in a trial and the `trials` in a unit of time."""
     with np.errstate(divide="ignore"):
         return interval_of(1 / (trials * np.array([chance.estimate, chance.high, chance.low])), chance.confidence_level)
 

@@ -1,6 +1,7 @@
 """A fit's model for single values and its model for levels in years, made together."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Models:
             raise ValueError("This record has too few different, uncensored events for a trend. Leave the trend out.")
         return cls(scale, record, values, years, has_trend)
 
-    @property
+    @cached_property
     def by_events(self) -> "ValuesByEvents | None":
         """The model for years, as a model for single values."""
         if self.years is None or self.record.rate is None:

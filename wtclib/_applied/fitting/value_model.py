@@ -157,7 +157,8 @@ def _default_curve(sample: Sample, average: SlopeAverage) -> _Curve:
     # No candidate is exactly right: allow the slope to drift from the fitted one, more as t grows.
     variance += (_DRIFT * integral(slope * (log_t - log_t[0] + 0.5))) ** 2
     log_level = math.log(top[anchor - 1]) + integral(slope)
-    return _Curve(top, ranks, np.exp(log_t), log_level, log_level, np.sqrt(variance), sample.clusters.factor)
+    t, error = np.exp(log_t), np.sqrt(variance)
+    return _Curve(top, ranks, t, log_level, reference=log_level, error=error, cluster_factor=sample.clusters.factor)
 
 
 def _power_curve(default: _Curve, top: Floats, k: int, theta: float) -> _Curve:

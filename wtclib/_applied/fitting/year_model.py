@@ -88,7 +88,8 @@ class YearModel:
         Clusters widen the interval, and leave the median alone.
         """
         searched = _to_search(questions)
-        median = [quantile(replace(self, cluster_factor=1), question, 0.5) for question in searched]
+        unclustered = replace(self, cluster_factor=1)
+        median = [quantile(unclustered, question, 0.5) for question in searched]
         shares = (1 - confidence_level) / 2, (1 + confidence_level) / 2
         ends = [[quantile(self, question, share) for question in searched] for share in shares]
         return np.array([np.interp(questions, searched, row) if row else questions for row in (median, *ends)])

@@ -27,7 +27,8 @@ class Answers:
     def __init__(self, fit: Fit, asked: tuple[float, ...], year: float | None, level: float | None) -> None:
         if year is not None and not fit.rate:
             raise ValueError("A year needs a trend, and so dates or a rate. Leave it out.")
-        self.fit, self.asked, self.year, self.level = fit, asked if fit.rate else (), year, level
+        self.fit, self.year, self.level = fit, year, level
+        self.asked = asked if fit.rate else ()
         self.unit = "years" if fit.rate else "values"
         usual_period = DEFAULT_YEARS if fit.rate else _HEADLINE_LENGTHS * fit.record.count
         self.period = self.asked[-1] if self.asked else usual_period
