@@ -7,6 +7,7 @@ dependencies:
   - python>=3.11
   - charset-normalizer>=3.3
   - click>=8.2
+  - cloudpickle>=3.0
   - filelock>=4.0
   - ipykernel>=6.29
   - ipywidgets>=8.1

@@ -23,7 +23,7 @@ SCRIPT = """
 import sys, time, wtclib as wtc
 from wtclib._simulation import run
 run._SAVE_EVERY = 0
-for name in ("error_sums", "pair_sums"):
+for name in ("checked_sums", "pair_sums"):
     setattr(run, name, lambda *a, f=getattr(run, name), **k: (time.sleep(0.1), f(*a, **k))[1])
 {setup}
 wtc.simulate(wtc.models.Gamma(), [wtc.PowerMean(0.5), wtc.MeanOfOrder(-1)], [30, 400], 2000,

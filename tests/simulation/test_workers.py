@@ -1,14 +1,19 @@
+import importlib
 import os
+import re
 import sys
 import threading
 import time
 
 import joblib
+import numpy as np
 import psutil
 import pytest
 from pandas.testing import assert_frame_equal
+from scipy import stats
 
 import wtclib as wtc
+from wtclib._simulation.workers import _live_processes
 
 
 @pytest.mark.slow
@@ -62,3 +67,150 @@ def test_a_worker_that_died_does_not_spoil_the_next_study():
     with pytest.raises(RuntimeError, match="terminated"):
         wtc.simulate(wtc.models.Gamma(), lambda x: os._exit(1), 20, 10, n_jobs=2)
     assert wtc.simulate(wtc.models.Gamma(), lambda x: wtc.hill(x), 20, 10, n_jobs=2).optimal["rmse"][0] > 0
+
+
+# The caller's code
+
+HELPER = "import functools\n{decorator}\ndef factor():\n    return {factor}\n"
+MODULE = """
+import wtclib as wtc
+from own_helper import factor
+
+SCALE = 1
+
+def estimator(x):
+    return SCALE * factor() * wtc.hill(x)
+
+def importing(x):
+    import own_helper
+    return own_helper.factor() * wtc.hill(x)
+"""
+
+
+@pytest.fixture
+def own(tmp_path, monkeypatch):
+    """A user's module, which calls another. Its `edit` writes that other one anew, and may reload both."""
+
+    def edit(factor, decorator="", reload=True):
+        (tmp_path / "own_helper.py").write_text(HELPER.format(factor=factor, decorator=decorator))
+        for name in ("own_helper", "own_module") if reload else ():
+            importlib.reload(sys.modules[name])
+
+    edit(1, reload=False)
+    (tmp_path / "own_module.py").write_text(MODULE)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)  # Python would not notice two edits within a second
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    mean_of(lambda x: wtc.hill(x), n_jobs=2)  # the workers start before the folder is on the path
+    monkeypatch.syspath_prepend(tmp_path)
+    module = importlib.import_module("own_module")
+    module.edit = edit
+    yield module
+    del sys.modules["own_module"], sys.modules["own_helper"]
+
+
+def mean_of(estimator, **options):
+    return wtc.simulate(wtc.models.Gamma(), estimator, 20, 1000, rng=1, progress=False, **options).curves["mean"][9]
+
+
+@pytest.mark.slow
+def test_workers_run_the_code_that_the_caller_has_now(own, tmp_path):
+    plain = mean_of(wtc.hill)
+    assert mean_of(own.estimator, n_jobs=2) == mean_of(own.importing, n_jobs=2) == plain
+    own.edit(2, "@functools.cache")  # which a pickle can only name
+    assert mean_of(own.estimator, n_jobs=2, out=tmp_path / "out") == pytest.approx(2 * plain)
+    own.edit(3)
+    assert mean_of(own.importing, n_jobs=2) == pytest.approx(3 * plain)
+    own.edit(4, reload=False)
+    own.SCALE = 5
+    assert mean_of(own.estimator, n_jobs=2) == pytest.approx(15 * plain)
+
+
+@pytest.mark.slow
+def test_a_module_that_cannot_be_copied_is_imported_with_a_warning(own):
+    own.SCALE = threading.Lock()
+    with pytest.warns(UserWarning, match="import it from its file") as caught:
+        assert mean_of(own.estimator, n_jobs=2) == mean_of(wtc.hill)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_workers_stay_warm_while_nothing_changes():
+    pools = []
+    for _ in range(3):  # the first study may load more code
+        mean_of(lambda x: wtc.hill(x), n_jobs=2)
+        pools.append(_live_processes(2))
+    assert pools[1] is pools[2]
+
+
+# Generators of their own
+
+
+class Sampler:
+    theta = 0.5
+
+    def __init__(self, draw):
+        self.draw, self.own = draw, np.random.default_rng(5)
+
+    def sample(self, n, rng):
+        return self.draw(n, rng, self.own)
+
+
+OWN = np.random.default_rng(5)
+UNSEEDED_MODELS = {
+    "its own": Sampler(lambda n, rng, own: own.weibull(2, n)),
+    "SciPy's default": Sampler(lambda n, rng, own: stats.weibull_min(2).rvs(n)),
+    "now and then": Sampler(lambda n, rng, own: rng.weibull(2, n) + (own.random() < 0.05)),
+    "seeded afresh": Sampler(lambda n, rng, own: np.random.default_rng(5).weibull(2, n)),
+    "censored": wtc.models.Censored(wtc.models.Weibull(), wtc.models.Custom(lambda t: 3 * OWN.random(t.shape), 1)),
+}
+
+
+def bootstrapped(x):
+    return wtc.hill(OWN.choice(x, len(x)))
+
+
+@pytest.mark.parametrize("model", UNSEEDED_MODELS.values(), ids=UNSEEDED_MODELS)
+def test_a_model_that_ignores_rng_is_refused_before_anything_is_stored(model, tmp_path):
+    with pytest.raises(ValueError, match="do not follow rng"):
+        wtc.simulate(model, wtc.PowerMean(), 50, 300, rng=1)
+    with pytest.raises(ValueError, match="do not follow rng"):
+        wtc.simulate(model, wtc.PowerMean(), 50, 300, rng=1, out=tmp_path)
+    assert not list(tmp_path.glob("cell-*"))
+
+
+@pytest.mark.slow
+def test_own_generators_are_refused_on_two_jobs():
+    with pytest.raises(ValueError, match="do not follow rng"):
+        wtc.simulate(UNSEEDED_MODELS["its own"], wtc.PowerMean(), 100_000, 8, rng=1, n_jobs=2)
+    with pytest.raises(ValueError, match="'bootstrapped' gives different results.* rng"):
+        mean_of(bootstrapped, n_jobs=2)
+
+
+@pytest.mark.parametrize("generator", ["numpy", "R"])
+def test_the_remedy_for_a_random_estimator(generator):
+    def seeded(x):
+        rng = np.random.default_rng(x[:4].view("uint64"))
+        return wtc.hill(rng.choice(x, len(x)))
+
+    with pytest.raises(ValueError, match=re.escape('rng = np.random.default_rng(x[:4].view("uint64"))')):
+        mean_of(bootstrapped, generator=generator)
+    assert mean_of(seeded, generator=generator) == mean_of(seeded, generator=generator)
+
+
+def test_exact_quantiles_need_no_seed():
+    quantiles = np.log(21 / np.arange(1, 21)) ** 0.5
+    study = wtc.simulate(Sampler(lambda n, rng, own: quantiles), wtc.PowerMean(), 20, 10)
+    assert study.curves["mean"].to_numpy() == pytest.approx(0.5)
+
+
+@pytest.mark.slow
+def test_a_cluster_runs_the_callers_code_and_refuses_own_generators(own, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    local = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**local, local_directory=tmp_path) as cluster, distributed.Client(cluster) as client:
+        before = mean_of(own.estimator, client=client)
+        own.edit(2)
+        assert mean_of(own.estimator, client=client) == pytest.approx(2 * before)
+        with pytest.raises(ValueError, match="do not follow rng"):
+            wtc.simulate(UNSEEDED_MODELS["its own"], wtc.PowerMean(), 50, 1000, rng=1, client=client)
+        with pytest.raises(ValueError, match="different results.* rng"):
+            mean_of(bootstrapped, client=client)

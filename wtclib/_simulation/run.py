@@ -21,9 +21,10 @@ from ..estimators import AnyEstimator
 from .blocks import Block, Cell, fewest_positives, scheduled
 from .design import describe, is_ours, make_cells, must_stay_here, resolve_seed
 from .memory import check_memory
+from .repeatable import checked_sums
 from .store import Store, package_versions
 from .study import Study, best_levels, summarise
-from .sums import error_sums, pair_sums
+from .sums import pair_sums
 from .workers import Workers, open_workers, worker_count
 
 _SAVE_EVERY = 1.0  # seconds
@@ -59,7 +60,8 @@ def simulate(
         Samples for each model and size. Memory does not depend on it.
     rng
         The seed. Every model and size starts from it afresh, so none depends on what else is in the study.
-        None takes a new seed (or the one stored in `out`), and `study.design` records it.
+        None takes a new seed (or the one stored in `out`), and `study.design` records it. A model that draws
+        from a generator of its own, or an estimator that does, is refused.
     n_jobs
         Local cores to use; -1 for all. The result does not depend on it.
     generator
@@ -161,7 +163,7 @@ def _bar(jobs: list[_Job], stages: list[str], progress: bool | None) -> tqdm:
 def _probe(cell: Cell) -> Any:
     """A few results on two samples. They reveal changed parameters, helpers and libraries."""
     _, block = next(scheduled([replace(cell, replications=2)], [0]))
-    sums = error_sums(cell, block)["sums"]
+    sums = checked_sums(cell, block)["sums"]
     return np.stack([part.sum(axis=2) for part in np.array_split(sums[:, :2], 8, axis=2)])
 
 
@@ -184,7 +186,7 @@ def _check_unchanged(cell: Cell, probe: Any, stored: Any, store: Store) -> None:
     if changed:
         raise store.mismatch(
             f"on {cell.name}, the results of {', '.join(changed)} are not what they were (a parameter, helper "
-            "or library has changed, or the estimator draws unseeded random numbers)"
+            "or library has changed)"
         )
 
 
@@ -216,7 +218,7 @@ def _fresh_state(cell: Cell, probe: Any, common: int) -> dict[str, Any]:
 
 
 def _tasks(stage: str, jobs: list[_Job]) -> Iterator[tuple[tuple[_Job, Block], Callable[[], Any]]]:
-    works: list[Callable[..., Any]] = [error_sums] * len(jobs)
+    works: list[Callable[..., Any]] = [checked_sums] * len(jobs)
     if stage == "pairs_done":
         works = [partial(pair_sums, levels=best_levels(job.state["sums"])) for job in jobs]
     for index, block in scheduled([job.cell for job in jobs], [int(job.state[stage]) for job in jobs]):

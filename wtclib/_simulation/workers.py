@@ -1,9 +1,8 @@
 """Where blocks are computed: in this thread, in threads, in processes or on a Dask cluster."""
 
-import pickle
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 from .._base.errors import import_extra
 from .._base.validate import whole
 from .._kernels.runtime import obey
+from .callers_code import sending_own_code, surroundings
 
 _IDLE_SECONDS = 20  # then a worker process ends, also one whose parent was killed
 _SPELL = 0.2  # seconds
@@ -41,13 +41,7 @@ class Workers:
 
         def oldest() -> tuple[Any, Any]:
             tag, future = pending.popleft()
-            try:
-                return tag, _result(future)
-            except pickle.PicklingError as error:
-                raise TypeError(
-                    "An estimator or model cannot be sent to other processes. Use n_jobs=1, or keep open "
-                    "files, locks and connections out of it."
-                ) from error
+            return tag, _result(future)
 
         try:
             for tag, task in tasks:
@@ -83,7 +77,8 @@ def open_workers(count: int, client: Any, *, compiled: bool) -> Iterator[Workers
             raise TypeError(f"client must be a distributed.Client or a scheduler's address; got {client!r}.")
         connect: Any = partial(distributed.Client, set_as_default=False) if isinstance(client, str) else nullcontext
         with connect(client) as cluster:
-            yield Workers(partial(cluster.submit, pure=False), 4 * max(2, sum(cluster.nthreads().values())))
+            submit = sending_own_code(partial(cluster.submit, pure=False))
+            yield Workers(submit, 4 * max(2, sum(cluster.nthreads().values())))
     elif count == 1:
         yield Workers(_at_once, 1)
     elif compiled:
@@ -94,24 +89,29 @@ def open_workers(count: int, client: Any, *, compiled: bool) -> Iterator[Workers
             finally:
                 stop.set()
     else:
+        pool = _live_processes(count)
         try:
             # loky can kill a pool cleanly only if no task is cancelled, and all fit in its queue.
-            yield Workers(_live_processes(count).submit, 2 * count + 1, can_cancel=False)
+            yield Workers(sending_own_code(pool.submit), 2 * count + 1, can_cancel=False)
         except BaseException:  # a user's code cannot be asked to stop
-            _processes(count).shutdown(kill_workers=True)
+            pool.shutdown(kill_workers=True)
             _processes.cache_clear()
             raise
 
 
 @lru_cache(maxsize=1)
-def _processes(count: int) -> ProcessPoolExecutor:
-    """A pool that stays warm between studies. It is not loky's shared one, which joblib.Parallel expects to own."""
+def _processes(count: int, made_in: Hashable) -> ProcessPoolExecutor:
+    """A pool that stays warm between studies, as long as the surroundings are those that it was made in.
+
+    It is not loky's shared one, which joblib.Parallel expects to own.
+    """
     return ProcessPoolExecutor(count, timeout=_IDLE_SECONDS)
 
 
 def _live_processes(count: int) -> ProcessPoolExecutor:
+    now = surroundings()
     try:
-        _processes(count).submit(int).result()
+        _processes(count, now).submit(int).result()
     except BrokenProcessPool:  # a worker has died since the pool was made
         _processes.cache_clear()
-    return _processes(count)
+    return _processes(count, now)
