@@ -1,9 +1,13 @@
 """The command itself, and `wtc notebooks`."""
 
+import json
+import os
 import re
 import subprocess
 import sys
+from types import SimpleNamespace
 
+import click
 from click.testing import CliRunner
 
 from wtclib._cli import main
@@ -41,3 +45,12 @@ def test_the_manual_comes_with_the_notebooks(tmp_path):
     links = re.findall(r"\]\(([^)#]+)", (tmp_path / "docs" / "your-data.md").read_text("utf-8"))
     assert "../07_your_data.ipynb" in links
     assert all((tmp_path / "docs" / link).exists() for link in links)
+
+
+def test_windows_leaves_a_code_of_stars_alone(tmp_path, monkeypatch, capsys):
+    (tmp_path / "a.csv").write_text("\n".join(["x", *(f"{value**1.5}" for value in range(1, 20)), "***", "5.5"]))
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(click.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    monkeypatch.setattr(sys, "argv", ["wtc", "fit", "a.csv", "--missing", "***", "--json"])
+    main(standalone_mode=False)
+    assert json.loads(capsys.readouterr().out)["n_missing"] == 1

@@ -33,7 +33,7 @@ def test_units_and_the_order_of_rows_do_not_matter():
 @pytest.mark.parametrize(
     "arguments, options, message",
     [
-        ((RARITIES, PLACES[1:], 0.5), {}, "one finite number for each"),
+        ((RARITIES, PLACES[1:], 0.5), {}, "one entry for each"),
         ((RARITIES, PLACES, 9), {"bandwidth": 0.1}, "no estimate at 9"),
         ((RARITIES, PLACES, 0.5), {"bandwidth": 0.01, "k": 900}, "smaller k"),
         ((RARITIES[:50], PLACES[:50], 0.5), {}, "takes 200 values"),

@@ -32,13 +32,14 @@ def is_sentence(text):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("make", [*MAKERS, own_data])
 def test_every_control_at_its_extremes(make):
-    """Callbacks run synchronously here, so an exception in one fails the test."""
+    """Callbacks run synchronously here. An unexpected exception in one would show by its name."""
     explorer, open_figures = make(), plt.get_fignums()
     for name, control in explorer.controls.items():
         start, before = control.value, (explorer.message, explorer._image.value)
         for value in extremes(control):
             control.value = value
             assert is_sentence(explorer.message), (name, value)
+            assert not explorer.message.split()[0].endswith(("Error:", "Warning:")), (name, value)
             if value != start and make is not own_data and not control.disabled:
                 assert (explorer.message, explorer._image.value) != before, (name, value)
         control.value = start

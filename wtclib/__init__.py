@@ -26,7 +26,7 @@ _NAMES = {
     "_applied.records.record": ["Record"],
     "_applied.fitting.fit": ["fit"],
     "_applied.fitting.hindcast": ["hindcast"],
-    "_applied.fitting.interval": ["Interval"],
+    "_base.interval": ["Interval"],
     "_applied.fitting.result": ["Fit"],
     "_applied.fitting.tail_check": ["TailCheck", "check_tail"],
     "_applied.report.report": ["Report"],
@@ -37,7 +37,6 @@ __all__ = sorted([*_MODULES, *_HOMES])
 if TYPE_CHECKING:
     from ._applied.fitting.fit import fit as fit
     from ._applied.fitting.hindcast import hindcast as hindcast
-    from ._applied.fitting.interval import Interval as Interval
     from ._applied.fitting.result import Fit as Fit
     from ._applied.fitting.tail_check import TailCheck as TailCheck
     from ._applied.fitting.tail_check import check_tail as check_tail
@@ -50,6 +49,7 @@ if TYPE_CHECKING:
     from ._base.errors import ReadError as ReadError
     from ._base.errors import StoreError as StoreError
     from ._base.errors import UndefinedEstimateWarning as UndefinedEstimateWarning
+    from ._base.interval import Interval as Interval
     from ._simulation.export import Table as Table
     from ._simulation.export import export as export
     from ._simulation.run import load_study as load_study

@@ -12,6 +12,7 @@ from typing import Any
 import click
 
 from . import __version__
+from ._base.fit_flags import FIT_FLAGS
 
 
 class _UserPath(click.Path):
@@ -45,6 +46,11 @@ class _Commands(click.Group):
 
     command_class = _Command
 
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        """On Windows, click would take a code such as *** for a pattern of file names."""
+        options["windows_expand_args"] = False
+        return super().main(*arguments, **options)
+
     def invoke(self, context: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
@@ -54,13 +60,6 @@ class _Commands(click.Group):
                 return super().invoke(context)
         except (ValueError, OSError, MemoryError, ImportError) as error:
             raise click.ClickException(str(error)) from error
-
-
-def _power(text: str) -> float | str:
-    try:
-        return text if text == "auto" else float(text)
-    except ValueError:
-        raise ValueError(f"give a number or auto, not {text!r}.") from None
 
 
 def _show_warning(message: Any, *details: Any, **more: Any) -> None:
@@ -125,21 +124,12 @@ def _reproduce_by_simulation(out: Path, parameters: dict[str, Any]) -> None:
         raise click.ClickException(f"{result['different']} number(s) differ; see {out / 'comparison.csv'}.")
 
 
-@main.command()
+@main.command(params=list(FIT_FLAGS))
 @click.argument("file", type=_UserPath(dir_okay=False))
-@click.option("--column", help="Name, or position from 1, of the column of values.")
-@click.option("--where", multiple=True, metavar="NAME=VALUE", help="Keep only these rows; may be repeated.")
 @click.option("--by", metavar="NAME", help="Fit each value of this column, such as each station.")
-@click.option("--censored", multiple=True, metavar="NAME=VALUE", help="In these rows, the true value is larger.")
-@click.option("--counts", metavar="NAME", help="This column says how often each value occurs.")
-@click.option("--kind", type=click.Choice(["series", "maxima", "events"]), help="[default: from the dates]")
-@click.option("--missing", multiple=True, metavar="CODE", help="A number or word for missing; may be repeated.")
-@click.option("--zero", multiple=True, metavar="WORD", help="A word or number for zero, such as T; may be repeated.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print the result as CSV, with a row for each series.")
 @click.option("--report", type=_UserPath(dir_okay=False), help="Write one self-contained HTML page.")
-@click.option("--tail", type=click.Choice(["upper", "lower"]), default="upper", help="lower: droughts, cold, strength.")
-@click.option("--trend", is_flag=True, help="Let the levels move linearly with time.")
 @click.option("--year", type=int, help="With --trend, the year of the levels.  [default: the record's last]")
 @click.option("--level", type=float, help="Give this level's return period too.")
 @click.option("--title", help="Of the report.")
@@ -150,23 +140,6 @@ def _reproduce_by_simulation(out: Path, parameters: dict[str, Any]) -> None:
     type=click.FloatRange(0, min_open=True),
     help="Return period; may be repeated.  [default: 100]",
 )
-@click.option(
-    "--rate", type=float, help="Values a year: 365.25 if daily, 1 for annual maxima.  [default: from the dates]"
-)
-@click.option("--start", type=int, metavar="YEAR", help="Leave out the values before this year.")
-@click.option("--decluster", type=int, metavar="RUN", help="Fit cluster peaks; RUN quiet steps end a cluster.")
-@click.option("--threshold", type=float, help="Threshold for --decluster.  [default: the top tenth]")
-@click.option("--k", type=int, help="Number of top values to use.")
-@click.option("--p", type=_power, metavar="P", help="Use the paper's power mean with this p; auto chooses it.")
-@click.option(
-    "--rule", type=click.Choice(["auto", "window", "stability", "diebolt"]), default="auto", help="How to choose k."
-)
-@click.option("--decimal", type=click.Choice([".", ","]), help="Decimal mark.")
-@click.option("--delimiter", help="One character, tab or space.")
-@click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="For dates such as 01/02/03.")
-@click.option("--duplicates", type=click.Choice(["keep", "first", "max"]), default="keep", help="For repeated times.")
-@click.option("--sheet", help="A workbook's sheet, a file in an archive, or FILE/SHEET.")
-@click.option("--encoding", help="For example cp1252.")
 def fit(file: Path, by: str | None, as_json: bool, as_csv: bool, report: Path | None, **options: Any) -> None:
     """Estimate theta and a return level from one column of FILE.
 
@@ -174,7 +147,7 @@ def fit(file: Path, by: str | None, as_json: bool, as_csv: bool, report: Path | 
     need no option but --column. Where the file is ambiguous, a message names the one to add.
     """
     from ._applied.analysis import Question, analyse, analyse_each
-    from ._applied.files.options import ReadOptions, parse_where
+    from ._applied.files.options import ReadOptions
     from ._applied.report.report import with_table
     from ._applied.report.stations import StationTable
     from ._base.output_rule import check_page
@@ -187,8 +160,7 @@ def fit(file: Path, by: str | None, as_json: bool, as_csv: bool, report: Path | 
     wording = {name: options.pop(name) for name in ("title", "unit", "years", "year", "level")}
     wording["command"] = click.get_current_context().meta["command"]
     question = Question(options.pop("kind"), options.pop("rate"), options.pop("start"), settings, wording)
-    where, censored = parse_where(options.pop("where")), parse_where(options.pop("censored"), "--censored")
-    reading = ReadOptions.checked(where=where, censored=censored, **options)
+    reading = ReadOptions.of_flags(**options)
     result = analyse_each(file, reading, question, by) if by else analyse(file, reading, question)
 
     if report:

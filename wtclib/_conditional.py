@@ -5,7 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._base.validate import Floats, floats, positive_samples, real
+from ._base.conversion import floats
+from ._base.inputs import as_data, one_sample, positive
+from ._base.validate import Floats, real
 from .estimators import GeneralisedMean, PowerMean
 
 _CLASSIC = PowerMean()
@@ -54,7 +56,7 @@ def conditional(
         bandwidth = conditional_bandwidth(values, places, estimator=estimator)
     elif bandwidth != math.inf:
         bandwidth = real("bandwidth", bandwidth, above=0)
-    points, k = floats(at), None if k is None else real("k", k, above=0)
+    points, k = floats(at, "at"), None if k is None else real("k", k, above=0)
     estimates = _estimates(values, places, points.ravel(), estimator, bandwidth, k)
     if np.isnan(estimates).any():
         raise ValueError(
@@ -90,12 +92,10 @@ def conditional_bandwidth(x: ArrayLike, covariate: ArrayLike, *, estimator: Gene
 def _checked(x: ArrayLike, covariate: ArrayLike, estimator: GeneralisedMean) -> tuple[Floats, Floats]:
     if not isinstance(estimator, GeneralisedMean):
         raise TypeError(f"estimator must be a PowerMean or a MeanOfOrder; got {estimator!r}.")
-    values, places = positive_samples(x), floats(covariate)
-    if values.ndim != 1 or places.shape != values.shape or not np.isfinite(places).all():
-        raise ValueError(
-            f"x must be one sample, and covariate one finite number for each value; got the shapes {values.shape} "
-            f"and {places.shape}. Leave out the rows that lack either."
-        )
+    data = one_sample(as_data(x, covariate=covariate))
+    values, places = positive(data), data.beside.get("covariate")
+    if places is None or not np.isfinite(places).all():
+        raise ValueError("covariate must have one finite number for each value. Leave out the rows that lack one.")
     return values, places
 
 

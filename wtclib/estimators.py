@@ -22,7 +22,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._base.errors import DataWarning, UndefinedEstimateWarning
-from ._base.validate import Floats, censoring_mask, one_of, positive_samples, real, whole
+from ._base.inputs import Data, as_data, positive, uncensored
+from ._base.validate import Floats, one_of, real, whole
 from ._kernels.log_scale import log_log_spacings, log_ratio, log_spacings
 
 __all__ = ["Estimator", "MeanOfOrder", "PowerMean", "hill", "mean_of_order", "power_mean"]
@@ -34,31 +35,33 @@ _FEWEST_AT_A_CAP = 3  # censored values at the top that are equal; two may be so
 # The means
 
 
-def hill(x: ArrayLike) -> Floats:
+def hill(x: ArrayLike, *, axis: int | str | None = None) -> Floats:
     """Hill's estimator for every k: H = mean(V_i).
+
+    Here and in the two other means, `x` and `axis` are as for `PowerMean.path`.
 
     >>> hill(np.exp([0, 1, 2, 3]))
     array([1. , 1.5, 2. ])
     """
-    return _path(x, _means().hill, "Hill's estimator")
+    return _path(as_data(x, axis=axis), _means().hill, "Hill's estimator")
 
 
-def power_mean(x: ArrayLike, p: float) -> Floats:
+def power_mean(x: ArrayLike, p: float, *, axis: int | str | None = None) -> Floats:
     """The power mean for every k: PM_p = (mean(V_i^p) / Gamma(p + 1))^(1/p). It is Hill's at p = 1.
 
     >>> power_mean(np.exp([0, 1, 2, 3]), p=2).round(3)
     array([0.707, 1.118, 1.528])
     """
-    return _path(x, PowerMean(p)._mean, f"PM_p with p = {p:g}")
+    return _path(as_data(x, axis=axis), PowerMean(p)._mean, f"PM_p with p = {p:g}")
 
 
-def mean_of_order(x: ArrayLike, p: float) -> Floats:
+def mean_of_order(x: ArrayLike, p: float, *, axis: int | str | None = None) -> Floats:
     """The mean of order p for every k: H_p = (1 - 1/mean(U_i^p))/p. It is Hill's at p = 0.
 
     >>> mean_of_order([1, 2, 4], p=1).round(3)
     array([0.5  , 0.667])
     """
-    return _path(x, MeanOfOrder(p)._mean, f"H_p with p = {p:g}")
+    return _path(as_data(x, axis=axis), MeanOfOrder(p)._mean, f"H_p with p = {p:g}")
 
 
 # The normalisations
@@ -99,13 +102,15 @@ AnyEstimator: TypeAlias = Estimator | Callable[[Floats], ArrayLike]
 class SpacingEstimator:
     """Base of the built-in estimators, the rivals too. A subclass gives its formula in `_from_spacings`."""
 
-    def path(self, x: ArrayLike, *, n: int | None = None, censored: ArrayLike | None = None) -> Floats:
+    def path(
+        self, x: ArrayLike, *, n: int | None = None, censored: ArrayLike | None = None, axis: int | str | None = None
+    ) -> Floats:
         """Estimates of theta from the top k values, for every k.
 
         Parameters
         ----------
         x
-            Positive values in any order, or a table with one sample a row. It is never changed.
+            Positive values in any order, or a table of samples. It is never changed. docs/inputs.md lists the types.
         n
             The size of the whole sample, when `x` holds only its largest values.
         censored
@@ -113,23 +118,27 @@ class SpacingEstimator:
             other values, the *events*, and the path is NaN where there are too few. The kit computes this only for the
             paper's two means with the G normalisation. It is our extension: docs/formulas.md defines it. Under a
             fixed cap, a power mean with p other than 1 does not converge to theta, and a `DataWarning` says so.
+        axis
+            Of a table, the axis along which each sample lies: 0 if each column is one. For a DataArray it may be a
+            dimension's name. By default each row is a sample, with a `DataWarning` if the table has named columns.
 
         Returns
         -------
         ndarray
-            Element k-1 (along the last axis) is the estimate from the k excesses over the (k+1)-th largest
+            Element k-1 (along `axis`) is the estimate from the k excesses over the (k+1)-th largest
             value. Where there is no finite estimate, an `UndefinedEstimateWarning` says so.
         """
-        if censored is not None:
+        data = as_data(x, censored=censored, axis=axis)
+        if data.censored is not None:
             if n is not None:
                 raise ValueError("A censored sample must be given whole. Leave out n.")
-            return _censored_path(x, censored, with_censored_form(self))
+            return _censored_path(data, with_censored_form(self))
 
         def compute(d: Floats) -> Floats:
             size = d.shape[1] + 1
             return self._from_spacings(d, size if n is None else whole("n", n, least=size))
 
-        return _path(x, compute, str(self))
+        return _path(data, compute, str(self))
 
     def _from_spacings(self, d: Floats, n: int) -> Floats:
         raise NotImplementedError
@@ -210,13 +219,14 @@ class MeanOfOrder(GeneralisedMean):
 # From a sample to its path
 
 
-def _path(x: ArrayLike, compute: Callable[[Floats], Floats], name: str) -> Floats:
+def _path(data: Data, compute: Callable[[Floats], Floats], name: str) -> Floats:
     """Check the sample, `compute` the path from its log-spacings, and warn of any estimate that is not finite."""
-    values = positive_samples(x)
+    values = positive(uncensored(data))
+    data.warn(stacklevel=3)
     descending = np.sort(np.atleast_2d(values))[:, ::-1]
     result = compute(log_spacings(descending))
     _warn_unless_finite(result, name)
-    return result if values.ndim == 2 else result[0]
+    return data.laid_as_given(result)
 
 
 def with_censored_form(estimator: Any) -> GeneralisedMean:
@@ -248,12 +258,12 @@ def doubt_of_a_cap(estimator: Any, z: Floats, censored: Any) -> str | None:
     )
 
 
-def _censored_path(z: ArrayLike, censored: ArrayLike, estimator: GeneralisedMean) -> Floats:
+def _censored_path(data: Data, estimator: GeneralisedMean) -> Floats:
     """The mean of the events' log-excesses, over the mean of those of their estimated rarities."""
     from ._kernels.censoring import event_spacings
 
-    values = positive_samples(z)
-    mask = censoring_mask(censored, values.shape)
+    values, mask = positive(data), data.censored
+    data.warn(stacklevel=3)
     d, factors, counts = event_spacings(np.atleast_2d(values), np.atleast_2d(mask))
     if counts.max() < 2:
         raise ValueError("Too few events: at least 2 values must not be censored. Is the mask the wrong way round?")
@@ -265,7 +275,7 @@ def _censored_path(z: ArrayLike, censored: ArrayLike, estimator: GeneralisedMean
     has_events = np.arange(1, result.shape[1] + 1) < counts[:, None]
     _warn_unless_finite(np.where(has_events, result, 0), str(estimator))
     result[~has_events] = np.nan
-    return result if values.ndim == 2 else result[0]
+    return data.laid_as_given(result)
 
 
 def _warn_unless_finite(result: Floats, name: str) -> None:

@@ -35,7 +35,8 @@ from scipy import special
 
 from ._base.errors import UndefinedEstimateWarning
 from ._base.labels import label
-from ._base.validate import Floats, path_function, real, whole
+from ._base.own_estimators import path_function
+from ._base.validate import Floats, real, whole
 from ._kernels import optimum, search
 from ._kernels.log_scale import exp_above_tangent, log_ratio, log_sum_exp, mean_run
 from ._kernels.quantiles import LOWEST_RARITY, Quantiles, crowded

@@ -15,9 +15,10 @@ from typing import Any
 import numpy as np
 
 from . import models
+from ._base.unquoted import Unquoted
 from ._base.validate import real, whole
 
-__all__ = ["integer", "integers", "model", "names", "number", "numbers", "student_rng"]
+__all__ = ["integer", "integers", "labels", "model", "names", "number", "numbers", "student_rng"]
 
 _PLAIN_MODELS = [name for name in models.__all__ if name not in ("Model", "Censored", "Custom", "FromScipy")]
 _ENCLOSED = re.compile(r"\s*[\[(](.*)[\])]\s*", re.S)
@@ -75,6 +76,38 @@ def names(name: str, value: Any) -> list[str]:
     if not all(isinstance(item, str) for item in _items(value)):
         raise ValueError(f"The parameter {name} must be a list of names; got {value!r}.")
     return _items(value)
+
+
+def labels(name: str, value: Any) -> dict[str, list[Any]]:
+    """Columns and their labels, for the `where` and `censored` of `wtclib.read_record`.
+
+    YAML turns the label 010 into the number 8. So a label that arrives as a number is marked, and the reader
+    refuses it where the file has labels for which it might be mistaken.
+
+    Parameters
+    ----------
+    name
+        The parameter's name, for a message.
+    value
+        A dict from each column to a label, or to a list of them.
+
+    Returns
+    -------
+    dict
+        From each column to a list of its labels.
+
+    Examples
+    --------
+    >>> labels("where", {"site": "010"})
+    {'site': ['010']}
+    """
+    if not isinstance(value, dict | None):
+        raise ValueError(f'The parameter {name} must be a dict. With papermill, give -y "{name}: {{site: A12}}".')
+    marked = {}
+    for column, given in (value or {}).items():
+        listed = given if isinstance(given, list | tuple | set | range) else [given]
+        marked[column] = [Unquoted(label) if type(label) in (int, float) else label for label in listed]
+    return marked
 
 
 def model(name: str, value: Any) -> models.Model:

@@ -11,6 +11,7 @@ Z_j = j ln(n/j) (ln X(j) - ln X(j+1)).
 """
 
 import math
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,9 @@ import scipy
 from numpy.typing import ArrayLike
 from scipy.special import boxcox, digamma, exp1
 
-from ._base.validate import Floats, floats, one_of, positive_samples, real, whole
+from ._base.errors import DataWarning
+from ._base.inputs import IN_DAYS, Data, as_data, one_sample, positive, uncensored
+from ._base.validate import Floats, one_of, real, whole
 from ._conditional import conditional, conditional_bandwidth
 from ._kernels.log_scale import log_log_spacings, log_ratio, log_spacings
 from .estimators import PowerMean, SpacingEstimator
@@ -116,20 +119,23 @@ class DeValkCai:
 
     log: bool = False
 
-    def path(self, x: ArrayLike, *, n: int | None = None) -> Floats:
-        """The index from the top k values, for every k. It is NaN at k = 1, and wherever the largest value is tied."""
-        top = self._descending(x)
+    def path(self, x: ArrayLike, *, n: int | None = None, axis: int | str | None = None) -> Floats:
+        """The index from the top k values, for every k. It is NaN at k = 1, and wherever the largest value is tied.
+
+        The arguments are as for `PowerMean.path`.
+        """
+        data = as_data(x, axis=axis)
+        top = np.atleast_2d(self._descending(data))
+        data.warn(stacklevel=2)
         excesses, t = _mean_excesses(top), _expected_rarities(top.shape[-1], n)
         with np.errstate(divide="ignore", invalid="ignore"):
             index = 1 + _mean_rise(np.log(excesses)) / _mean_rise(np.log(t[1:]))
         index[~np.isfinite(index)] = np.nan
-        return np.insert(index, 0, np.nan, axis=-1)
+        return data.laid_as_given(np.insert(index, 0, np.nan, axis=-1))
 
     def quantile(self, x: ArrayLike, q: float, k: int) -> float:
         """The level that is exceeded with the probability q, from the top k values of one sample."""
-        top = self._descending(x)
-        if top.ndim != 1:
-            raise ValueError(f"x must be one sample; got shape {top.shape}.")
+        top = self._descending(_for_a_level(x))
         k, t = whole("k", k, least=2, most=len(top) - 1), _expected_rarities(len(top), None)
         index = self.path(x)[k - 1]
         if np.isnan(index):
@@ -138,9 +144,9 @@ class DeValkCai:
         level = top[k] + scale * boxcox(-math.log(real("q", q, above=0, below=1)) / t[k], index)
         return float(np.exp(level) if self.log else level)
 
-    def _descending(self, x: ArrayLike) -> Floats:
-        values = np.log(positive_samples(x)) if self.log else floats(x)
-        if values.ndim not in (1, 2) or values.shape[-1] < 3 or not np.isfinite(values).all():
+    def _descending(self, data: Data) -> Floats:
+        values = np.log(positive(uncensored(data))) if self.log else uncensored(data).values
+        if values.shape[-1] < 3 or not np.isfinite(values).all():
             raise ValueError("x must be a sample of at least 3 finite values, or a table with one such sample a row.")
         return np.sort(values)[..., ::-1]
 
@@ -162,10 +168,16 @@ def _mean_rise(terms: Floats) -> Floats:
     return np.cumsum(terms[..., :-1], axis=-1) / np.arange(1, terms.shape[-1]) - terms[..., 1:]
 
 
-def _top(x: ArrayLike, k: int) -> tuple[Floats, int]:
-    values = positive_samples(x)
-    if values.ndim != 1:
-        raise ValueError(f"x must be one sample; got shape {values.shape}.")
+def _for_a_level(x: ArrayLike) -> Data:
+    """A level is a bare number, so its unit must be told."""
+    data = one_sample(as_data(x))
+    if data.are_durations:
+        warnings.warn(IN_DAYS, DataWarning, stacklevel=3)
+    return data
+
+
+def _top(data: Data, k: int) -> tuple[Floats, int]:
+    values = positive(uncensored(data))
     return np.sort(values)[::-1], whole("k", k, most=len(values) - 1)
 
 
@@ -175,7 +187,7 @@ def extreme_quantile(x: ArrayLike, probability: float, k: int, *, refined: bool 
     theta is the classic G estimate at k (Gardes and Girard, 2005) or, if `refined`, at k' = n (k/n)^beta
     with beta = tau ln(tau)/(tau - 1) (El Methni and Girard, 2024).
     """
-    top, k = _top(x, k)
+    top, k = _top(_for_a_level(x), k)
     n = len(top)
     tau = math.log(real("probability", probability, above=0, below=k / n)) / math.log(k / n)
     level = max(1, round(n * (k / n) ** (tau * math.log(tau) / (tau - 1)))) if refined else k
@@ -184,7 +196,7 @@ def extreme_quantile(x: ArrayLike, probability: float, k: int, *, refined: bool 
 
 def pareto_quantile(x: ArrayLike, probability: float, k: int) -> float:
     """The same level from a maximum-likelihood generalised Pareto fit to the k excesses over X(k+1)."""
-    top, k = _top(x, k)
+    top, k = _top(_for_a_level(x), k)
     share = real("probability", probability, above=0, below=k / len(top)) * len(top) / k
     excesses = top[:k] - top[k]
     if not excesses.any():
@@ -201,7 +213,7 @@ def goodness_of_fit(x: ArrayLike, k: int, *, kernel: str = "jackson") -> float:
     docs/fitting.md compares the two.
     """
     one_of("kernel", kernel, ("jackson", "lewis"))
-    top, k = _top(x, k)
+    top, k = _top(one_sample(as_data(x)), k)
     j = np.arange(1, k + 1)
     z = j * np.log(len(top) / j) * log_spacings(top[: k + 1])
     weights = -1 - np.log(j / (k + 1)) if kernel == "jackson" else (j / (k + 1) - 0.5) * math.sqrt(12)

@@ -122,7 +122,7 @@ def test_different_quantities_are_never_to_be_pooled(wtc_fit):
 
 
 def test_advice_on_flags_drops_only_the_faulty_value(wtc_fit):
-    assert '--where "Q_RR=FLAG"' in said(wtc_fit("suspect_flag.csv", "--column RR"))
+    assert '--where "Q_RR=0"' in said(wtc_fit("suspect_flag.csv", "--column RR"))
     followed = wtc_fit("suspect_flag.csv", "--column RR --where Q_RR=0")
     assert (followed["count"], followed["rate"]) == (729, 365.25)
 

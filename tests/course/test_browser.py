@@ -4,6 +4,7 @@ import json
 import os
 import re
 import secrets
+import shlex
 import shutil
 import subprocess
 import sys
@@ -50,6 +51,8 @@ def lab(tmp_path_factory):
     }
     command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
     command += [f"--IdentityProvider.token={token}", "--LabApp.extension_manager=readonly"]
+    makefile = (Path(__file__).parents[2] / "Makefile").read_text()
+    command += shlex.split(re.search("^UPLOADS := (.*)", makefile, re.M)[1])  # as `make lab` starts it
     with (
         open(home / "log", "w") as log,
         subprocess.Popen(command, cwd=home / "work", env=environment, stderr=log) as server,
@@ -134,6 +137,16 @@ def test_an_uploaded_file_is_fitted(lab, page, gusts):
         explorer.get_by_text(answer).wait_for()
     assert "Read column 'hg' of gusts.csv" in explorer.inner_text()
     assert "The 100-year level" in explorer.inner_text()
+
+    assert "100 MiB" in explorer.inner_text()
+    large = gusts.with_name("large.csv")
+    rows = gusts.read_text().replace(",999.0,", ",,").splitlines()
+    large.write_text("".join(f"{row},{'x' * 3500}\n" for row in rows))
+    assert large.stat().st_size > 12 * 2**20
+    with page.expect_file_chooser() as chooser:
+        explorer.get_by_text("Upload a file").click()
+    chooser.value.set_files(large)
+    explorer.get_by_text("Read column 'hg' of large.csv").wait_for()
 
 
 def test_a_report_prints_on_two_pages(page, gusts):

@@ -21,6 +21,10 @@ class Note:
     severity: Severity = Severity.REMARK
 
 
+class OfUpperTail(Note):
+    """A note that lapses if the lower tail is fitted."""
+
+
 def caution(text: str) -> Note:
     return Note(text, Severity.CAUTION)
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from .roots import solve
 from .validate import Floats
 
 _FOOT = 1e-4  # below this t, exp(-t) has fewer than twelve of its digits
@@ -118,11 +119,7 @@ class ScipyTail:
             if not short.any():
                 break
             high[short] += high[short] - middle
-        for _ in range(_HALVINGS):
-            centre = (low + high) / 2
-            short = log_survival(centre) > -t
-            low, high = np.where(short, centre, low), np.where(short, high, centre)
-        return high
+        return solve(lambda x: -log_survival(x), t, low, high, _HALVINGS)
 
     def _density_agrees(self, x: Floats, t: Floats) -> bool:
         """Whether the density's integral above each x is exp(-t)."""

@@ -15,6 +15,7 @@ from tqdm.auto import tqdm
 
 from .._base.atomic_files import locked
 from .._base.errors import StoreError, UndefinedEstimateWarning
+from .._base.in_order import Workers
 from .._base.output_rule import user_path
 from .._base.validate import Seed
 from ..estimators import AnyEstimator
@@ -25,7 +26,7 @@ from .repeatable import checked_sums
 from .store import Store, package_versions
 from .study import Study, best_levels, summarise
 from .sums import pair_sums
-from .workers import Workers, open_workers, worker_count
+from .workers import open_workers, worker_count
 
 _SAVE_EVERY = 1.0  # seconds
 

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import EstimatorError
-from .._base.validate import Floats, call_path, checked_path
+from .._base.own_estimators import call_path, checked_path
+from .._base.validate import Floats
 from .._kernels import means
 from .._kernels.censoring import event_spacings
 from .._kernels.log_scale import log_spacings

@@ -1,11 +1,9 @@
 """Where blocks are computed: in this thread, in threads, in processes or on a Dask cluster."""
 
 import threading
-from collections import deque
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Hashable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
 
@@ -13,12 +11,12 @@ import joblib
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
 from .._base.errors import import_extra
+from .._base.in_order import Workers
 from .._base.validate import whole
 from .._kernels.runtime import obey
 from .callers_code import sending_own_code, surroundings
 
 _IDLE_SECONDS = 20  # then a worker process ends, also one whose parent was killed
-_SPELL = 0.2  # seconds
 
 
 def worker_count(n_jobs: int) -> int:
@@ -27,39 +25,6 @@ def worker_count(n_jobs: int) -> int:
     if n_jobs == 0:
         raise ValueError("n_jobs must be positive, or -1 for every core; got 0.")
     return n_jobs if n_jobs > 0 else joblib.cpu_count() + 1 + n_jobs
-
-
-@dataclass(frozen=True)
-class Workers:
-    submit: Callable[..., Any]
-    window: int  # tasks in flight; bounding them keeps memory flat
-    can_cancel: bool = True
-
-    def in_order(self, tasks: Iterable[tuple[Any, Callable[[], Any]]]) -> Iterator[tuple[Any, Any]]:
-        """Run each (tag, task), and yield (tag, result) in the order given."""
-        pending: deque[tuple[Any, Any]] = deque()
-
-        def oldest() -> tuple[Any, Any]:
-            tag, future = pending.popleft()
-            return tag, _result(future)
-
-        try:
-            for tag, task in tasks:
-                pending.append((tag, self.submit(task)))
-                if len(pending) >= self.window:
-                    yield oldest()
-            while pending:
-                yield oldest()
-        finally:
-            for _, future in pending if self.can_cancel else ():
-                future.cancel()
-
-
-def _result(future: Any) -> Any:
-    """Wait in short spells, since on Windows an interrupt does not end a wait."""
-    while isinstance(future, Future) and not wait([future], timeout=_SPELL).done:
-        pass
-    return future.result()
 
 
 def _at_once(task: Callable[[], Any]) -> Future:

@@ -25,26 +25,43 @@ class Html(str):
 class Explorer(widgets.VBox):
     """A figure that follows its controls. Where no kernel runs, a notebook shows its picture instead.
 
-    `controls` maps names to widgets, and `message` is the sentence shown under the figure.
+    `controls` maps names to widgets, and `message` is the sentence shown under the figure. A setting that has no
+    answer shows the reason, beside empty axes or, without `keeps_axes`, with no figure at all. `captions` holds any
+    HTML that is to stand beside a control.
     """
 
-    def __init__(self, compute: Callable[..., Scene], controls: dict[str, Any], initial: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        compute: Callable[..., Scene],
+        controls: dict[str, Any],
+        initial: dict[str, Any],
+        *,
+        keeps_axes: bool = True,
+        captions: dict[str, str] | None = None,
+    ) -> None:
         for name, value in initial.items():
             if name not in controls:
                 raise TypeError(f"This explorer has no control {name!r}; it has {', '.join(controls)}.")
             _set(name, controls[name], value)
         self.controls, self.message, self._compute = controls, "", compute
+        self._keeps_axes, self._is_built = keeps_axes, False
         self._scene: Scene | None = None
         self._stage: Stage | None = None
         self._drawing, self._is_stale = threading.Lock(), True
         self._text, self._image = widgets.HTML(), widgets.Image(format="png", layout={"width": "100%"})
-        panel = widgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
+        shown = []
+        for name, control in controls.items():
+            shown.append(control)
+            if captions and name in captions:
+                shown.append(widgets.HTML(captions[name]))
+        panel = widgets.HBox(shown, layout={"flex_flow": "row wrap"})
         super().__init__([panel, self._image, self._text], layout={"max_width": f"{_WIDTH}px"})
         for control in controls.values():
             control.observe(self._follow, "value")
             if hasattr(control.style, "description_width"):
                 control.style.description_width = "92px"
         self._follow()
+        self._is_built = True
 
     def snapshot(self) -> Image:
         """The present figure as a plain image."""
@@ -78,10 +95,16 @@ class Explorer(widgets.VBox):
             try:
                 self._scene = self._compute(**{name: control.value for name, control in self.controls.items()})
                 said = self._scene.message
+                if self._stage is None or self._stage.background != self._scene.background:
+                    self._stage = Stage(self._scene)
             except ValueError as error:
                 self._scene, said = None, str(error)
-        if self._scene and (self._stage is None or self._stage.background != self._scene.background):
-            self._stage = Stage(self._scene)
+            except Exception as error:  # from a control's callback, it would reach only the kernel's log
+                if not self._is_built:
+                    raise
+                self._scene, said = None, f"{type(error).__name__}: {error}"
+        if self._scene is None and not self._keeps_axes:
+            self._stage = None
         self._image.value = self._stage.picture(self._scene) if self._stage else b""
         self._image.layout.display = "block" if self._stage else "none"
         self._say(said, [str(note.message) for note in caught if note.category.__module__.startswith("wtclib")])

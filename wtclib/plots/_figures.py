@@ -9,8 +9,10 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from .._base.conversion import floats
+from .._base.inputs import as_data, one_sample, positive
 from .._base.labels import plain_plot_text
-from .._base.validate import censoring_mask, one_of, positive_samples
+from .._base.validate import one_of
 from .._kernels.log_scale import thinned_ranks
 from ._style import TRUTH, axes_or_new, colour, legend_name, line_styles, side_legend, style
 
@@ -28,7 +30,7 @@ def paths(estimates: Mapping[Any, ArrayLike], *, theta: float | None = None, ax:
     """
     ax = axes_or_new(ax, size=(8, 3.6))
     centres = [] if theta is None else [theta]
-    for path, line in zip(map(np.asarray, estimates.values()), line_styles(estimates), strict=True):
+    for path, line in zip(map(floats, estimates.values()), line_styles(estimates), strict=True):
         k = thinned_ranks(len(path), geometric=500, even=2000)
         ax.plot(k, path[k - 1], linewidth=1.2, **line)
         if len(early := (half := path[: len(path) // 2 + 1])[np.isfinite(half)]):
@@ -43,16 +45,17 @@ def paths(estimates: Mapping[Any, ArrayLike], *, theta: float | None = None, ax:
 
 
 @style()
-def kaplan_meier_qq(z: ArrayLike, censored: ArrayLike, *, ax: Axes | None = None) -> Axes:
+def kaplan_meier_qq(z: ArrayLike, censored: ArrayLike | None = None, *, ax: Axes | None = None) -> Axes:
     """The Weibull quantile plot of a right-censored sample: ln(value) against ln t, with t = -ln S.
 
     S is Kaplan and Meier's estimate of the chance to exceed the value. Far to the right, the slope is theta.
     Crosses mark censored values, each at the t of the last event before it. A value whose S is 0 or 1 has no place.
+    `z` may be SciPy's CensoredData, which needs no mask.
     """
-    values = positive_samples(z)
-    if values.ndim != 1:
-        raise ValueError(f"z must be one sample; got shape {values.shape}.")
-    mask = censoring_mask(censored, values.shape)
+    data = one_sample(as_data(z, censored=censored))
+    values = positive(data)
+    mask = np.zeros(len(values), bool) if data.censored is None else data.censored
+    data.warn(stacklevel=3)
     order = np.lexsort((mask, values))  # at a tie, events come first
     values, mask = values[order], mask[order]
     survival = np.cumprod(1 - ~mask / np.arange(len(values), 0, -1))
@@ -61,7 +64,7 @@ def kaplan_meier_qq(z: ArrayLike, censored: ArrayLike, *, ax: Axes | None = None
     for is_of_kind, name, marker, shade in marks:
         shown = is_of_kind & (survival > 0) & (survival < 1)
         ax.plot(np.log(-np.log(survival[shown])), np.log(values[shown]), marker, ms=4, color=shade, label=name)
-    ax.set(xlabel=r"$\ln t$, by Kaplan and Meier", ylabel="ln(value)")
+    ax.set(xlabel=r"$\ln t$, by Kaplan and Meier", ylabel="ln(days)" if data.are_durations else "ln(value)")
     ax.legend()
     return ax
 
@@ -128,10 +131,11 @@ def normal_qq(errors: Mapping[Any, ArrayLike], *, ax: Axes | None = None) -> Axe
     """Normal QQ plot, from a dict of estimators to errors standardised by their limit law.
 
     Points on the diagonal confirm the law. An offset is a wrong mean, a tilt a wrong variance, and a
-    bend a law that is not normal.
+    bend a law that is not normal. An error that is NaN or masked has no point.
     """
     ax = axes_or_new(ax, size=(4, 3.8))
-    for values, line in zip(map(np.asarray, errors.values()), line_styles(errors), strict=True):
+    for values, line in zip(map(floats, errors.values()), line_styles(errors), strict=True):
+        values = values[~np.isnan(values)]
         quantiles = ndtri((np.arange(len(values)) + 0.5) / len(values))
         ax.plot(quantiles, np.sort(values), ".", markersize=3, color=line["color"], label=line["label"])
     ax.axline((0, 0), slope=1, **TRUTH)
@@ -148,7 +152,8 @@ def amse_curves(k: ArrayLike, amse: Mapping[Any, ArrayLike], *, ax: Axes | None 
     """
     ax = axes_or_new(ax)
     for values, line in zip(amse.values(), line_styles(amse), strict=True):
-        ax.loglog(k, values, **line)
+        data = as_data(k, amse=values)
+        ax.loglog(data.values, data.beside["amse"], **line)
     ax.set(xlabel=K_LABEL, ylabel="mean squared error")
     ax.legend()
     return ax

@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ _CLOCK = re.compile(
     r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?\s?m\.?)?"
     r"\s*(?:z|utc|gmt|[a-z]{3,4})?\s*(?:([-+])(\d\d):?(\d\d)?)?"
 )
+_OFFSET = re.compile(r":[\d.]+\s*([-+]\d\d(?::?\d\d)?)\s*$")
 _STAMP = re.compile(r"(?:[t\s,_]+|(?<=\d{8})t?)(?=\d\d?:\d\d)")
 _COMPACT = re.compile(r"(1[5-9]\d\d|2[0-2]\d\d)(0\d|1[0-2])([0-2]\d|3[01])(?:t?(\d\d)(\d\d)?(\d\d)?z?|\.0)?")
 _CLOCK_FIRST = re.compile(r"(\d\d?:\d\d(?::\d\d)?(?:\s?[ap]m)?)[\s,]+(\S.*)")
@@ -142,6 +143,22 @@ def seconds_of(clock: str) -> float:
     hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
     offset = (3600 * int(zone_hour) + 60 * int(zone_minute or 0)) * int(sign + "1") if sign else 0
     return 3600 * hours + 60 * int(minute) + float((second or "0").replace(",", ".")) - offset
+
+
+def in_own_years(times: Any, as_written: Iterable[str], notes: list[Note]) -> Any:
+    """Times in UTC go back to their own zone if UTC has put some in another year. `as_written` are the first few.
+
+    One offset serves for all, so that no hour is repeated. It is that of summer time, so that midnight keeps its day.
+    """
+    offsets = {offset[1] for cell in as_written if (offset := _OFFSET.search(cell))}
+    seconds = max((-seconds_of(f"00:00{offset}") for offset in offsets), default=0)
+    if not seconds:
+        return times
+    local = add_seconds(times, seconds)
+    if np.array_equal(local.astype("datetime64[Y]"), times.astype("datetime64[Y]"), equal_nan=True):
+        return times
+    notes.append(Note(f"The times are in UTC{seconds / 3600:+g} h, so that they keep their own calendar years."))
+    return local
 
 
 def iso_times(cells: Any) -> Any:

@@ -40,6 +40,7 @@ def text_layout(lines: list[str], options: ReadOptions) -> Layout | None:
                 return layout
     most_rows = max((len(layout.body) for layout in found), default=0)
     found = [layout for layout in found if len(layout.body) > most_rows / 10]
+    found.sort(key=lambda layout: not _has_numbers_at(options.column, layout))  # which settles a tie in merit
     found.sort(key=lambda layout: (*_merit(layout, options.column), layout.delimiter == "\t"), reverse=True)
     if not found:
         return None
@@ -52,6 +53,11 @@ def _delimiters_to_try(given: str | None, text: str) -> list[str]:
     options = [mark for mark in "\t;|," if mark in text]
     options += [] if "\t" in text else ["\t"]  # which then stands for a single column
     return options + list(BLANKS) if re.search(r"[^\S\n]", text) else options
+
+
+def _has_numbers_at(column: str | None, layout: Layout) -> bool:
+    """A position may count a date and its time of day as one column, or as two."""
+    return any(column == str(place) and kind == "number" for place, kind in enumerate(layout.kinds, start=1))
 
 
 def _is_beyond_doubt(layout: Layout, column: str | None, lines: int) -> bool:

@@ -29,7 +29,8 @@ def open_table(file: str | os.PathLike[str], options: ReadOptions) -> Iterator[T
         raise ReadError(f"There is no file {path}. Check the name and the working folder.")
     with unpacked(path, options.sheet) as (plain, sheet):
         table = _table(plain, replace(options, sheet=sheet))
-        yield replace(table, source=path.name, marks=[*quality_marks(table.layout), *peak_marks(table.layout)])
+        marks = [*table.marks, *quality_marks(table.layout), *peak_marks(table.layout)]
+        yield replace(table, source=path.name, marks=marks)
 
 
 def _table(path: Path, options: ReadOptions) -> Table:

@@ -31,7 +31,7 @@ _LAYOUT = np.dtype(
 _LABELS = {"station": slice(0, 11), "element": slice(17, 21)}
 _COLUMNS = ("station", "element", "date", "value", "qflag")
 _QUALITY_FLAGS = ("qflag", "q_flag", "q-flag")
-_ATTRIBUTES = "_attributes"
+_ATTRIBUTES = re.compile(r"(\w+)_attributes")  # a column of an element's three flags, parted by commas
 _STATION = re.compile(r"[A-Z]{2}[\w-]{9}")  # the country, the network and its own code
 _DATE = re.compile(r"\d{4}-?\d\d-?\d\d( 00:00:00)?")
 _ELEMENT = re.compile(r"[A-Z][\w*]{3}")
@@ -58,8 +58,8 @@ def quality_marks(layout: Layout) -> list[Mark]:
         is_by_station = stations[0] == 0 and len(names) == 8 and _holds_only(_ELEMENT, layout, 2)
         return [mark(names[5], "[A-Z]")] if is_by_station else []
     flags = [mark(name, "[A-Z]") for name in names if name in _QUALITY_FLAGS]
-    attributes = [name for name in names if name.endswith(_ATTRIBUTES)]  # three flags, parted by commas
-    return flags + [mark(name, "^[^,]*,[A-Z]", only_of=name.removesuffix(_ATTRIBUTES)) for name in attributes]
+    elements = {name: match[1] for name in names if (match := _ATTRIBUTES.fullmatch(name))}
+    return flags + [mark(name, "^[^,]*,[A-Z]", only_of=element) for name, element in elements.items()]
 
 
 def _holds_only(pattern: re.Pattern[str], layout: Layout, column: int) -> bool:

@@ -30,6 +30,7 @@ _JUDGED_ROWS = 300  # from which the kinds of the columns are judged
 _NEAREST_HEADERS = 4
 _REGULAR = 0.8  # share of the rows that a delimiter must split
 _NAMES_A_TIME = re.compile("date|time|year")
+_LEGEND = re.compile(COMMENT.pattern + r"((?i:col\w* )?\d+\W?|\S+ ?[-=:]) +[^\d\s]")  # "# 4 - spike" is no header
 _PLAIN_NUMBER = re.compile(r"\d+(\.\d*)?(e0)?", re.ASCII)
 _Row = TypeVar("_Row", str, list[str])
 
@@ -217,7 +218,7 @@ def _find_header(
     rows: list[list[str]], first: int, named: list[int], pattern: _Pattern
 ) -> tuple[int, list[str] | None]:
     """The header above the first plain row of data, and its place; with no header, the preamble's last row."""
-    above = [i for i in reversed(range(first)) if not _is_spoilt(rows[i])]
+    above = [i for i in reversed(range(first)) if not _is_spoilt(rows[i]) and not _LEGEND.match(" ".join(rows[i]))]
     candidates = [(i, header) for i in named[-1:] or above if (header := pattern.header(rows[i]))]
     if not candidates:
         return max([-1, *above[:1], *(i for i in range(first) if len(rows[i]) != pattern.width)]), None

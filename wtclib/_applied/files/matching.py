@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..._base.errors import ReadError
+from ..._base.unquoted import Unquoted
 
 ALL = "*"  # the label that matches every one
 _UNIT = re.compile(r"[(\[].*[)\]]$")
@@ -48,7 +49,10 @@ def _units_agree(*names: str) -> bool:
 def matches(labels: Any, name: str, wanted: Iterable[Any], *, must_occur: bool = True) -> Any:
     """Which labels are among the wanted ones: as text in any letter case, or else as numbers."""
     chosen = np.zeros(len(labels), bool)
-    for one in map(str, wanted):
+    for given in wanted:
+        if isinstance(given, Unquoted):
+            given.check(name, distinct(labels))
+        one = str(given)
         for form in (plain_spaces, fold, as_number):
             found = by_value(lambda label, form=form, one=one: one == ALL or form(label) == form(one), labels)  # type: ignore[misc]
             if found.any():

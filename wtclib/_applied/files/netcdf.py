@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..._base.errors import ReadError, import_extra
-from ..notes import Note, caution
+from ..notes import Note, OfUpperTail, Severity
 from . import netcdf_values
 from .limits import check_count
 from .matching import listing, matches, positions
@@ -48,7 +48,8 @@ def _table(dataset: Any, file_name: str, options: ReadOptions) -> Table:
     labels = _labels(variable, notes)
     series = _series_labels(labels, variable)
     if "time: minimum" in str(getattr(variable, "cell_methods", "")):
-        notes.append(caution("The file says that each value is a minimum over time, but the largest were fitted."))
+        finding = "The file says that each value is a minimum over time. To fit the smallest values, give --tail lower."
+        notes.append(OfUpperTail(finding, Severity.CAUTION))
 
     # A large grid is cut down to the points that `where` names, before it is loaded.
     kept = {name: np.arange(length) for name, length in zip(variable.dimensions, variable.shape, strict=True)}

@@ -33,18 +33,29 @@ def unpacked(variable: Any, index: Any, notes: list[Note]) -> Any:
     stored = stored.view(_meant_type(stored.dtype, attributes))
     is_missing |= np.isin(stored, codes)
     values = np.where(is_missing, np.nan, _unpack(stored, attributes))
-    return _within_valid_range(values, attributes, attributes, stored.dtype, notes)
+    is_outside, finding = _outside_valid_range(values, attributes, attributes, stored.dtype)
+    if is_outside.any():
+        notes.append(caution(f"{finding} were left out."))
+    return np.where(is_outside, np.nan, values)
 
 
-def of_data_array(array: Any, notes: list[Note]) -> Any:
-    """The values that xarray has unpacked, with NaN for the default fill value and those outside the valid range."""
-    packing, values = array.encoding, array.to_numpy() * 1.0
+def of_data_array(array: Any, values: Floats, notes: list[Note]) -> Floats:
+    """The values that xarray has unpacked, with NaN for the default fill value, which xarray leaves as it is.
+
+    Arithmetic ends an array's encoding, but its attributes outlive that. So they can only raise a doubt.
+    """
+    if array.dtype.kind not in "fiu":
+        return values
+    packing = array.encoding
     stored_type = np.dtype(packing.get("dtype", array.dtype))
     if "dtype" in packing and "_FillValue" not in packing:
         for fill in _unpack(np.array(_default_fill(stored_type), stored_type), packing):
             half_a_step = abs(_unpack(1, packing) - _unpack(0, packing)) / 2
-            values[abs(values - fill) < half_a_step] = np.nan
-    return _within_valid_range(values, array.attrs, packing, _meant_type(stored_type, packing), notes)
+            values = np.where(abs(values - fill) < half_a_step, np.nan, values)
+    is_outside, finding = _outside_valid_range(values, array.attrs, packing, _meant_type(stored_type, packing))
+    if is_outside.any():
+        notes.append(caution(f"{finding} were kept, as attributes may be stale. If they are faulty, make them NaN."))
+    return values
 
 
 def _default_fill(stored_type: Any) -> list[Any]:
@@ -63,19 +74,16 @@ def _unpack(stored: Any, packing: Mapping[str, Any]) -> Any:
     return stored * scale + offset
 
 
-def _within_valid_range(
-    values: Any, attributes: Mapping[str, Any], packing: Mapping[str, Any], stored_type: Any, notes: list[Note]
-) -> Any:
-    """Unpacked values, with NaN for those outside the valid range that the attributes declare."""
+def _outside_valid_range(
+    values: Any, attributes: Mapping[str, Any], packing: Mapping[str, Any], stored_type: Any
+) -> tuple[Any, str]:
+    """Which unpacked values are outside the valid range that the attributes declare; and words for them."""
     limits = [attributes.get("valid_min", -np.inf), attributes.get("valid_max", np.inf)]
     if np.size(attributes.get("valid_range", [])) == 2:
         limits = list(attributes["valid_range"])
     low, high = np.sort([_unpacked_limit(limit, packing, stored_type) for limit in limits]).astype(values.dtype)
     is_outside = (values < low) | (values > high)
-    if is_outside.any():
-        count = is_outside.sum()
-        notes.append(caution(f"{count:,} value(s) outside the declared range, {low:g} to {high:g}, were left out."))
-    return np.where(is_outside, np.nan, values)
+    return is_outside, f"{is_outside.sum():,} value(s) outside the declared range, {low:g} to {high:g},"
 
 
 def _unpacked_limit(limit: Any, packing: Mapping[str, Any], stored_type: Any) -> Any:

@@ -2,20 +2,25 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ..notes import Note, caution
+from .calendars import ONE_YEAR
 from .cell_kinds import has_data
-from .date_text import is_date, parse_dates
+from .date_text import is_date, month_number, parse_dates
 from .delimiters import split, text_layout
 from .layout import take_sample
 from .matching import fold
 from .options import ReadOptions
-from .table import Table
+from .table import Mark, Table
 from .text_by_row import rows_table
 
 _HEADING = re.compile(r"\s*\[([^\[\]]*[a-z][^\[\]]*)\][\s,;]*", re.I)
+_YEAR = re.compile(r"\d{4}")
+_DAY = np.timedelta64(1, "D")
+_REJECTED = "lie in periods that the file lists as rejected"
 _Lines = list[tuple[int, str]]
 
 
@@ -36,20 +41,23 @@ def longest_section(lines: list[str], options: ReadOptions) -> Table | None:
     layout = text_layout(take_sample(own), options)
     if layout is None:
         return None
+    rejected = _days_in(sections, "reject", options) or set()
+    cells = [line.split(",")[0].strip() for _, line in sections[name]]
+    dates = [re.escape(cell) for cell in cells if rejected and is_date(cell) and _day(cell, options) in rejected]
     notes = [Note(f"The values are those of the block [{name}].")]
     for other, part in sections.items():
-        if part and re.search("reject|suspect|unrepresent|exclu", other, re.I):
+        is_applied = bool(dates) and "reject" in other.lower()
+        if part and re.search("reject|suspect|unrepresent|exclu", other, re.I) and not is_applied:
             listed = "; ".join(line.strip() for _, line in part[:5])
-            notes.append(
-                caution(f"The block [{other}] lists {listed}. Those values were kept; delete them if need be.")
-            )
+            notes.append(caution(f"The block [{other}] lists {listed}. No value was left out for that."))
         elif other != name and sizes[other] > sizes[name] / 2:
             notes.append(caution(f"The block [{other}] holds a table too, which was not read."))
     return rows_table(
         layout=replace(layout, start=numbers[0] + layout.start),
         rows=lambda: split(own[layout.start :], layout.delimiter, strict=True),
         notes=notes,
-        stated_years=_stated_years(sections, options),
+        marks=[Mark(layout.folded_names[0], rf"^\s*({'|'.join(dates)})", _REJECTED, leaves_out=True)] if dates else [],
+        stated_years=_stated_years(sections, rejected, options),
     )
 
 
@@ -65,20 +73,36 @@ def _sections(lines: list[str]) -> dict[str, _Lines]:
     return sections
 
 
-def _stated_years(sections: dict[str, _Lines], options: ReadOptions) -> float | None:
-    """The record's period less its gaps, where the file gives them."""
+def _stated_years(sections: dict[str, _Lines], rejected: set[Any], options: ReadOptions) -> float | None:
+    """The record's period less its gaps and its rejected days, where the file gives it."""
     periods = [line for part in sections.values() for _, line in part if fold(line).startswith("record period")]
-    gaps = [line for name, part in sections.items() if "gap" in name.lower() for _, line in part]
-    if len(periods) != 1:
+    ends = [_day(cell, options) for line in periods for cell in line.split(",") if is_date(cell)]
+    gaps = _days_in(sections, "gap", options)
+    if len(ends) != 2 or gaps is None:
         return None
-    years = _years_between(periods[0], options) - sum(_years_between(line, options) for line in gaps)
-    return years if years > 0 else None
+    return len(set(np.arange(ends[0], ends[1] + _DAY)) - gaps - rejected) / 365.25 or None
 
 
-def _years_between(line: str, options: ReadOptions) -> float:
-    """From the first date on the line to the second, both included; NaN if there are no such two."""
-    ends = [cell for cell in line.split(",") if is_date(cell)]
-    if len(ends) != 2:
-        return np.nan
-    first, last = parse_dates(np.array(ends, object), lambda _: repr(line.strip()), order=options.date_order, notes=[])
-    return float(((last - first) / np.timedelta64(1, "D") + 1) / 365.25)
+def _days_in(sections: dict[str, _Lines], word: str, options: ReadOptions) -> set[Any] | None:
+    """The days of the periods in the blocks with this word in their name. Each period is a pair of dates or of years.
+
+    A water year goes by the calendar year in which it begins. That is in October, unless the file names a month.
+    The result is None if a line holds anything else.
+    """
+    details = [line.strip() for part in sections.values() for _, line in part if fold(line).startswith("year type")]
+    months_late = np.timedelta64(max(month_number(details[0].split(",")[-1]) - 1, 0) if details else 9, "M")
+    days: set[Any] = set()
+    for line in (line for name, part in sections.items() if word in name.lower() for _, line in part):
+        ends = [cell.strip() for cell in line.split(",") if cell.strip()]
+        if not all(is_date(end) or _YEAR.fullmatch(end) for end in ends) or (len(ends) > 1 and len(ends) % 2):
+            return None
+        for first, last in zip(ends[::2], ends[1::2] or ends, strict=True):
+            start = _day(first, options) if is_date(first) else np.datetime64(first) + months_late
+            end = _day(last, options) + _DAY if is_date(last) else np.datetime64(last) + ONE_YEAR + months_late
+            days.update(np.arange(start, end, dtype="datetime64[D]"))
+    return days
+
+
+def _day(date: str, options: ReadOptions) -> Any:
+    times = parse_dates(np.array([date.strip()], object), lambda _: repr(date), order=options.date_order, notes=[])
+    return times[0].astype("datetime64[D]")

@@ -18,6 +18,7 @@ class ReadOptions:
     where: Mapping[str, list[Any]] = field(default_factory=dict)
     censored: Mapping[str, list[Any]] = field(default_factory=dict)
     counts: str | None = None
+    ignore: tuple[str, ...] = ()
     missing: tuple[str, ...] = ()
     zero: tuple[str, ...] = ()
     decimal: str | None = None
@@ -28,50 +29,41 @@ class ReadOptions:
     encoding: str | None = None
 
     @classmethod
-    def checked(
-        cls,
-        *,
-        column: Any = None,
-        where: Any = None,
-        censored: Any = None,
-        counts: Any = None,
-        missing: Any = None,
-        zero: Any = None,
-        delimiter: str | None = None,
-        **others: Any,
-    ) -> "ReadOptions":
+    def checked(cls, **given: Any) -> "ReadOptions":
+        """An option that is None takes its default."""
         known = [one.name for one in fields(cls)]
-        if unknown := [name for name in others if name not in known]:
+        if unknown := [name for name in given if name not in known]:
             raise TypeError(f"There is no option {unknown[0]!r}. The options for reading are {', '.join(known)}.")
-        options = cls(
-            column=None if column is None else str(column),
-            where=_conditions("where", where),
-            censored=_conditions("censored", censored),
-            counts=None if counts is None else str(counts),
-            missing=_words(missing),
-            zero=_words(zero),
-            delimiter=_DELIMITER_NAMES.get(delimiter or "", delimiter),
-            **others,
-        )
+        options = cls(**{name: _tidied(name, value) for name, value in given.items() if value is not None})
         if options.decimal is not None:
             one_of("decimal", options.decimal, (".", ","))
         if options.date_order is not None:
             one_of("date_order", options.date_order, ("dmy", "mdy", "ymd"))
         one_of("duplicates", options.duplicates, ("keep", "first", "max"))
         if options.delimiter is not None and (len(options.delimiter) != 1 or options.delimiter in '"\r\n'):
-            raise ReadError(f"The delimiter must be one character, 'tab' or 'space'; got {delimiter!r}.")
+            raise ReadError(f"The delimiter must be one character, 'tab' or 'space'; got {options.delimiter!r}.")
         if both := set(options.missing) & set(options.zero):
             raise ReadError(f"{both.pop()!r} cannot mean both missing and zero. Give it to one of the two options.")
         return options
 
+    @classmethod
+    def of_flags(cls, where: Iterable[str] = (), censored: Iterable[str] = (), **others: Any) -> "ReadOptions":
+        return cls.checked(where=_parsed(where, "--where"), censored=_parsed(censored, "--censored"), **others)
 
-def _conditions(option: str, given: Any) -> dict[str, list[Any]]:
-    if not isinstance(given, Mapping | None):
+
+def _tidied(option: str, given: Any) -> Any:
+    if option in ("missing", "zero"):
+        return tuple(str(code).strip().casefold() for code in _listed(given))
+    if option == "ignore":
+        return tuple(map(str, _listed(given)))
+    if option not in ("where", "censored"):
+        return _DELIMITER_NAMES.get(given, given) if option == "delimiter" else str(given)
+    if not isinstance(given, Mapping):
         raise TypeError(f'{option} must be a dict from a column to its labels, such as {{"name": "A"}}; got {given!r}.')
-    return {str(name): _listed(wanted) for name, wanted in (given or {}).items()}
+    return {str(name): _listed(wanted) for name, wanted in given.items()}
 
 
-def parse_where(conditions: Iterable[str], option: str = "--where") -> dict[str, list[str]]:
+def _parsed(conditions: Iterable[str], option: str) -> dict[str, list[str]]:
     """From texts such as "station=A". A name that is repeated may have any of its values."""
     where: dict[str, list[str]] = {}
     for condition in conditions:
@@ -84,7 +76,3 @@ def parse_where(conditions: Iterable[str], option: str = "--where") -> dict[str,
 
 def _listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
-def _words(given: Any) -> tuple[str, ...]:
-    return () if given is None else tuple(str(code).strip().casefold() for code in _listed(given))

@@ -103,7 +103,7 @@ class Mark:
     severity: Severity = Severity.REMARK
     leaves_out: bool = False
     means_censored: bool = False
-    only_of: str | None = None  # the column of values that it speaks of, where each has its own
+    only_of: str = ".*"  # a pattern for the columns of values that it speaks of
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,17 @@
 
 import io
 import re
-from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from itertools import chain, islice
 from typing import Any, TextIO
 
 import numpy as np
 import pandas as pd
 
+from ..._base.in_order import Workers
 from .calendars import in_utc
 from .date_text import is_iso
 from .delimiters import split
@@ -34,9 +35,10 @@ _NEWLINE, _QUOTE, _SPACE, _TAB = b'\n" \t'
 
 def read_in_bulk(open_text: Callable[[], TextIO], layout: Layout, wanted: Wanted) -> Cells:
     collector, parser = Collector(layout, wanted), _Parser(layout, wanted)
-    with open_text() as file, long_cells():
+    with open_text() as file, long_cells(), ThreadPoolExecutor(_THREADS) as threads:
         lines_before = sum(1 for _ in islice(iter(file.readline, ""), layout.start))
-        blocks = _in_advance(parser.stretches, _blocks(file))
+        tasks = ((text, partial(parser.stretches, text)) for text in _blocks(file))
+        blocks = Workers(threads.submit, _THREADS + 1).in_order(tasks)  # NumPy and pandas release the GIL
         for text, stretches in blocks:
             if stretches is None:
                 rest = chain(io.StringIO(text), chain.from_iterable(io.StringIO(later) for later, _ in blocks))
@@ -49,19 +51,6 @@ def read_in_bulk(open_text: Callable[[], TextIO], layout: Layout, wanted: Wanted
                     collector.add_parsed(content, np.arange(count, dtype=np.int32) + lines_before + 1)
                 lines_before += count
     return collector.cells()
-
-
-def _in_advance(work: Callable[[str], Any], texts: Iterator[str]) -> Iterator[tuple[str, Any]]:
-    """Each text with the result of its work, in order. NumPy and pandas release the GIL, so threads share it."""
-    with ThreadPoolExecutor(_THREADS) as threads:
-        pending: deque[tuple[str, Future]] = deque()
-        for text in texts:
-            pending.append((text, threads.submit(work, text)))
-            if len(pending) > _THREADS:
-                oldest, future = pending.popleft()
-                yield oldest, future.result()
-        for text, future in pending:
-            yield text, future.result()
 
 
 def _blocks(file: TextIO) -> Iterator[str]:

@@ -1,29 +1,39 @@
 """The annual peaks of the US Geological Survey, with the qualification codes that their files define."""
 
 import re
+from functools import partial
 
 from ..._base.errors import ReadError
 from ..notes import Severity
 from .layout import Layout
 from .table import Mark
 
-_CODES = "peak_cd"
 _CARD = re.compile(r"[ZHN]\d{8}[ \d]{7}|3\d{8}[ \d]{7}\d{4}")  # a card's type, the station, and for a peak its year
+_SELECTED = "are historic or opportunistic peaks (USGS codes 7 and O), which are on record because they were large"
+_GREATER = 'were in truth greater (USGS code 8). To allow for that, give --censored "peak_cd=8"'
+_BELOW = "were in truth below the least that the gauge records (USGS code 4)"
+
+_of_discharge = partial(Mark, "peak_cd", only_of="(?!.*gage_ht).*")
+_MARKS = [
+    _of_discharge("[7O]", _SELECTED, leaves_out=True),
+    _of_discharge("8", _GREATER, Severity.GRAVE, means_censored=True),
+    _of_discharge("3", "come from the failure of a dam (USGS code 3), and were kept", Severity.GRAVE),
+    _of_discharge("[56C]", "are affected by regulation or a change of land use (USGS codes 5, 6 and C)"),
+    _of_discharge("4", _BELOW),
+]
+_OF_HEIGHT = {
+    "[36]": "are from another site or datum (USGS codes 3 and 6), and were kept",
+    "2": "are not the highest of their year (USGS code 2)",
+    "[178]": "are affected by backwater, debris or tides (USGS codes 1, 7 and 8)",
+    "4": _BELOW,
+}
+_MARKS.append(Mark("peak_cd", "[7O]", f"{_SELECTED}. Their heights were kept", only_of=".*gage_ht"))
+_MARKS += [Mark(f"{one}_cd", *code, only_of=one) for one in ("gage_ht", "ag_gage_ht") for code in _OF_HEIGHT.items()]
 
 
 def peak_marks(layout: Layout) -> list[Mark]:
-    """A cell may hold several codes, as in "2,7"."""
-    if _CODES not in layout.folded_names:
-        return []
-    selected = "are historic or opportunistic peaks (USGS codes 7 and O), which are on record because they were large"
-    greater = f'were in truth greater (USGS code 8). To allow for that, give --censored "{_CODES}=8"'
-    return [
-        Mark(_CODES, "[7O]", selected, leaves_out=True),
-        Mark(_CODES, "8", greater, Severity.GRAVE, means_censored=True),
-        Mark(_CODES, "3", "come from the failure of a dam (USGS code 3), and were kept", Severity.GRAVE),
-        Mark(_CODES, "[56C]", "are affected by regulation or a change of land use (USGS codes 5, 6 and C)"),
-        Mark(_CODES, "4", "were in truth below the least that the gauge records (USGS code 4)"),
-    ]
+    """A cell may hold several codes, as in "2,7". Discharges and heights each have their own."""
+    return [mark for mark in _MARKS if mark.column in layout.folded_names]
 
 
 def refuse_cards(name: str, sample: list[str]) -> None:

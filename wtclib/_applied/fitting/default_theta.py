@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr, softmax
 
+from ..._base.roots import solve
 from ..._base.validate import Floats
 from ..records.events import Clusters
 from .qq_slopes import FAMILIES, LOG_DOUBT, LOG_PRIOR, Slopes, local_slopes, shapes_at
 from .ranks import Ranks
-from .roots import solve
 
 _PENALTY = -4.5  # log prior weight of each complication: a smooth error, and a break
 _ERROR_SIZE, _ERROR_RANGE = 0.25, 0.5  # of the smooth error: its deviation at t = 1, and its reach in ln t

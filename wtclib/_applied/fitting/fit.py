@@ -1,6 +1,7 @@
 """`fit`: from a record and the user's choices to an estimate."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..._base.errors import DataWarning
 from ..._base.validate import Seed, real
 from ...estimators import AnyEstimator
-from ..notes import Severity, gravest_first
+from ..notes import OfUpperTail, Severity, gravest_first
 from ..records.from_memory import as_record
 from ..records.record import Record
 from . import findings
@@ -46,7 +47,7 @@ def fit(
     x
         One sample. NaN counts as missing. Zeros and negatives do not enter theta, but count in probabilities.
         A Series or DataArray with dates, or a `Record`, also gives the yearly rate. Ties are spread over
-        their rounding interval.
+        their rounding interval. docs/inputs.md lists the types, such as durations and SciPy's CensoredData.
     censored
         For each value, True if the true value is larger than the one given, as for a unit that is still running.
     counts
@@ -96,6 +97,8 @@ def fit(
     """
     choice = Choice.checked(estimator, p, k, rule)
     record = as_record(x, censored=censored, counts=counts, kind=kind, rate=rate, start=start)
+    if tail == "lower":
+        record = replace(record, notes=tuple(note for note in record.notes if not isinstance(note, OfUpperTail)))
     scale = Scale.of(record, tail)
     fitted = scale.record(record)
     sample = prepare(fitted, decluster, None if threshold is None else scale.fitted(real("threshold", threshold)))

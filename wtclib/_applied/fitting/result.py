@@ -11,16 +11,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from ..._base.conversion import floats
 from ..._base.errors import DataWarning
+from ..._base.interval import Interval, interval_of, mean_wait
 from ..._base.labels import label
-from ..._base.validate import Floats, floats, real
+from ..._base.validate import Floats, real
 from ...estimators import AnyEstimator, PowerMean
 from ..notes import Note
 from ..records.from_memory import at_rate
 from ..records.record import Record
 from .choosing import error_map
 from .findings import on_cap
-from .interval import Interval, interval_of, mean_wait
 from .tail_check import TailCheck
 from .two_models import Models
 from .usual_fits import WEIBULL_TYPE, classical_levels, weibull_type_level
@@ -129,7 +130,7 @@ class Fit:
         Otherwise it extends the Weibull plot. It does so too if the fit was given `estimator`, `p`, `k` or `rule`, and
         then a `DataWarning` says when either model's estimate lies outside the other's interval.
         """
-        probability, limit = floats(probability), self._fitted_share
+        probability, limit = floats(probability, "probability"), self._fitted_share
         if not ((probability > 0) & (probability < limit)).all():
             raise ValueError(
                 f"probability must be above 0 and below {limit:.4g}, the share of the observations that were "
@@ -222,13 +223,13 @@ class Fit:
         return {name: float(original(level)) for name, level in levels.items() if math.isfinite(level)}
 
     def _periods(self, years: ArrayLike, rate: float | None) -> Floats:
-        periods, shortest = floats(years), 1 / (self._rate(rate) * self._fitted_share)
+        periods, shortest = floats(years, "years"), 1 / (self._rate(rate) * self._fitted_share)
         if not (np.isfinite(periods) & (periods > shortest)).all():
             raise ValueError(f"years must be above {shortest:.4g}, the mean time between fitted values; got {periods}.")
         return periods
 
     def _on_fitted_scale(self, level: ArrayLike) -> Floats:
-        levels, scale = floats(level), self._models.scale
+        levels, scale = floats(level, "level"), self._models.scale
         if not np.isfinite(levels).all():
             raise ValueError(f"level must be finite; got {levels}.")
         if scale.least == 0 and not scale.is_log:  # every zero counts as reaching the level 0

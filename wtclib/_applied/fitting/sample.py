@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.validate import Floats, call_path, checked_path, real, whole
+from ..._base.own_estimators import call_path, checked_path
+from ..._base.validate import Floats, real, whole
 from ...estimators import AnyEstimator, with_censored_form
 from ..notes import Note, caution, quietly
 from ..records.events import Clusters, cluster_peaks

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._base.validate import Floats, Seed, floats
+from ..._base.inputs import one_series, uncensored
+from ..._base.validate import Floats, Seed
 from ..._kernels.log_scale import log_spacings
 from ..records.ties import spread_ties
 from .ranks import Ranks
@@ -56,9 +57,9 @@ def check_tail(x: ArrayLike, *, rng: Seed = 0) -> TailCheck:
     >>> check_tail(1 + np.random.default_rng(1).pareto(2, 1000)).flagged
     True
     """
-    values = floats(x)
-    if values.ndim != 1 or np.isinf(values).any() or len(np.unique(values[values > 0])) < 5:
-        raise ValueError("x must be one sample with no infinite value and at least 5 different positive values.")
+    values = uncensored(one_series(x)).values
+    if len(np.unique(values[values > 0])) < 5:
+        raise ValueError("x must be one sample with at least 5 different positive values.")
     top = spread_ties(np.sort(values[values > 0]))[0][::-1]
     return check_top(top, Ranks(len(top)), rng)
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import softmax
 
+from ..._base.roots import HALVINGS, solve
 from ..._base.validate import Floats
 from ..records.events import year_numbers, yearly_maxima
 from ..records.record import Record
-from .roots import HALVINGS, solve
 
 FEWEST_YEARS = 10
 _REACH, _STEPS = 6, 4  # the sum over a shift's error reaches so many deviations, in so many steps for each

@@ -13,7 +13,7 @@ _SERIES_NAME = re.compile(
     r"\W?_?(id|no|nr|num|number|name|code|cd)?|id"
 )
 _PLACE_NAME = re.compile(r"lat(itude)?|lon(g|gitude)?")
-_FEW_FLAGS = 12  # different values; a column with more holds measurements
+FEW_CLASSES = 12  # different values; a column with more holds measurements
 _MOST_LABELS = 12  # columns that are searched for several series
 
 
@@ -47,17 +47,10 @@ def value_candidates(layout: Layout, taken: list[int]) -> tuple[list[int], list[
     return found, unseen
 
 
-def flag_columns(layout: Layout, value: int) -> list[int]:
-    """The quality flags of the values: those that bear their name, or else the next one along."""
-    flags = [i for i in range(len(layout.kinds)) if i != value and _is_flag(layout, i)]
-    own = [
-        i
-        for i in flags
-        if re.search(rf"(?<![^\W_]){re.escape(layout.folded_names[value])}(?![^\W_])", layout.folded_names[i])
-    ]
-    measured = [i for i, kind in enumerate(layout.kinds) if kind == "number" and i > value and i not in flags]
-    following = [i for i in flags if value < i < min(measured, default=len(layout.kinds))]
-    return own or following[:1] or [i for i in flags if i == value - 1]
+def is_flag_of(layout: Layout, column: int, value: int) -> bool:
+    """Whether a column is named as a quality flag, and follows the values or bears their name."""
+    own_name = rf"(?<![^\W_]){re.escape(layout.folded_names[value])}(?![^\W_])"
+    return _is_flag(layout, column) and (column == value + 1 or bool(re.search(own_name, layout.folded_names[column])))
 
 
 def label_columns(layout: Layout, taken: list[int]) -> list[int]:
@@ -67,6 +60,12 @@ def label_columns(layout: Layout, taken: list[int]) -> list[int]:
     words = [i for i in free if layout.kinds[i] == "text"]
     codes = [i for i in free[:_MOST_LABELS] if layout.kinds[i] in ("number", "stamp") and _recurs(layout, i)]
     return list(dict.fromkeys(named + words + codes))[:_MOST_LABELS]
+
+
+def class_columns(layout: Layout, unused: list[int], value: int) -> list[int]:
+    """Those of the columns that have few different cells in the sample, the nearest to the values first."""
+    few = [i for i in unused if len(set(layout.cells(i))) <= FEW_CLASSES]
+    return sorted(few, key=lambda i: abs(i - value))[:_MOST_LABELS]
 
 
 def names_a_series(name: str) -> bool:
@@ -88,7 +87,7 @@ def names_a_flag(name: str) -> bool:
 def _is_flag(layout: Layout, column: int) -> bool:
     if not names_a_flag(layout.names[column]):
         return False
-    return layout.kinds[column] != "number" or len(set(layout.cells(column))) <= _FEW_FLAGS
+    return layout.kinds[column] != "number" or len(set(layout.cells(column))) <= FEW_CLASSES
 
 
 def _recurs(layout: Layout, column: int) -> bool:

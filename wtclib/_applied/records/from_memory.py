@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._base.validate import Floats, censoring_mask, floats, one_of, real, whole
+from ..._base.inputs import IN_DAYS, Data, index_of, one_series
+from ..._base.validate import Floats, one_of, real, whole
 from ..files.calendars import FIRST_YEAR, LAST_YEAR, from_model_calendar, from_years, in_utc
-from ..files.matching import listing
+from ..files.date_text import in_own_years
+from ..files.layout import SAMPLE_LINES
 from ..files.netcdf_values import of_data_array
 from ..files.table import Wanted, frame_table
-from ..notes import Note, Severity, caution
+from ..notes import Note, Severity, caution, grave
 from .missing_codes import suspects
 from .record import KINDS, Record
 from .time_columns import read_times, time_columns
@@ -38,55 +40,29 @@ def as_record(
         if censored is not None or counts is not None:
             raise ValueError("A Record's rows are not in the file's order. Give censored and counts to read_record.")
         return _restated(x, kind, rate, start)
-    notes: list[Note] = []
-    if hasattr(x, "data_vars"):
-        names = list(map(str, x.data_vars))
-        raise TypeError(f"x is an xarray Dataset. Give one of its variables, as in x[NAME]: {listing(names)}.")
-    if hasattr(x, "dims") and hasattr(x, "coords"):
-        x = _series_of_data_array(x, notes)
-    values = floats(x)
-    if values.ndim != 1:
-        raise ValueError(f"x must be one sample, such as one column of a table; got shape {values.shape}.")
-    if np.isinf(values).any():
-        raise ValueError(f"x has {np.isinf(values).sum()} infinite value(s). Correct them, or make them NaN.")
-
+    data = one_series(x, censored=censored, counts=counts)
+    values, mask = data.values, data.censored
+    notes = [*map(grave, data.doubts), *map(Note, data.remarks)]
+    if data.are_durations:
+        notes.append(caution(IN_DAYS))
+    if hasattr(x, "dims"):
+        values = of_data_array(x, values, notes)
     notes += [caution(f"{code} It was used as a real value; if it is not, make it NaN.") for code in suspects(values)]
-    times = column = None
+    times = None if (index := index_of(x)) is None else times_of_index(index, notes)
     if isinstance(x, pd.Series):
-        column = None if x.name is None else str(x.name)
-        times = times_of_index(x.index, notes)
         notes += [Note(str(text)) for text in x.attrs.get("notes", [])]  # which `read_series` promises to keep there
-    for name, beside in (("censored", censored), ("counts", counts)):
-        if isinstance(x, pd.Series) and isinstance(beside, pd.Series) and len(x) == len(beside):
-            _require_same_index(x, beside, name)
-    mask = None if censored is None else censoring_mask(censored, values.shape)
     if counts is not None:
-        rows = repeated_rows(floats(counts), values, is_dated=times is not None)
+        rows = repeated_rows(data, is_dated=times is not None)
         values = values[rows]
         times, mask = (None if one is None else one[rows] for one in (times, mask))
     record = make_record(values, times, Stated(kind, rate), notes=notes, start=start, censored=mask)
-    return replace(record, column=column)
+    name = getattr(x, "name", None)
+    return replace(record, column=None if name is None else str(name))
 
 
-def _require_same_index(x: pd.Series, beside: pd.Series, name: str) -> None:
-    if not x.index.equals(beside.index):
-        raise ValueError(
-            f"x and {name} have different indexes. Align them, or pass {name}.to_numpy() to go by position."
-        )
-
-
-def repeated_rows(counts: Floats, values: Floats, *, is_dated: bool) -> Any:
+def repeated_rows(data: Data, *, is_dated: bool) -> Any:
     """The number of each row, as often as its count says. Undated rows are sorted, as their order is not of time."""
-    if counts.shape != values.shape:
-        raise ValueError(
-            f"counts must have one entry for each of the {len(values):,} values; got shape {counts.shape}."
-        )
-    counts = np.where(np.isnan(values) & np.isnan(counts), 0, counts)
-    if (is_odd := ~(np.isfinite(counts) & (counts >= 0) & (counts == np.round(counts)))).any():
-        raise ValueError(
-            f"Counts must be whole numbers, and not negative; that of the value {values[is_odd][0]:g} is "
-            f"{counts[is_odd][0]:g}. Correct it. Shares or weights cannot stand for counts."
-        )
+    values, counts = data.values, data.beside["counts"]
     if not 0 < counts.sum() <= _MOST_COUNTED:
         raise ValueError(f"The counts add up to {counts.sum():,.0f}. A fit takes from 1 to {_MOST_COUNTED:,} values.")
     rows = np.arange(len(values)) if is_dated else np.argsort(values)
@@ -166,21 +142,8 @@ def at_rate(record: Record, rate: float) -> Record:
     return as_record(record, rate=rate) if record.rate is None else replace(record, rate=rate)
 
 
-def _series_of_data_array(array: Any, notes: list[Note]) -> pd.Series:
-    """xarray unpacks a NetCDF variable, but applies neither its valid range nor a default fill value."""
-    array = array.squeeze()
-    if array.ndim != 1:
-        raise ValueError(f"x must be one series, and this one has the dimensions {array.dims}. Choose one with .sel.")
-    if array.dtype.kind in "fiu":
-        array = array.copy(data=of_data_array(array, notes))
-    for coordinate in array.coords.values():
-        if coordinate.ndim == 1 and coordinate.dtype.kind == "M":
-            return pd.Series(array.to_numpy(), coordinate.to_numpy(), name=array.name)
-    return array.to_series()
-
-
 def times_of_index(index: pd.Index, notes: list[Note]) -> Any:
-    """An index's labels as datetime64 in UTC, or None if they are not times."""
+    """An index's labels as datetime64, or None if they are not times."""
     if isinstance(index, pd.MultiIndex):
         return _times_of_levels(index, notes)
     if len(index) == 0:
@@ -193,11 +156,13 @@ def times_of_index(index: pd.Index, notes: list[Note]) -> Any:
         return from_model_calendar(index)
     if index.dtype.kind != "M" and index.inferred_type not in ("date", "datetime", "string"):
         return None
+    if isinstance(index, pd.DatetimeIndex) and index.tz is not None and (on_clock := index.tz_localize(None)).is_unique:
+        return in_utc(on_clock)  # unless the end of summer time repeats an hour
     labels = index if isinstance(index, pd.DatetimeIndex) else index.to_numpy(dtype=object)
     times = pd.to_datetime(labels, format="ISO8601", errors="coerce", utc=True, cache=False)
     if index.inferred_type == "string" and np.mean((times.year >= FIRST_YEAR) & (times.year <= LAST_YEAR)) < _MOSTLY:
         return None
-    return in_utc(times)
+    return in_own_years(in_utc(times), map(str, index[:SAMPLE_LINES]), notes)
 
 
 def _times_of_levels(index: pd.MultiIndex, notes: list[Note]) -> Any:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._base.errors import ReadError
+from ..._base.inputs import as_data
 from ..._base.validate import Floats
 from ..files.matching import ALL, by_value, matches, plain_spaces
 from ..files.number_text import is_lower_limit
@@ -16,7 +17,7 @@ from ..files.table import Table
 from ..notes import Note, caution
 from . import columns, missing_codes, pools, side_columns, tidying
 from .from_memory import make_record, repeated_rows
-from .record import Record
+from .record import Record, kept
 from .selection import Rows, select, values_in
 from .time_observed import Stated
 
@@ -74,7 +75,7 @@ def _reading(rows: Rows, options: ReadOptions) -> Reading:
         repeated = _repeated(rows, values, options)
         rows, values = rows.take(repeated), values[repeated]
 
-    censored = _censored(rows, options)
+    values, censored = _with_censoring(rows, values, options, notes)
     n_read, times, stated = len(values), rows.times, Stated(years=rows.table.stated_years)
     if times is not None:
         order = tidying.time_order(values, times, options.duplicates, rows.cells, notes)
@@ -92,12 +93,11 @@ def _numbers(rows: Rows, options: ReadOptions, notes: list[Note]) -> Floats:
     """With NaN for the user's codes, and for the values that the format rules out."""
     roles = rows.roles
     values = values_in(rows.table, rows.cells, roles.value, options, notes)
-    for mark in rows.table.marks:
-        if (column := roles.marks.get(mark.column)) is not None:
-            may_leave_out = column not in roles.selectors.values()
-            values, found = side_columns.apply_mark(mark, rows.cells.text(column), values, may_leave_out=may_leave_out)
-            is_obeyed = mark.means_censored and column in roles.censoring.values()
-            notes += [] if is_obeyed else found
+    for mark, column in roles.marks.items():
+        may_leave_out = column not in roles.selectors.values()
+        values, found = side_columns.apply_mark(mark, rows.cells.text(column), values, may_leave_out=may_leave_out)
+        is_obeyed = mark.means_censored and column in roles.censoring.values()
+        notes += [] if is_obeyed else found
     if np.isnan(values).all():
         raise ReadError(
             f"All {len(values)} values of the column {rows.name!r} are missing. Choose another with --column."
@@ -105,15 +105,24 @@ def _numbers(rows: Rows, options: ReadOptions, notes: list[Note]) -> Floats:
     return values
 
 
-def _censored(rows: Rows, options: ReadOptions) -> Any:
-    """Cells such as ">150", and the rows with the labels that the user has named."""
+def _with_censoring(rows: Rows, values: Floats, options: ReadOptions, notes: list[Note]) -> tuple[Floats, Any]:
+    """The values, and the mask of cells such as ">150", of rows with the user's labels, and of a list beside them."""
     column = rows.cells.columns[rows.roles.value]
     mask = np.zeros(len(rows.cells.lines), bool)
     if len(column.text):
         mask[column.text_rows] = by_value(is_lower_limit, column.text)
+    lists = [i for name, i in rows.roles.censoring.items() if options.censored[name] == [ALL]]
     for name, i in rows.roles.censoring.items():
-        mask |= matches(rows.cells.text(i), name, options.censored[name], must_occur=False)
-    return mask
+        if i not in lists:
+            mask |= matches(rows.cells.text(i), name, options.censored[name], must_occur=False)
+    if not lists:
+        return values, mask
+    if rows.times is not None or rows.roles.counts is not None:
+        raise ReadError("A list of censored values cannot have dates or counts. Put each value in a row of its own.")
+    listed = np.concatenate([values_in(rows.table, rows.cells, i, options, notes) for i in lists])
+    values, mask = np.r_[values, listed], np.r_[mask, np.ones(len(listed), bool)]
+    order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]  # two lists have no order in time
+    return values[order], mask[order]
 
 
 def _repeated(rows: Rows, values: Floats, options: ReadOptions) -> Any:
@@ -123,27 +132,30 @@ def _repeated(rows: Rows, values: Floats, options: ReadOptions) -> Any:
     assert rows.roles.counts is not None
     counts = values_in(rows.table, rows.cells, rows.roles.counts, ReadOptions(decimal=options.decimal), notes=[])
     try:
-        return repeated_rows(counts, values, is_dated=rows.times is not None)
+        return repeated_rows(as_data(values, counts=counts), is_dated=rows.times is not None)
     except ValueError as error:
         raise ReadError(str(error)) from None
 
 
 def _on_side_columns(rows: Rows, values: Floats) -> list[Note]:
-    notes, present = [], ~np.isnan(values)
-    for name, i in rows.roles.flags.items():
-        flags = rows.cells.text(i)
-        if not side_columns.on_censoring(name, flags, is_dated=rows.times is not None):  # that note is graver
-            notes += side_columns.on_flags(name, flags[present], values[present])
-    if rows.times is None and rows.roles.unused and rows.roles.counts is None:
-        notes += side_columns.on_counts(rows.table.layout, values, rows.roles.unused)
+    roles, layout, present = rows.roles, rows.table.layout, ~np.isnan(values)
+    values, is_dated, notes = kept(values, present), rows.times is not None, []
+    for i in roles.unexplained:
+        name, found = layout.names[i], []
+        cells = kept(rows.cells.text(i), present) if i in roles.classes else np.empty(0, object)
+        if not roles.censoring:
+            found = side_columns.on_censoring(name, cells, any_two_values=not is_dated)
+        if not found and not is_dated and roles.counts is None:
+            found = side_columns.on_counts(layout, i, values) or side_columns.on_second_list(layout, i, roles.value)
+        notes += found or side_columns.on_classes(name, cells, values, columns.is_flag_of(layout, i, roles.value))
     return notes
 
 
 def _refuse_other_pools(rows: Rows, present: Any, pooled: list[str], options: ReadOptions) -> None:
     labels = {name: rows.cells.text(i)[present] for name, i in rows.roles.labels.items()}
     if pooled:  # stations may differ in any other label too
-        kept = [name for name in labels if columns.names_an_element(name) or name in rows.table.series]
-        labels = {name: labels[name] for name in kept}
+        telling = [name for name in labels if columns.names_an_element(name) or name in rows.table.series]
+        labels = {name: labels[name] for name in telling}
     elif rows.times is not None and options.duplicates == "keep":
         blocks = pools.block_numbers(rows.times)
         labels |= {} if blocks is None else {pools.BLOCK: blocks[present]}

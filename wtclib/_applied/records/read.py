@@ -23,6 +23,7 @@ def read_series(
     column: str | int | None = None,
     *,
     where: Mapping[str, Any] | None = None,
+    ignore: str | Iterable[str] | None = None,
     missing: _Codes = None,
     zero: _Codes = None,
     decimal: str | None = None,
@@ -45,6 +46,8 @@ def read_series(
         Its name in any letter case, or its position counted from 1. Needless if only one column can be meant.
     where
         Keep only the rows with these values, as in ``{"station": "A", "flag": [0, 1]}``. "*" matches all.
+    ignore
+        The names of columns that mean nothing for the values, so that no warning asks about them.
     missing
         Numbers or words that mean "missing", besides blanks, NA and the like. A number that looks like such
         a code stops the reading until it is named here, or until "none" says that it is real.
@@ -82,6 +85,7 @@ def read_series(
     options = ReadOptions.checked(
         column=column,
         where=where,
+        ignore=ignore,
         missing=missing,
         zero=zero,
         decimal=decimal,
@@ -122,7 +126,8 @@ def read_record(
     that the file says it covers, and how grave each note is. It can hold censored values, such as the cell ">150".
 
     There are two more options. ``censored={"status": "alive"}`` names the label of the rows whose true value is
-    larger than the one given. ``counts="n"`` names a column that says how often each value occurs.
+    larger than the one given; with the label "*", that column is itself a list of censored values.
+    ``counts="n"`` names a column that says how often each value occurs.
     """
     return _read(path, ReadOptions.checked(column=column, **options)).record(kind, rate, start)
 

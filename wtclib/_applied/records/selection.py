@@ -1,5 +1,6 @@
 """Choosing from a table: the columns to read, and the rows that the options ask for."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,10 +11,11 @@ import pandas as pd
 
 from ..._base.errors import ReadError
 from ..._base.validate import Floats
+from ..files.date_text import in_own_years
 from ..files.matching import by_value, listing, matches, positions
 from ..files.number_text import is_missing, is_number, parse_numbers
 from ..files.options import ReadOptions
-from ..files.table import Cells, Table, Wanted
+from ..files.table import Cells, Mark, Table, Wanted
 from ..notes import Note
 from . import columns, missing_codes, pools, side_columns
 from .time_columns import notes_on_time, read_times, time_columns, unread_dates, without_summaries
@@ -22,24 +24,24 @@ from .wide_tables import lengthened
 
 @dataclass(frozen=True)
 class Roles:
-    """What each column is for. Those in a dict go by name."""
+    """What each column is for. Those that the user may name go by name."""
 
     value: int
     time: dict[str, int]  # by role, such as "date" or "month"
     selectors: dict[str, int]  # of --where and --by
     labels: dict[str, int]  # that might tell series apart
-    flags: dict[str, int]
-    marks: dict[str, int]  # whose meaning the format declares
-    questionable: dict[str, int]
+    marks: dict[Mark, int]  # what the format says of the values, and in which column
     censoring: dict[str, int]  # of --censored
     counts: int | None
     unused: list[int]
+    unexplained: list[int]  # of those, the ones of which neither the format nor the user has spoken
+    classes: list[int]  # and of those, the ones with few different cells, which are read whole
 
     @property
     def as_text(self) -> list[int]:
-        named = self.selectors | self.labels | self.flags | self.marks | self.questionable | self.censoring
+        named = [*self.selectors.values(), *self.labels.values(), *self.marks.values(), *self.censoring.values()]
         counts = [] if self.counts is None else [self.counts]
-        return [*named.values(), *counts, *(i for role, i in self.time.items() if role != "date")]
+        return [*named, *self.classes, *counts, *(i for role, i in self.time.items() if role != "date")]
 
 
 @dataclass(frozen=True)
@@ -77,17 +79,18 @@ def select(table: Table, options: ReadOptions, by: str | None) -> Rows:
         if name in roles.selectors:
             cells = cells.take(matches(cells.text(roles.selectors[name]), name, wanted))
     times = read_times(cells, roles.time, options.date_order, notes)
+    if (zoned := roles.time.get("clock", roles.time.get("date"))) is not None:
+        times = in_own_years(times, table.layout.cells(zoned), notes)
     if times is None and (unread := unread_dates(table.layout, roles.value)):
         notes.append(
             Note(f"The column {unread[0]!r} was not understood as dates. Write them as 2024-01-31, or state a rate.")
         )
-    for name, i in (roles.questionable | roles.labels | roles.flags | roles.selectors).items():
-        if not roles.censoring:
-            notes += side_columns.on_censoring(name, everything.text(i), is_dated=times is not None)
-        notes += side_columns.on_historic(name, cells.text(i))
-
+    if not roles.censoring:
+        for name, i in roles.selectors.items():  # which may have dropped the censored values
+            notes += side_columns.on_censoring(name, everything.text(i), any_two_values=False)
     for name, i in roles.censoring.items():
         matches(everything.text(i), name, options.censored[name])  # which refuses a label that no row has
+        notes += side_columns.on_events_as_censored(name, options.censored[name], everything.text(i))
 
     name = element or table.layout.names[roles.value]
     rows = Rows(table, roles, name, cells, times, _all_times(table, everything, roles, options), tuple(notes))
@@ -104,9 +107,6 @@ def select(table: Table, options: ReadOptions, by: str | None) -> Rows:
 def _roles(table: Table, options: ReadOptions, by: str | None) -> Roles:
     layout = table.layout
 
-    def by_name(places: list[int]) -> dict[str, int]:
-        return {layout.names[i]: i for i in places}
-
     named = [name for name in [*options.where, by] if name and not _is_block(table, name)]
     selectors = {name: columns.find_column(layout, name, "--by" if name == by else "--where") for name in named}
     censoring = {name: columns.find_column(layout, name, "--censored") for name in options.censored}
@@ -117,21 +117,24 @@ def _roles(table: Table, options: ReadOptions, by: str | None) -> Roles:
         raise ReadError(f"The column {layout.names[value]!r} cannot hold the values and also describe them.")
     time = time_columns(layout, value)
     taken = [value, *time.values(), *given]
-    own_marks = [mark for mark in table.marks if mark.only_of in (None, layout.folded_names[value])]
-    marks = {mark.column: layout.folded_names.index(mark.column) for mark in own_marks}
-    marks = {name: i for name, i in marks.items() if i != value}
+    own_marks = [mark for mark in table.marks if re.fullmatch(mark.only_of, layout.folded_names[value])]
+    marks = {mark: i for mark in own_marks if (i := layout.folded_names.index(mark.column)) != value}
     declared = [i for i, name in enumerate(layout.names) if name in table.series and i not in taken]
+    unused = [i for i in range(len(layout.kinds)) if i not in [*taken, *marks.values()]]
+    explained = [columns.find_column(layout, name, "--ignore") for name in options.ignore]
+    explained += [layout.folded_names.index(mark.column) for mark in table.marks]
+    unexplained = [i for i in unused if i not in explained]
     return Roles(
         value=value,
         time=time,
         selectors=selectors,
-        labels=by_name(declared + columns.label_columns(layout, taken)),
-        flags=by_name([i for i in columns.flag_columns(layout, value) if i not in [*taken, *marks.values()]]),
+        labels={layout.names[i]: i for i in declared + columns.label_columns(layout, taken)},
+        classes=columns.class_columns(layout, unexplained, value),
         marks=marks,
         censoring=censoring,
         counts=counts,
-        questionable=by_name(side_columns.questionable_columns(layout, taken)),
-        unused=[i for i in range(len(layout.kinds)) if i not in [*taken, *marks.values()] and layout.cells(i)],
+        unused=[i for i in unused if layout.cells(i)],
+        unexplained=unexplained,
     )
 
 

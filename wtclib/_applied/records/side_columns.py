@@ -1,110 +1,143 @@
-"""What the other columns say of the values. What a format declares is obeyed; a mere name only raises a question."""
+"""What the other columns say of the values. What a format declares is obeyed; all else only raises a question."""
 
 import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import bdtrc
 
+from ..._base.event_names import OPPOSITE_ROWS, names_events
 from ..._base.validate import Floats
 from ..files.layout import Layout, counts_rows
 from ..files.matching import by_value, distinct, fold, listing
-from ..files.number_text import CENSORED, is_missing
+from ..files.number_text import CENSORED
 from ..files.table import Mark
-from ..notes import Note, caution, grave
+from ..notes import Note, OfUpperTail, Severity, caution, grave
+from .columns import FEW_CLASSES
 
-_CENSORING_NAME = re.compile(r"censor|zensi|(?<![a-z])r?cens(?!us)|suspen|capped|run.?out|at.?limit|in.?service|^f/s$")
-_OUTCOME_NAME = re.compile(
-    r"(status|stat|(?<!e)state|event|fail(ed|ure)?|dead|death|died|delta|alive|observed|outcome)$"
+_CENSORING = re.compile(
+    r"(?<![a-z])(r?cens(?!us)|suspen|surviv|alive|running|in.service|run.?out|capped)|^open$|^[>≥]=?$"
 )
-_CENSORING_WORD = re.compile(
-    r"(right.?)?cens(?!us)\w*|suspen(ded|sion)|surviv\w+|alive|(still )?(running|working)|in.service|run.?out|>=?|≥"
-)
-_YES_OR_NO = {"0", "1", "2", "true", "false", "yes", "no", "y", "n", "t", "f", "s", "c"}
-_MOST_OUTCOMES = 4  # different ones in a column
-_UNFINISHED = {"open", "ongoing", "pending"}
-_COUNT_NAME = re.compile(r"(?<!ac)(?<!dis)counts?(?![a-z])|freq|occur|anzahl|^(n|nobs|qty|quantity|weights?)$|^n(um)?_")
 _HISTORIC = re.compile(r"histori|pal[ae]+o")
 _SCENARIO = re.compile(r"ssp|rcp")  # beside these, "historical" is a climate model's run
-_NO = ("", "0", "false", "no", "n")
-_LISTED = 5
+_FAILED_OR_SUSPENDED = {"f", "s"}
+_YES, _NO = {"1", "true", "yes", "y", "t"}, {"", "0", "false", "no", "n", "f"}
+_FEWEST_SORTED, _IN_ORDER = 5, 0.9  # steps, and the share of them that go one way; a table may be sorted in parts
+_SMALL = 10  # a table of counts has a count below this
+_USUAL, _RARE = (
+    0.5,
+    0.05,
+)  # a column of flags has a class with over the first share of the rows; a rare one has the second
+_TOP, _UNLIKELY = 10, 0.005  # the largest values that are examined, and the chance below which their classes count
 
 
-def questionable_columns(layout: Layout, taken: list[int]) -> list[int]:
-    """Those that `on_censoring` and `on_historic` must see whole."""
-    free = [i for i in range(len(layout.kinds)) if i not in taken]
-    names = (_CENSORING_NAME, _OUTCOME_NAME, _HISTORIC)
-    return [i for i in free if any(name.search(layout.folded_names[i]) for name in names)]
+def _question(name: str, text: str) -> str:
+    return f'The column {name!r} {text} If it means nothing for the fit, give --ignore "{name}".'
 
 
-def on_censoring(name: str, cells: Any, *, is_dated: bool) -> list[Note]:
-    """A grave note if this column seems to mark censored values."""
-    labels = [label for label in distinct(cells) if not is_missing(label)]
-    if not _marks_censoring(name, labels, is_dated):
-        return []
-    finding = f"The column {name!r} ({listing(labels)}) seems to mark censored values, such as units still running."
-    plain = [label for label in labels if _CENSORING_WORD.fullmatch(fold(label)) or fold(label) in _UNFINISHED]
-    option = " ".join(f'--censored "{name}={label}"' for label in plain)
-    option = option or f'--censored "{name}=LABEL", with the label of the rows whose true value is larger'
-    return [grave(f"{finding} If it does, do not use this result, but give {option}. {CENSORED}")]
+def _word(label: str) -> str:
+    return fold(label).removesuffix(".0")
 
 
-def on_historic(name: str, cells: Any) -> list[Note]:
-    """A grave note if this column seems to mark historic values among others."""
+def on_censoring(name: str, cells: Any, *, any_two_values: bool) -> list[Note]:
+    """A label may say that a column marks censored values; so may its name, over codes such as 0 and 1."""
     labels = distinct(cells)
-    if not 1 < len(labels) <= _MOST_OUTCOMES or any(_SCENARIO.match(fold(label)) for label in labels):
+    words = set(map(_word, labels))
+    is_named = names_events(name) or _CENSORING.search(fold(name))
+    are_codes = len(words) > 1 and all(len(word) == 1 or word in _YES | _NO for word in words)
+    is_said = any(map(_CENSORING.match, words)) or words == _FAILED_OR_SUSPENDED or (is_named and are_codes)
+    if len(words) > FEW_CLASSES or not (is_said or (any_two_values and len(words) == 2)):
         return []
-    others = [label for label in labels if not _HISTORIC.search(fold(label))]
-    if others == labels:
-        if not _HISTORIC.search(fold(name)):
-            return []
-        others = [label for label in labels if fold(label).removesuffix(".0") in _NO]
-    keeping = " ".join(f'--where "{name}={label}"' for label in others or ["LABEL"])
-    return [
-        grave(
-            f"The column {name!r} seems to mark historic values. Those are on record because they were large, and "
-            f"raise the levels. To leave them out, keep the others, with {keeping}."
-        )
-    ]
+    likely = [label for label in labels if _CENSORING.match(_word(label))]
+    if names_events(name) and not likely:
+        likely = [label for label in labels if _word(label) in ("0", "false", "no")]
+    option = " ".join(f'--censored "{name}={label}"' for label in likely)
+    option = option or f'--censored "{name}=LABEL", with the label of the rows whose true value is larger'
+    finding = f"({listing(labels)}) seems to mark censored values, such as units still running."
+    return [grave(_question(name, f"{finding} If it does, do not use this result, but give {option}. {CENSORED}"))]
 
 
-def _marks_censoring(name: str, labels: list[str], is_dated: bool) -> bool:
-    words = {fold(label).removesuffix(".0") for label in labels}
-    if len(words) > _MOST_OUTCOMES:
-        return False
-    if any(map(_CENSORING_WORD.fullmatch, words)):
-        return True
-    if _CENSORING_NAME.search(fold(name)):
-        return bool(words - set(_NO))
-    if len(words) < 2 or not _OUTCOME_NAME.search(fold(name)):
-        return False
-    return words <= _YES_OR_NO or bool(words & _UNFINISHED) or (len(words) == 2 and not is_dated)
+def on_events_as_censored(name: str, given: list[Any], cells: Any) -> list[Note]:
+    """Of --censored NAME=LABEL. Where R's codes are 1 and 2, it is the 1 that is censored."""
+    is_one_an_event = names_events(name) and "2" not in map(_word, distinct(cells))
+    found = [label for label in map(str, given) if names_events(label) or (is_one_an_event and _word(label) in _YES)]
+    remedy = "If these rows are the events, give --censored the other label."
+    return [grave(f'You gave --censored "{name}={label}". {OPPOSITE_ROWS} {remedy}') for label in found]
 
 
-def on_counts(layout: Layout, values: Floats, others: list[int]) -> list[Note]:
-    """For a table without dates: a grave note if it seems to list each value once, beside how often it occurs."""
-    present = values[~np.isnan(values)]
-    if len(np.unique(present)) < len(present):
+def _keeping(name: str, labels: list[str]) -> str:
+    return " ".join(f'--where "{name}={label}"' for label in labels or ["LABEL"])
+
+
+def on_classes(name: str, cells: Any, values: Floats, is_flag: bool) -> list[Note]:
+    """Whether a column sets some values apart, as historic ones or as faulty ones. `values` are not missing."""
+    shares = pd.Series(cells).value_counts(normalize=True).groupby(str.strip).sum().sort_values(ascending=False)
+    if not 1 < len(shares) <= FEW_CLASSES:
         return []
-    rises = np.diff(present)
-    is_sorted = len(rises) >= _LISTED and bool((rises > 0).all() or (rises < 0).all())
-    for i in others:
-        counts = [cell.removesuffix(".0") for cell in layout.cells(i)]
-        is_ranking = counts_rows(counts) or counts_rows(counts[::-1])
-        could_count = all(map(str.isdecimal, counts)) and layout.varies(i) and not is_ranking
-        if could_count and (_COUNT_NAME.search(layout.folded_names[i]) or _are_tallies(counts, is_sorted)):
-            return [
-                grave(
-                    f"The column {layout.names[i]!r} seems to count how often each value occurs, but each row was "
-                    f'taken once. If it does, do not use this result, but give --counts "{layout.names[i]}".'
-                )
-            ]
+    if historic := _on_historic(name, list(shares.index)):
+        return historic
+    if shares.iloc[0] < _USUAL and not is_flag:  # then it is a measurement, such as the eighths of cloud
+        return []
+    top = by_value(str.strip, cells[pd.Series(values).nlargest(_TOP).index])
+    for label, share in shares.iloc[1:].items():
+        if _crowds(top == label, share, round(share * len(values))) or (is_flag and top[0] == label):
+            text = (
+                f"has {label!r} on {100 * share:.2g}% of the rows, and on {np.sum(top == label)} of the {len(top)} "
+                "largest values. Look up what that flag means. Keep values that are only estimated, as the largest "
+                f"often are. To drop faulty ones, give {_keeping(name, list(shares.index.drop(label)))}."
+            )
+            return [OfUpperTail(_question(name, text), Severity.CAUTION)]
     return []
 
 
-def _are_tallies(counts: list[str], values_are_sorted: bool) -> bool:
-    """A table of counts is sorted by value or by count, and holds some value that occurs once."""
-    return "1" in counts and (values_are_sorted or counts == sorted(counts, key=int, reverse=True))
+def _crowds(is_in_class: Any, share: float, count: int) -> bool:
+    """Whether a rare class of `count` rows has most of the largest few values, beyond chance."""
+    few, hits = np.arange(1, len(is_in_class) + 1), np.cumsum(is_in_class)
+    has_most = (2 * hits > few) & (few >= min(count, _TOP // 2))
+    return share <= _RARE and bool((has_most & (bdtrc(hits - 1, few, share) < _UNLIKELY)).any())
+
+
+def _on_historic(name: str, labels: list[str]) -> list[Note]:
+    others = [label for label in labels if not _HISTORIC.search(fold(label))]
+    if others == labels and _HISTORIC.search(fold(name)):
+        others = [label for label in labels if _word(label) in _NO]
+    if others == labels or any(_SCENARIO.match(fold(label)) for label in labels):
+        return []
+    finding = "seems to mark historic values. Those are on record because they were large, and raise the levels."
+    return [grave(_question(name, f"{finding} To leave them out, keep the others, with {_keeping(name, others)}."))]
+
+
+def on_counts(layout: Layout, column: int, values: Floats) -> list[Note]:
+    """Without dates: small whole numbers may say how often each value occurs. They are judged by the first rows."""
+    name, cells = layout.names[column], list(map(_word, layout.cells(column)))
+    if not all(map(str.isdecimal, cells)) or set(cells) <= {"0", "1"} or not layout.varies(column):
+        return []
+    counts = np.array(cells, float)
+    is_numbering = counts_rows(sorted(cells, key=int))
+    is_mostly_once = np.median(counts) == 1 == counts.min() and counts.max() > 2
+    is_like_a_tally = _is_sorted(values) or (np.diff(counts) <= 0).all() or is_mostly_once
+    is_named = re.search(r"\bcounts?\b|freq", layout.folded_names[column].replace("_", " "))
+    if is_numbering or not (is_named or (is_like_a_tally and counts.min() < _SMALL)):
+        return []
+    finding = "seems to count how often each value occurs, but each row was taken once."
+    return [grave(_question(name, f'{finding} If it does, do not use this result, but give --counts "{name}".'))]
+
+
+def _is_sorted(values: Floats) -> bool:
+    rises, falls = int(np.sum(np.diff(values) > 0)), int(np.sum(np.diff(values) < 0))
+    return rises + falls >= _FEWEST_SORTED and max(rises, falls) >= _IN_ORDER * (rises + falls)
+
+
+def on_second_list(layout: Layout, column: int, value: int) -> list[Note]:
+    """Without dates: of two lists side by side, one ends before the other. The second may be the censored values."""
+    name, lengths = layout.names[column], {i: len(layout.cells(i)) for i in (column, value)}
+    have_no_holes = all(row[i].strip() for i, length in lengths.items() for row in layout.body[:length])
+    is_own_list = (have_no_holes and lengths[column] != lengths[value]) or re.search("censored|suspensions", fold(name))
+    if not is_own_list or layout.kinds[column] != "number" or len(set(layout.cells(column))) <= 2:
+        return []
+    remedy = f'If it lists censored values, do not use this result, but add them with --censored "{name}=*".'
+    return [grave(_question(name, f"seems to be a list of its own, and was not read. {remedy}"))]
 
 
 def apply_mark(mark: Mark, cells: Any, values: Floats, *, may_leave_out: bool) -> tuple[Floats, list[Note]]:
@@ -120,20 +153,3 @@ def apply_mark(mark: Mark, cells: Any, values: Floats, *, may_leave_out: bool) -
     note = caution if is_marked[np.nanargmax(values)] else Note
     remedy = f'They were left out; --where "{mark.column}=*" keeps them.'
     return np.where(is_marked, np.nan, values), [note(f"{finding} {remedy}")]
-
-
-def on_flags(name: str, flags: Any, values: Floats) -> list[Note]:
-    """`values` are not missing. There is no note if all of them have the same flag."""
-    counts = pd.Series(flags, dtype=object).value_counts().groupby(str.strip).sum().sort_values(ascending=False)
-    if len(counts) < 2:
-        return []
-    usual, top = counts.index[0], flags[values.argmax()].strip()
-    note = Note if top == usual else caution
-    listed = ", ".join(f"{flag!r} on {count:,}" for flag, count in counts.iloc[:_LISTED].items())
-    return [
-        note(
-            f"The column {name!r} looks like quality flags, and was not applied. Its commonest are {listed} values; "
-            f"the largest value, {values.max():g}, has {top!r}. The provider says what they mean. Keep values that are "
-            f'only estimated, as the largest often are. To drop faulty ones, give --where "{name}=FLAG" for each other.'
-        )
-    ]

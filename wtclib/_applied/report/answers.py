@@ -5,7 +5,7 @@ import warnings
 from typing import Any
 
 from ..._base.errors import DataWarning
-from ..fitting.interval import Interval, mean_wait
+from ..._base.interval import Interval, mean_wait
 from ..fitting.result import Fit
 from ..fitting.usual_fits import WEIBULL_TYPE
 from ..notes import caution, gravest_first, quietly

@@ -1,7 +1,8 @@
 """The explorer of p and k on the user's own data."""
 
+import shlex
 import tempfile
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from ..._base.fit_flags import given_flags
 from ..._kernels.log_scale import thinned_ranks
 from ...estimators import GeneralisedMean, PowerMean
 from ...explorers._scene import Curve, Frame, Look, Scene
@@ -18,7 +20,7 @@ from ...explorers._teaching import CLASSIC, FAMILIES, estimator_controls, look_o
 from ...explorers._widget import Explorer, Html, menu, slider
 from ...plots._figures import K_LABEL
 from ..files.formats import open_table
-from ..files.options import ReadOptions, parse_where
+from ..files.options import ReadOptions
 from ..fitting.fit import fit
 from ..fitting.result import Fit
 from ..records.from_table import Reading, read_column
@@ -30,18 +32,21 @@ _CHOICES = ("estimator", "p", "k", "rule")  # the options of `fit` that move the
 _OF_THE_RECORD = ("kind", "rate", "start", "censored", "counts")
 _DATA = Look("0.15", "data", dots=3.5)
 _DEFAULT, _AUTO_P = "automatic", "PowerMean, p from the data"
+_LIMIT = "Up to 100 MiB under <code>make lab</code>; in another JupyterLab, 10 MiB."
 _FILE_BOXES = {
     "column": "of the uploaded file",
     "where": "such as station=A; flag=0",
     "missing": "codes, such as 99 -9999",
     "zero": "words, such as T",
+    "options": "such as --sheet Rain",
 }
 
 
 def your_data(x: ArrayLike | Record | None = None, **options: Any) -> Explorer:
     """Try estimators, p and k on `x` or on an uploaded file. `options` go to `wtclib.fit`, for `x` only.
 
-    Controls: file, with its column, where, missing, zero and kind; family, normalisation, p, k, rate.
+    Controls: file, with its column, where, missing, zero and kind; family, normalisation, p, k, rate. The box
+    "options" takes any other flag of `wtc fit` that a message asks for, as in ``--sheet Rain --tail lower``.
     """
     controls: dict[str, Any] = {"file": widgets.FileUpload(description="Upload a file", layout={"width": "300px"})}
     for name, hint in _FILE_BOXES.items():
@@ -63,21 +68,25 @@ def your_data(x: ArrayLike | Record | None = None, **options: Any) -> Explorer:
         controls[name].observe(choose_power_mean, "value")
 
     @lru_cache(maxsize=1)
-    def first_fit(upload: tuple | None, kind: Any, rate: Any) -> tuple[Fit, dict[str, Any]]:
+    def first_fit(upload: tuple | None, flags: tuple[str, ...], kind: Any, rate: Any) -> tuple[Fit, dict[str, Any]]:
         """The default fit, which sets the axes; and the options for any other fit of its record."""
-        stated = {name: value for name, value in (("kind", kind), ("rate", rate)) if value not in (_DEFAULT, 0)}
+        given = given_flags(flags)
+        for_reading = {one.name: given.pop(one.name) for one in fields(ReadOptions) if one.name in given}
+        given |= {name: value for name, value in (("kind", kind), ("rate", rate)) if value not in (_DEFAULT, 0)}
         if upload:
-            return fit(_read_upload(*upload).record(stated.get("kind"), stated.get("rate"))), {}
-        if x is None:
+            data: Any = _read_upload(upload, for_reading).record(given.get("kind"), given.get("rate"))
+        elif x is None:
             raise ValueError("Upload a file to begin.")
-        default = fit(x, **{name: value for name, value in options.items() if name not in _CHOICES} | stated)
-        return default, {name: value for name, value in options.items() if name not in _OF_THE_RECORD}
+        else:
+            data, given = x, options | given
+        default = fit(data, **{name: value for name, value in given.items() if name not in _CHOICES})
+        return default, {name: value for name, value in given.items() if name not in _OF_THE_RECORD}
 
     def compute(
         file: Any, kind: str, rate: float, family: str, normalisation: str, p: float, k: int, **boxes: str
     ) -> Scene:
-        upload = (file[0]["name"], bytes(file[0]["content"]), *map(boxes.get, _FILE_BOXES)) if file else None
-        default, settings = first_fit(upload, kind, rate)
+        upload = (file[0]["name"], bytes(file[0]["content"])) if file else None
+        default, settings = first_fit(upload, _as_flags(**boxes), kind, rate)
         controls["k"].max = len(default.points) - 1
         choices: dict[str, Any] = {"k": min(k, controls["k"].max)} if k else {}
         if family in FAMILIES:
@@ -90,7 +99,7 @@ def your_data(x: ArrayLike | Record | None = None, **options: Any) -> Explorer:
         heading = f"θ = {result.theta:.3g}, by the {result.method} with k = {result.k:,}"
         return Scene(heading, [left, _levels(result, default)], Html(summary_of(result)))
 
-    return Explorer(compute, controls, {})
+    return Explorer(compute, controls, {}, keeps_axes=False, captions={"file": _LIMIT})
 
 
 def _paths(result: Fit, default: Fit) -> tuple[Frame, list[Curve]]:
@@ -146,16 +155,20 @@ def _levels(result: Fit, default: Fit) -> tuple[Frame, list[Curve]]:
     ]
 
 
-def _read_upload(name: str, content: bytes, column: str, where: str, missing: str, zero: str) -> Reading:
+def _as_flags(column: str, where: str, missing: str, zero: str, options: str) -> tuple[str, ...]:
+    typed = {"column": [column], "where": where.split(";"), "missing": missing.split(), "zero": zero.split()}
+    flags = [f"--{name}={word.strip()}" for name, words in typed.items() for word in words if word.strip()]
+    return (*flags, *shlex.split(options))
+
+
+def _read_upload(upload: tuple[str, bytes], flags: dict[str, Any]) -> Reading:
+    name, content = upload
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "upload")
         path.write_bytes(content)
         try:
-            conditions = parse_where(filter(str.strip, where.split(";")))
-            options = ReadOptions.checked(
-                column=column.strip() or None, where=conditions, missing=missing.split(), zero=zero.split()
-            )
+            options = ReadOptions.of_flags(**flags)
             with open_table(path, options) as table:
                 return read_column(replace(table, source=name), options)
         except ValueError as error:
-            raise ValueError(f"{name}: {error} (The boxes above stand for the options of those names.)") from error
+            raise ValueError(f'{name}: {error} (An option with no box of its own goes in "options".)') from error

@@ -10,6 +10,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from ..._base.interval import Interval
 from ..._base.labels import plain_plot_text
 from ..._base.validate import Floats
 from ..._kernels.log_scale import thinned_ranks
@@ -17,7 +18,6 @@ from ...estimators import PowerMean
 from ...plots._figures import paths
 from ...plots._style import TRUTH, axes_or_new, colour, style
 from ..fitting.findings import on_cap
-from ..fitting.interval import Interval
 from ..fitting.result import Fit
 from ..notes import quietly
 from .answers import shortest_period

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import __version__
+from ..._base.interval import digits_for, short
 from ..._base.labels import plain_html
 from ..._base.output_rule import user_path, write_page
 from ..._base.page_frame import framed
 from ..._base.validate import real
 from ..fitting.event_tail import PRIOR_MEAN
-from ..fitting.interval import digits_for, short
 from ..fitting.result import Fit
 from ..notes import Note, Severity
 from . import page, tables

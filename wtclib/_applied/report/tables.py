@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..fitting.interval import digits_for, short
+from ..._base.interval import digits_for, short
 from ..fitting.result import Fit
 
 Table = tuple[list[str], list[list[str]]]

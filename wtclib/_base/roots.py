@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
+
+import numpy as np
 
 HALVINGS = 40  # which leave about ten digits of a root
 
 
-def solve(rising: Callable[[float], float], target: float, low: float, high: float, halvings: int) -> float:
-    """The least point between `low` and `high` at which `rising` has reached the target."""
+def solve(rising: Callable[[Any], Any], target: Any, low: Any, high: Any, halvings: int) -> Any:
+    """The least point between `low` and `high` at which `rising` has reached the target. They may be arrays."""
     for _ in range(halvings):
         middle = (low + high) / 2
-        low, high = (middle, high) if rising(middle) < target else (low, middle)
-    return high
+        is_short = rising(middle) < target
+        low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
+    return high if high.ndim else float(high)
 
 
 def root_of(rising: Callable[[float], float], reach: float) -> float:

@@ -3,7 +3,7 @@ import math
 import pytest
 from scipy.special import gammainc, gammaincinv
 
-from wtclib._applied.fitting.roots import root_of
+from wtclib._base.roots import root_of
 
 
 @pytest.mark.parametrize("share", [1e-9, 0.025, 0.5, 0.999])
