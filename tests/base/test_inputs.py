@@ -208,7 +208,7 @@ def test_censored_data_of_scipy():
         (Path("gusts.csv"), "read_record"),
         ({"gust": X}, r"x\['gust'\]"),
         (pd.DataFrame({"site": "A", "gust": X}), "choose one of 'site', 'gust'"),
-        (np.rec.fromarrays([X], names="gust"), r"x\['gust'\]"),
+        (np.rec.fromarrays([X], names="magnitude"), r"x\['magnitude'\]"),
         ((value for value in X), r"list\(x\)"),
         (set(X), r"list\(x\)"),
         (pd.Series(pd.date_range("2001", periods=30)), "subtract the dates"),
@@ -239,8 +239,11 @@ def test_a_mask_that_is_named_for_events(name, call):
     assert_array_equal(PAIRED[call](Z, events == 0), PAIRED[call](Z, MASK))
 
 
-def test_a_comparison_keeps_the_name_so_it_gets_only_a_remark():
-    assert "lifelines" in " ".join(wtc.fit(Z, censored=pd.Series(MASK, name="event")).warnings)
+def test_a_column_of_booleans_gets_a_warning_and_a_comparison_only_a_remark():
+    table = pd.DataFrame({"z": Z, "event": ~MASK})
+    with pytest.warns(wtc.DataWarning, match="lifelines"):
+        CLASSIC.path(table["z"], censored=table["event"])
+    assert "lifelines" in " ".join(wtc.fit(Z, censored=~table["event"]).warnings)
 
 
 @pytest.mark.parametrize("name", ["censored", "no_event", "not failed", "event_free", "unobserved", "cens_status", 3])

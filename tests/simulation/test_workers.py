@@ -126,10 +126,11 @@ def test_workers_run_the_code_that_the_caller_has_now(own, tmp_path):
 
 
 @pytest.mark.slow
-def test_a_module_that_cannot_be_copied_is_imported_with_a_warning(own):
-    own.SCALE = threading.Lock()
-    with pytest.warns(UserWarning, match="import it from its file") as caught:
-        assert mean_of(own.estimator, n_jobs=2) == mean_of(wtc.hill)
+def test_a_change_that_cannot_reach_the_workers_is_run_here(own, tmp_path):
+    own.edit(2, "@functools.cache")
+    own.edit(3, "@functools.cache", reload=False)
+    with pytest.warns(UserWarning, match="in this process alone") as caught:
+        assert mean_of(own.estimator, n_jobs=2, out=tmp_path / "out") == pytest.approx(2 * mean_of(wtc.hill))
     assert [warning.filename for warning in caught] == [__file__]
 
 
@@ -196,9 +197,16 @@ def test_the_remedy_for_a_random_estimator(generator):
     assert mean_of(seeded, generator=generator) == mean_of(seeded, generator=generator)
 
 
+def test_an_estimator_that_is_seldom_random():
+    own = np.random.default_rng(1)
+    with pytest.raises(ValueError, match="different results"):
+        wtc.simulate(wtc.models.Gamma(), lambda x: wtc.hill(x) + (own.random() < 0.1), 10_000, 200, rng=1)
+
+
 def test_exact_quantiles_need_no_seed():
     quantiles = np.log(21 / np.arange(1, 21)) ** 0.5
-    study = wtc.simulate(Sampler(lambda n, rng, own: quantiles), wtc.PowerMean(), 20, 10)
+    with pytest.warns(wtc.DataWarning, match="whatever rng is"):
+        study = wtc.simulate(Sampler(lambda n, rng, own: quantiles), wtc.PowerMean(), 20, 10)
     assert study.curves["mean"].to_numpy() == pytest.approx(0.5)
 
 

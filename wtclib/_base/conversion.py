@@ -26,7 +26,7 @@ def numbers_of(x: Any, name: str) -> tuple[Floats, bool]:
     """The numbers; and whether they were durations, which are given in days."""
     if hasattr(x, "dims"):  # of xarray
         x = getattr(x, "data", x)
-    if not isinstance(x, pd.Series | pd.DataFrame):  # whose labels are attributes too
+    if not isinstance(x, pd.Series | pd.DataFrame | np.ndarray):  # whose labels and fields may be attributes too
         x = getattr(x, "magnitude", x)  # a quantity of Pint would lose its mask in NumPy's hands
     if hasattr(x, "__dask_graph__"):  # and so would a lazy array
         x = x.compute()

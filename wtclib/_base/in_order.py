@@ -21,7 +21,7 @@ class Workers:
 
         def oldest() -> tuple[Any, Any]:
             tag, future = pending.popleft()
-            return tag, _result(future)
+            return tag, result_of(future)
 
         try:
             for tag, task in tasks:
@@ -35,7 +35,7 @@ class Workers:
                 future.cancel()
 
 
-def _result(future: Any) -> Any:
+def result_of(future: Any) -> Any:
     """Wait in short spells, since on Windows an interrupt does not end a wait."""
     while isinstance(future, Future) and not wait([future], timeout=_SPELL).done:
         pass

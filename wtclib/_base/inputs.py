@@ -61,8 +61,7 @@ def as_data(x: Any, *, censored: Any = None, axis: int | str | None = None, **be
     doubts = _doubts_of_axis(x) if axis is None and values.ndim == 2 else []
     remarks: list[str] = []
     if names_events(name := str(getattr(censored, "name", ""))):
-        # A comparison such as event == 0 keeps the name, so a mask of True and False may well be right.
-        said = remarks if np.asarray(censored).dtype == bool else doubts
+        said = remarks if _is_a_comparison(censored) else doubts
         said.append(f"censored is named {name!r}. {OPPOSITE_ROWS} If it marks events, pass censored == 0 instead.")
     return Data(values, mask, arrays, along, are_durations, tuple(doubts), tuple(remarks))
 
@@ -137,13 +136,17 @@ def _paired(x: Any, values: Floats, name: str, given: Any) -> Floats:
     numbers = _mask_numbers(given) if name == "censored" else floats(given, name)
     if numbers.shape != values.shape:
         raise ValueError(f"{name} must have one entry for each value: the shape {values.shape}, not {numbers.shape}.")
+    require_same_labels(x, name, given)
+    return numbers
+
+
+def require_same_labels(x: Any, name: str, given: Any) -> None:
     own, theirs = _labels(x), _labels(given)
     if not all(own[key].equals(theirs[key]) for key in own.keys() & theirs.keys()):
         raise ValueError(
             f"x and {name} have different indexes or coordinates. To pair them by label, pass {name}.reindex_like(x). "
             f"If they are in the same order already, pass np.asarray({name})."
         )
-    return numbers
 
 
 def index_of(x: Any) -> pd.Index | None:
@@ -166,6 +169,15 @@ def _labels(x: Any) -> dict[Any, pd.Index]:
     if isinstance(x, list | tuple) and x and np.ndim(x[0]):
         return {(row, key): index for row, item in enumerate(x) for key, index in _labels(item).items()}
     return {}
+
+
+def _is_a_comparison(mask: Any) -> bool:
+    """The right mask, table["event"] == 0, keeps the column's name. Unlike the column, it is no view of the table.
+
+    Only a private attribute of pandas tells. Where that is absent the answer is no, which at worst warns in vain.
+    """
+    is_view = getattr(getattr(mask, "_mgr", None), "is_view", True)
+    return not is_view and np.asarray(mask).dtype == bool
 
 
 def _mask_numbers(censored: Any) -> Floats:
@@ -195,6 +207,8 @@ def _axis_number(x: Any, axis: int | str | None, ndim: int) -> int:
     if axis is None:
         return -1
     dimensions = getattr(x, "dims", ())
+    if isinstance(axis, str) and axis not in dimensions:
+        raise ValueError(f"x has no dimension {axis!r}. Give axis=0 if each column is a sample, or 1 if each row is.")
     return dimensions.index(axis) if axis in dimensions else whole("axis", axis, least=-ndim, most=ndim - 1) % ndim
 
 

@@ -1,14 +1,13 @@
 """Making other processes run the code that the caller has now.
 
-A pickle names a module's function, and a worker would take it from its own copy of that module, which may be older or
-newer. So the user's own modules travel whole, as a notebook's functions do. What still goes by name, such as an
-installed package or an import inside a function, is kept fresh by new workers whenever `surroundings` changes.
+A pickle names a module's function, and a worker takes it from its own copy of that module, which may be older or newer.
+New workers, whenever `surroundings` changes, mend most of that. What is left, such as a change made only in memory or
+the old modules of a cluster, shows when the workers give other results than the caller on a few samples.
 """
 
 import os
 import pickle
 import sys
-import warnings
 from collections.abc import Callable, Hashable
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -17,7 +16,13 @@ from types import ModuleType
 from typing import Any
 
 import cloudpickle
+import numpy as np
+from joblib.externals.loky import BrokenProcessPool
 
+from .._base.in_order import result_of
+
+_Task = Callable[[], Any]
+_ROUNDING = 1e-6  # relative; machines differ in their last digits, and a search makes that grow
 _INSTALLED = {"site-packages", "dist-packages"}
 
 
@@ -31,25 +36,36 @@ def surroundings() -> Hashable:
     return tuple(sys.path), os.getcwd(), frozenset(os.environ.items()), written, replaced
 
 
-def sending_own_code(submit: Callable[..., Any]) -> Callable[..., Any]:
-    """A `submit` whose tasks carry the user's code with them."""
-    modules = [module for module, file in _loaded_modules() if _is_users(module, file)]
+def faithful_packing(probe: _Task, submits: list[Callable[[_Task], Any]]) -> Callable[[_Task], _Task] | None:
+    """A way to pack tasks, under which each of the workers gives what the caller does; None if there is none.
 
-    def send(task: Callable[[], Any]) -> Any:
-        try:
-            packed = _packed(task, whole=modules)
-        except TypeError as error:
-            packed = _packed(task, whole=[])
-            modules.clear()
-            warnings.warn(
-                f"Your module cannot be copied to the workers ({error.__cause__}), so they import it from its file. "
-                "If that differs from the code that is loaded here, reload the module and restart any cluster, or "
-                "use n_jobs=1.",
-                stacklevel=5,
-            )
-        return submit(partial(_run, packed))
+    By name is tried first, as that keeps a module's caches. Then the user's modules are copied, as they stand.
+    """
+    by_name = partial(_packed, copied=[])
+    results = _results(by_name(probe), submits)  # before the caller's own, as the code may end its process
+    expected = probe()
+    if _agree(results, expected):
+        return by_name
+    by_copy = partial(_packed, copied=[module for module, file in _loaded_modules() if _is_users(module, file)])
+    with suppress(TypeError):  # a module holds something that cannot be copied
+        if _agree(_results(by_copy(probe), submits), expected):
+            return by_copy
+    return None
 
-    return send
+
+def _results(task: _Task, submits: list[Callable[[_Task], Any]]) -> list[Any] | None:
+    """None if a worker fails, perhaps for lack of a module."""
+    futures = [submit(task) for submit in submits]
+    try:
+        return list(map(result_of, futures))
+    except BrokenProcessPool:
+        raise
+    except Exception:
+        return None
+
+
+def _agree(results: list[Any] | None, expected: Any) -> bool:
+    return results is not None and all(np.allclose(one, expected, _ROUNDING, 0, equal_nan=True) for one in results)
 
 
 def _loaded_modules() -> list[tuple[ModuleType, str]]:
@@ -66,14 +82,14 @@ def _is_users(module: ModuleType, file: str) -> bool:
     return file.endswith(".py") and name.partition(".")[0] != "wtclib" and sys.modules.get(name) is module
 
 
-def _packed(task: Callable[[], Any], whole: list[ModuleType]) -> bytes:
+def _packed(task: _Task, copied: list[ModuleType]) -> _Task:
     with ExitStack() as restore:
-        for module in whole:
+        for module in copied:
             if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
                 cloudpickle.register_pickle_by_value(module)
                 restore.callback(cloudpickle.unregister_pickle_by_value, module)
         try:
-            return cloudpickle.dumps(task)
+            return partial(_run, cloudpickle.dumps(task))
         except Exception as error:  # an object may refuse with any error
             raise TypeError(
                 "An estimator or model cannot be sent to other processes. Use n_jobs=1, or keep open "

@@ -3,25 +3,27 @@
 A generator of their own is copied to each worker, so that block after block gets the same numbers.
 """
 
+import warnings
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from .._base.errors import DataWarning
 from .._base.validate import Floats
 from ..models import Censored
 from .blocks import Block, Cell
 from .design import is_ours
 from .sums import error_sums
 
-_REPEATED = 4  # samples, on which an estimator must give the same results twice
+_REPEATED = 32  # replications; a random step that is taken one time in ten shows in 99.8% of studies
 _ROUNDING = 1e-9
 
 
 def checked_sums(cell: Cell, block: Block) -> dict[str, Floats]:
-    """The block's `error_sums`. The first block of a cell also tries the user's code twice, wherever it runs."""
+    """The block's `error_sums`. The first replications of a cell also try the user's code twice, wherever they run."""
     sums = error_sums(cell, block)
-    if block.start == 0:
+    if block.start < _REPEATED:
         _check_model(cell, block)
         _check_estimators(cell, block)
     return sums
@@ -31,12 +33,13 @@ def _check_model(cell: Cell, block: Block) -> None:
     if is_ours(cell.model):
         return
     samples = _values(cell, block)
-    follows_seed = _agree(samples, _values(cell, block))
     with_other_seed = _values(replace(cell, seed=cell.seed + 1), block)
+    is_fixed = np.array_equal(np.sort(samples), np.sort(with_other_seed))
     steps = np.diff(samples)
-    is_in_order = (steps >= 0).all() or (steps <= 0).all()  # as exact quantiles are, which need no seed
-    has_own_seed = np.array_equal(samples, with_other_seed) and not is_in_order
-    if has_own_seed or not follows_seed:
+    if is_fixed and ((steps >= 0).all() or (steps <= 0).all()):  # as exact quantiles are, which need no seed
+        text = f"The model {cell.name} gives the same sample whatever rng is, so every standard error is 0."
+        warnings.warn(text, DataWarning, stacklevel=1)
+    elif is_fixed or not _agree(samples, _values(cell, block)):
         raise ValueError(
             f"The samples of the model {cell.name} do not follow rng, so they would repeat, and the standard errors "
             "would be false. In its method sample(n, rng), take every random number from that rng: write "

@@ -104,11 +104,12 @@ def simulate(
     probes = [_probe(cell) if folder else np.empty(0) for cell in cells]
     stages = ["done", "pairs_done"] if paired else ["done"]
     compiled = all(is_ours(thing) for cell in cells for thing in (cell.model, *cell.estimators.values()))
+    probe = None if compiled else partial(_probe_all, cells)
 
     with locked(folder) if folder else nullcontext():
         store = Store.open_for(folder, design) if folder else None
         jobs = _jobs(cells, probes, store)
-        with open_workers(count, client, compiled=compiled) as workers, _bar(jobs, stages, progress) as bar:
+        with open_workers(count, client, probe=probe) as workers, _bar(jobs, stages, progress) as bar:
             for stage in stages:
                 _run_stage(stage, jobs, workers, store, bar.update)
 
@@ -166,6 +167,10 @@ def _probe(cell: Cell) -> Any:
     _, block = next(scheduled([replace(cell, replications=2)], [0]))
     sums = checked_sums(cell, block)["sums"]
     return np.stack([part.sum(axis=2) for part in np.array_split(sums[:, :2], 8, axis=2)])
+
+
+def _probe_all(cells: list[Cell]) -> Any:
+    return np.stack([_probe(cell) for cell in cells])
 
 
 def _jobs(cells: list[Cell], probes: list[Any], store: Store | None) -> list[_Job]:

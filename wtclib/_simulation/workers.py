@@ -1,9 +1,11 @@
 """Where blocks are computed: in this thread, in threads, in processes or on a Dask cluster."""
 
 import threading
+import warnings
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -14,7 +16,7 @@ from .._base.errors import import_extra
 from .._base.in_order import Workers
 from .._base.validate import whole
 from .._kernels.runtime import obey
-from .callers_code import sending_own_code, surroundings
+from .callers_code import faithful_packing, surroundings
 
 _IDLE_SECONDS = 20  # then a worker process ends, also one whose parent was killed
 
@@ -34,19 +36,24 @@ def _at_once(task: Callable[[], Any]) -> Future:
 
 
 @contextmanager
-def open_workers(count: int, client: Any, *, compiled: bool) -> Iterator[Workers]:
-    """Compiled code releases the GIL, so threads serve it; users' Python code gets processes."""
+def open_workers(count: int, client: Any, *, probe: Callable[[], Any] | None) -> Iterator[Workers]:
+    """Compiled code releases the GIL, so threads serve it; users' Python code gets processes.
+
+    `probe` gives a few results of that code, and is None if there is none.
+    """
     if client is not None:
         distributed = import_extra("distributed", "cluster")
         if not isinstance(client, str | distributed.Client):
             raise TypeError(f"client must be a distributed.Client or a scheduler's address; got {client!r}.")
         connect: Any = partial(distributed.Client, set_as_default=False) if isinstance(client, str) else nullcontext
         with connect(client) as cluster:
-            submit = sending_own_code(partial(cluster.submit, pure=False))
-            yield Workers(submit, 4 * max(2, sum(cluster.nthreads().values())))
+            submit, threads_of = partial(cluster.submit, pure=False), cluster.nthreads()
+            workers = Workers(submit, 4 * max(2, sum(threads_of.values())))
+            to_each = [partial(submit, workers=[address], allow_other_workers=True) for address in threads_of]
+            yield workers if probe is None else _with_callers_code(workers, probe, to_each or [submit])
     elif count == 1:
         yield Workers(_at_once, 1)
-    elif compiled:
+    elif probe is None:
         stop = threading.Event()
         with ThreadPoolExecutor(count, initializer=obey, initargs=(stop,)) as threads:
             try:
@@ -57,11 +64,22 @@ def open_workers(count: int, client: Any, *, compiled: bool) -> Iterator[Workers
         pool = _live_processes(count)
         try:
             # loky can kill a pool cleanly only if no task is cancelled, and all fit in its queue.
-            yield Workers(sending_own_code(pool.submit), 2 * count + 1, can_cancel=False)
+            yield _with_callers_code(Workers(pool.submit, 2 * count + 1, can_cancel=False), probe, [pool.submit])
         except BaseException:  # a user's code cannot be asked to stop
             pool.shutdown(kill_workers=True)
             _processes.cache_clear()
             raise
+
+
+def _with_callers_code(workers: Workers, probe: Callable[[], Any], to_each: list[Any]) -> Workers:
+    if pack := faithful_packing(probe, to_each):
+        return replace(workers, submit=lambda task: workers.submit(pack(task)))
+    warnings.warn(
+        "The workers do not have your code as it stands here, so the study runs in this process alone. To use them, "
+        "put your changes in your module's file, reload it, and restart any cluster.",
+        stacklevel=5,
+    )
+    return Workers(_at_once, 1)
 
 
 @lru_cache(maxsize=1)

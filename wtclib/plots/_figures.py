@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from .._base.conversion import floats
-from .._base.inputs import as_data, one_sample, positive
+from .._base.inputs import as_data, one_sample, positive, require_same_labels
 from .._base.labels import plain_plot_text
 from .._base.validate import one_of
 from .._kernels.log_scale import thinned_ranks
@@ -152,8 +152,8 @@ def amse_curves(k: ArrayLike, amse: Mapping[Any, ArrayLike], *, ax: Axes | None 
     """
     ax = axes_or_new(ax)
     for values, line in zip(amse.values(), line_styles(amse), strict=True):
-        data = as_data(k, amse=values)
-        ax.loglog(data.values, data.beside["amse"], **line)
+        require_same_labels(k, "amse", values)
+        ax.loglog(floats(k, "k"), floats(values, "amse"), **line)
     ax.set(xlabel=K_LABEL, ylabel="mean squared error")
     ax.legend()
     return ax

@@ -71,8 +71,17 @@ def test_without_dates_any_two_values_raise_the_question_of_censoring(questions,
     table = pd.DataFrame({"x": X, "q": np.where(np.arange(300) % 3, *labels)})
     (question,) = questions(table, "x")
     assert "--censored" in question
+    assert "--censored" in questions(table.assign(q=table["q"].mask(table.index == 7)), "x")[0]
     assert questions(table, "x", where={"q": labels[0]}) == []
     assert questions(table.assign(date=DAILY["date"][:300]), "x") == []
+
+
+def test_a_star_as_the_mark_a_third_outcome_and_a_list_of_one_limit(questions, tmp_path):
+    assert "--censored" in questions(pd.DataFrame({"x": X, "end": ["failed", "removed", "working"] * 100}), "x")[0]
+    assert '--censored "right=*"' in questions(pd.DataFrame({"x": pd.Series(X), "right": pd.Series([70] * 40)}), "x")[0]
+    pd.DataFrame({"x": X, "mark": ["", "", "*"] * 100}).to_csv(tmp_path / "a.csv", index=False)
+    record = wtc.read_record(tmp_path / "a.csv", "x", censored={"mark": "*"})
+    assert record.censored.tolist() == [False, False, True] * 100
 
 
 def test_counts_are_known_by_what_they_hold(questions):
@@ -81,6 +90,8 @@ def test_counts_are_known_by_what_they_hold(questions):
     assert '--counts "Qty"' in questions(pd.DataFrame({"x": X, "Qty": mostly_once}), "x")[0]
     assert '--counts "m"' in questions(pd.DataFrame({"x": in_two_parts, "m": mostly_once + 3}), "x")[0]
     assert questions(pd.Series(X, name="x").sort_values().reset_index(), "x") == []  # the rows' old numbers
+    tied = pd.Series(X.round()).sort_values(ascending=False)
+    assert questions(pd.DataFrame({"x": tied, "rank": tied.rank(method="min", ascending=False)}), "x") == []
     assert questions(pd.DataFrame({"x": X, "load": pd.Series(X[::-1]).mask(X > 150)}), "x") == []
 
 
@@ -117,6 +128,8 @@ def test_with_dates_only_a_rare_class_on_top_matters(questions):
     spiked = DAILY.assign(rain=rain.mask(is_late_spike, 3 * rain), stage=rain / 7, valid=(~is_late_spike).astype(int))
     assert '--where "valid=1"' in questions(spiked, "rain")[0]
     assert questions(spiked, "rain", ignore="valid") == []
+    is_faulty = DAILY.index % 12 == 0
+    assert '--where "ok=1"' in questions(DAILY.assign(rain=rain + 200 * is_faulty, ok=1 - is_faulty), "rain")[0]
     harmless = {
         "wet": rain > 0,
         "at random": rng.random(len(rain)) < 0.02,

@@ -111,10 +111,15 @@ def _with_censoring(rows: Rows, values: Floats, options: ReadOptions, notes: lis
     mask = np.zeros(len(rows.cells.lines), bool)
     if len(column.text):
         mask[column.text_rows] = by_value(is_lower_limit, column.text)
-    lists = [i for name, i in rows.roles.censoring.items() if options.censored[name] == [ALL]]
+    lists = []
     for name, i in rows.roles.censoring.items():
-        if i not in lists:
-            mask |= matches(rows.cells.text(i), name, options.censored[name], must_occur=False)
+        cells, labels = rows.cells.text(i), options.censored[name]
+        if labels != [ALL]:
+            mask |= matches(cells, name, labels, must_occur=False)
+        elif rows.table.layout.kinds[i] == "number":
+            lists.append(i)
+        else:  # the star is itself the mark
+            mask |= by_value(str.strip, cells) == ALL
     if not lists:
         return values, mask
     if rows.times is not None or rows.roles.counts is not None:
@@ -144,9 +149,10 @@ def _on_side_columns(rows: Rows, values: Floats) -> list[Note]:
         name, found = layout.names[i], []
         cells = kept(rows.cells.text(i), present) if i in roles.classes else np.empty(0, object)
         if not roles.censoring:
-            found = side_columns.on_censoring(name, cells, any_two_values=not is_dated)
-        if not found and not is_dated and roles.counts is None:
-            found = side_columns.on_counts(layout, i, values) or side_columns.on_second_list(layout, i, roles.value)
+            found = [] if is_dated else side_columns.on_second_list(layout, i, roles.value)
+            found = found or side_columns.on_censoring(name, cells, by_outcomes=not is_dated)
+        if not is_dated and roles.counts is None:
+            found += side_columns.on_counts(layout, i, values)
         notes += found or side_columns.on_classes(name, cells, values, columns.is_flag_of(layout, i, roles.value))
     return notes
 

@@ -87,7 +87,7 @@ def select(table: Table, options: ReadOptions, by: str | None) -> Rows:
         )
     if not roles.censoring:
         for name, i in roles.selectors.items():  # which may have dropped the censored values
-            notes += side_columns.on_censoring(name, everything.text(i), any_two_values=False)
+            notes += side_columns.on_censoring(name, everything.text(i), by_outcomes=False)
     for name, i in roles.censoring.items():
         matches(everything.text(i), name, options.censored[name])  # which refuses a label that no row has
         notes += side_columns.on_events_as_censored(name, options.censored[name], everything.text(i))

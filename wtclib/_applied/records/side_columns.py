@@ -9,9 +9,9 @@ from scipy.special import bdtrc
 
 from ..._base.event_names import OPPOSITE_ROWS, names_events
 from ..._base.validate import Floats
-from ..files.layout import Layout, counts_rows
+from ..files.layout import Layout
 from ..files.matching import by_value, distinct, fold, listing
-from ..files.number_text import CENSORED
+from ..files.number_text import CENSORED, is_missing
 from ..files.table import Mark
 from ..notes import Note, OfUpperTail, Severity, caution, grave
 from .columns import FEW_CLASSES
@@ -25,10 +25,8 @@ _FAILED_OR_SUSPENDED = {"f", "s"}
 _YES, _NO = {"1", "true", "yes", "y", "t"}, {"", "0", "false", "no", "n", "f"}
 _FEWEST_SORTED, _IN_ORDER = 5, 0.9  # steps, and the share of them that go one way; a table may be sorted in parts
 _SMALL = 10  # a table of counts has a count below this
-_USUAL, _RARE = (
-    0.5,
-    0.05,
-)  # a column of flags has a class with over the first share of the rows; a rare one has the second
+_USUAL = 0.5  # a column of flags has one class with this share of the rows, or more
+_CROWDING = 10  # a rare class counts if its share of the largest values is so many times its share of the rows
 _TOP, _UNLIKELY = 10, 0.005  # the largest values that are examined, and the chance below which their classes count
 
 
@@ -40,14 +38,18 @@ def _word(label: str) -> str:
     return fold(label).removesuffix(".0")
 
 
-def on_censoring(name: str, cells: Any, *, any_two_values: bool) -> list[Note]:
-    """A label may say that a column marks censored values; so may its name, over codes such as 0 and 1."""
+def on_censoring(name: str, cells: Any, *, by_outcomes: bool) -> list[Note]:
+    """A label may say that a column marks censored values; so may its name, over codes such as 0 and 1.
+
+    With `by_outcomes`, it is enough that it has two values, or one such as "failed" among a few.
+    """
     labels = distinct(cells)
-    words = set(map(_word, labels))
+    words = {_word(label) for label in labels if not is_missing(label)}
     is_named = names_events(name) or _CENSORING.search(fold(name))
-    are_codes = len(words) > 1 and all(len(word) == 1 or word in _YES | _NO for word in words)
+    are_codes = len(labels) > 1 and words <= _YES | _NO | {"2"}
     is_said = any(map(_CENSORING.match, words)) or words == _FAILED_OR_SUSPENDED or (is_named and are_codes)
-    if len(words) > FEW_CLASSES or not (is_said or (any_two_values and len(words) == 2)):
+    are_outcomes = 2 in (len(words), len(labels)) or (len(words) > 1 and any(map(names_events, words)))
+    if len(words) > FEW_CLASSES or not (is_said or (by_outcomes and are_outcomes)):
         return []
     likely = [label for label in labels if _CENSORING.match(_word(label))]
     if names_events(name) and not likely:
@@ -94,8 +96,8 @@ def on_classes(name: str, cells: Any, values: Floats, is_flag: bool) -> list[Not
 def _crowds(is_in_class: Any, share: float, count: int) -> bool:
     """Whether a rare class of `count` rows has most of the largest few values, beyond chance."""
     few, hits = np.arange(1, len(is_in_class) + 1), np.cumsum(is_in_class)
-    has_most = (2 * hits > few) & (few >= min(count, _TOP // 2))
-    return share <= _RARE and bool((has_most & (bdtrc(hits - 1, few, share) < _UNLIKELY)).any())
+    has_most = (2 * hits > few) & (hits >= _CROWDING * share * few) & (few >= min(count, _TOP // 2))
+    return bool((has_most & (bdtrc(hits - 1, few, share) < _UNLIKELY)).any())
 
 
 def _on_historic(name: str, labels: list[str]) -> list[Note]:
@@ -114,10 +116,10 @@ def on_counts(layout: Layout, column: int, values: Floats) -> list[Note]:
     if not all(map(str.isdecimal, cells)) or set(cells) <= {"0", "1"} or not layout.varies(column):
         return []
     counts = np.array(cells, float)
-    is_numbering = counts_rows(sorted(cells, key=int))
+    is_numbering = np.abs(np.sort(counts) - np.arange(1, len(counts) + 1)).max() <= len(counts) / 10  # or ranks
     is_mostly_once = np.median(counts) == 1 == counts.min() and counts.max() > 2
     is_like_a_tally = _is_sorted(values) or (np.diff(counts) <= 0).all() or is_mostly_once
-    is_named = re.search(r"\bcounts?\b|freq", layout.folded_names[column].replace("_", " "))
+    is_named = re.search(r"\b(counts?|qty|quantity)\b|freq", layout.folded_names[column].replace("_", " "))
     if is_numbering or not (is_named or (is_like_a_tally and counts.min() < _SMALL)):
         return []
     finding = "seems to count how often each value occurs, but each row was taken once."
@@ -134,7 +136,7 @@ def on_second_list(layout: Layout, column: int, value: int) -> list[Note]:
     name, lengths = layout.names[column], {i: len(layout.cells(i)) for i in (column, value)}
     have_no_holes = all(row[i].strip() for i, length in lengths.items() for row in layout.body[:length])
     is_own_list = (have_no_holes and lengths[column] != lengths[value]) or re.search("censored|suspensions", fold(name))
-    if not is_own_list or layout.kinds[column] != "number" or len(set(layout.cells(column))) <= 2:
+    if not is_own_list or layout.kinds[column] != "number" or max(map(len, layout.cells(column))) == 1:  # or codes
         return []
     remedy = f'If it lists censored values, do not use this result, but add them with --censored "{name}=*".'
     return [grave(_question(name, f"seems to be a list of its own, and was not read. {remedy}"))]
