@@ -31,8 +31,11 @@ class Workers:
             while pending:
                 yield oldest()
         finally:
-            for _, future in pending if self.can_cancel else ():
-                future.cancel()
+            for _, future in pending:
+                if self.can_cancel:
+                    future.cancel()
+                elif not future.running():  # let it reach its queue, so that the pool can be killed cleanly
+                    wait([future], timeout=_SPELL)
 
 
 def result_of(future: Any) -> Any:

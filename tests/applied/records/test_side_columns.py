@@ -84,6 +84,11 @@ def test_a_star_as_the_mark_a_third_outcome_and_a_list_of_one_limit(questions, t
     assert record.censored.tolist() == [False, False, True] * 100
 
 
+def test_codes_are_no_list(questions):
+    (question,) = questions(pd.DataFrame({"x": X, "censored": ["1.0", "0.0", "NA"] * 100}), "x")
+    assert "censored=LABEL" in question
+
+
 def test_counts_are_known_by_what_they_hold(questions):
     mostly_once = np.random.default_rng(1).geometric(0.7, 300)
     in_two_parts = np.r_[np.sort(X[:100]), np.sort(X[100:])].round(-1)

@@ -44,8 +44,6 @@ def of_data_array(array: Any, values: Floats, notes: list[Note]) -> Floats:
 
     Arithmetic ends an array's encoding, but its attributes outlive that. So they can only raise a doubt.
     """
-    if array.dtype.kind not in "fiu":
-        return values
     packing = array.encoding
     stored_type = np.dtype(packing.get("dtype", array.dtype))
     if "dtype" in packing and "_FillValue" not in packing:

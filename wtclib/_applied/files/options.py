@@ -7,6 +7,7 @@ from typing import Any
 from ..._base.errors import ReadError
 from ..._base.validate import one_of
 
+_CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy", "ymd"), "duplicates": ("keep", "first", "max")}
 _DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": " "}
 
 
@@ -35,11 +36,6 @@ class ReadOptions:
         if unknown := [name for name in given if name not in known]:
             raise TypeError(f"There is no option {unknown[0]!r}. The options for reading are {', '.join(known)}.")
         options = cls(**{name: _tidied(name, value) for name, value in given.items() if value is not None})
-        if options.decimal is not None:
-            one_of("decimal", options.decimal, (".", ","))
-        if options.date_order is not None:
-            one_of("date_order", options.date_order, ("dmy", "mdy", "ymd"))
-        one_of("duplicates", options.duplicates, ("keep", "first", "max"))
         if options.delimiter is not None and (len(options.delimiter) != 1 or options.delimiter in '"\r\n'):
             raise ReadError(f"The delimiter must be one character, 'tab' or 'space'; got {options.delimiter!r}.")
         if both := set(options.missing) & set(options.zero):
@@ -52,6 +48,8 @@ class ReadOptions:
 
 
 def _tidied(option: str, given: Any) -> Any:
+    if option in _CHOICES:
+        one_of(option, given, _CHOICES[option])
     if option in ("missing", "zero"):
         return tuple(str(code).strip().casefold() for code in _listed(given))
     if option == "ignore":

@@ -145,7 +145,7 @@ def _repeated(rows: Rows, values: Floats, options: ReadOptions) -> Any:
 def _on_side_columns(rows: Rows, values: Floats) -> list[Note]:
     roles, layout, present = rows.roles, rows.table.layout, ~np.isnan(values)
     values, is_dated, notes = kept(values, present), rows.times is not None, []
-    for i in roles.unexplained:
+    for i in roles.classes if is_dated else roles.unexplained:
         name, found = layout.names[i], []
         cells = kept(rows.cells.text(i), present) if i in roles.classes else np.empty(0, object)
         if not roles.censoring:
@@ -153,7 +153,9 @@ def _on_side_columns(rows: Rows, values: Floats) -> list[Note]:
             found = found or side_columns.on_censoring(name, cells, by_outcomes=not is_dated)
         if not is_dated and roles.counts is None:
             found += side_columns.on_counts(layout, i, values)
-        notes += found or side_columns.on_classes(name, cells, values, columns.is_flag_of(layout, i, roles.value))
+        if not found and len(cells):
+            found = side_columns.on_classes(name, cells, values, columns.is_flag_of(layout, i, roles.value))
+        notes += found
     return notes
 
 

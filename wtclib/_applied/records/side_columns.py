@@ -23,7 +23,8 @@ _HISTORIC = re.compile(r"histori|pal[ae]+o")
 _SCENARIO = re.compile(r"ssp|rcp")  # beside these, "historical" is a climate model's run
 _FAILED_OR_SUSPENDED = {"f", "s"}
 _YES, _NO = {"1", "true", "yes", "y", "t"}, {"", "0", "false", "no", "n", "f"}
-_FEWEST_SORTED, _IN_ORDER = 5, 0.9  # steps, and the share of them that go one way; a table may be sorted in parts
+_CODES = _YES | _NO | {"2", "-1"}
+_FEWEST_SORTED, _IN_ORDER = 5, 0.8  # rises less falls, and their share of all steps; a table may be sorted in parts
 _SMALL = 10  # a table of counts has a count below this
 _USUAL = 0.5  # a column of flags has one class with this share of the rows, or more
 _CROWDING = 10  # a rare class counts if its share of the largest values is so many times its share of the rows
@@ -38,15 +39,19 @@ def _word(label: str) -> str:
     return fold(label).removesuffix(".0")
 
 
+def _words(labels: list[str]) -> set[str]:
+    return {_word(label) for label in labels if not is_missing(label)}
+
+
 def on_censoring(name: str, cells: Any, *, by_outcomes: bool) -> list[Note]:
     """A label may say that a column marks censored values; so may its name, over codes such as 0 and 1.
 
     With `by_outcomes`, it is enough that it has two values, or one such as "failed" among a few.
     """
     labels = distinct(cells)
-    words = {_word(label) for label in labels if not is_missing(label)}
+    words = _words(labels)
     is_named = names_events(name) or _CENSORING.search(fold(name))
-    are_codes = len(labels) > 1 and words <= _YES | _NO | {"2"}
+    are_codes = len(labels) > 1 and words <= _CODES
     is_said = any(map(_CENSORING.match, words)) or words == _FAILED_OR_SUSPENDED or (is_named and are_codes)
     are_outcomes = 2 in (len(words), len(labels)) or (len(words) > 1 and any(map(names_events, words)))
     if len(words) > FEW_CLASSES or not (is_said or (by_outcomes and are_outcomes)):
@@ -117,8 +122,10 @@ def on_counts(layout: Layout, column: int, values: Floats) -> list[Note]:
         return []
     counts = np.array(cells, float)
     is_numbering = np.abs(np.sort(counts) - np.arange(1, len(counts) + 1)).max() <= len(counts) / 10  # or ranks
+    steps = np.sign(np.diff(values))
+    is_sorted = abs(steps.sum()) >= max(_FEWEST_SORTED, _IN_ORDER * np.count_nonzero(steps))
     is_mostly_once = np.median(counts) == 1 == counts.min() and counts.max() > 2
-    is_like_a_tally = _is_sorted(values) or (np.diff(counts) <= 0).all() or is_mostly_once
+    is_like_a_tally = is_sorted or (np.diff(counts) <= 0).all() or is_mostly_once
     is_named = re.search(r"\b(counts?|qty|quantity)\b|freq", layout.folded_names[column].replace("_", " "))
     if is_numbering or not (is_named or (is_like_a_tally and counts.min() < _SMALL)):
         return []
@@ -126,17 +133,12 @@ def on_counts(layout: Layout, column: int, values: Floats) -> list[Note]:
     return [grave(_question(name, f'{finding} If it does, do not use this result, but give --counts "{name}".'))]
 
 
-def _is_sorted(values: Floats) -> bool:
-    rises, falls = int(np.sum(np.diff(values) > 0)), int(np.sum(np.diff(values) < 0))
-    return rises + falls >= _FEWEST_SORTED and max(rises, falls) >= _IN_ORDER * (rises + falls)
-
-
 def on_second_list(layout: Layout, column: int, value: int) -> list[Note]:
     """Without dates: of two lists side by side, one ends before the other. The second may be the censored values."""
     name, lengths = layout.names[column], {i: len(layout.cells(i)) for i in (column, value)}
     have_no_holes = all(row[i].strip() for i, length in lengths.items() for row in layout.body[:length])
     is_own_list = (have_no_holes and lengths[column] != lengths[value]) or re.search("censored|suspensions", fold(name))
-    if not is_own_list or layout.kinds[column] != "number" or max(map(len, layout.cells(column))) == 1:  # or codes
+    if not is_own_list or layout.kinds[column] != "number" or _words(layout.cells(column)) <= _CODES:
         return []
     remedy = f'If it lists censored values, do not use this result, but add them with --censored "{name}=*".'
     return [grave(_question(name, f"seems to be a list of its own, and was not read. {remedy}"))]
