@@ -236,14 +236,14 @@ def test_a_mask_that_is_named_for_events(name, call):
         PAIRED[call](Z, events)
     assert "pass censored == 0" in str(caught[0].message)
     assert caught[0].filename == __file__
-    assert_array_equal(PAIRED[call](Z, events == 0), PAIRED[call](Z, MASK))
+    assert_array_equal(PAIRED[call](Z, (events == 0).rename("censored")), PAIRED[call](Z, MASK))
 
 
-def test_a_column_of_booleans_gets_a_warning_and_a_comparison_only_a_remark():
+def test_a_column_of_booleans_gets_the_warning_and_so_does_a_comparison():
     table = pd.DataFrame({"z": Z, "event": ~MASK})
     with pytest.warns(wtc.DataWarning, match="lifelines"):
         CLASSIC.path(table["z"], censored=table["event"])
-    assert "lifelines" in " ".join(wtc.fit(Z, censored=~table["event"]).warnings)
+    assert "lifelines" in " ".join(quiet_fit(Z, censored=table["event"] == 1).warnings)
 
 
 @pytest.mark.parametrize("name", ["censored", "no_event", "not failed", "event_free", "unobserved", "cens_status", 3])

@@ -32,7 +32,6 @@ class Data:
     axis: int = -1  # along which the user's samples lay
     are_durations: bool = False
     doubts: tuple[str, ...] = ()  # for the caller to warn of
-    remarks: tuple[str, ...] = ()  # for a result that has notes
 
     def warn(self, stacklevel: int) -> None:
         for doubt in self.doubts:
@@ -59,11 +58,12 @@ def as_data(x: Any, *, censored: Any = None, axis: int | str | None = None, **be
         arrays["counts"] = _whole_counts(arrays["counts"], values)
 
     doubts = _doubts_of_axis(x) if axis is None and values.ndim == 2 else []
-    remarks: list[str] = []
     if names_events(name := str(getattr(censored, "name", ""))):
-        said = remarks if _is_a_comparison(censored) else doubts
-        said.append(f"censored is named {name!r}. {OPPOSITE_ROWS} If it marks events, pass censored == 0 instead.")
-    return Data(values, mask, arrays, along, are_durations, tuple(doubts), tuple(remarks))
+        doubts.append(
+            f"censored is named {name!r}. {OPPOSITE_ROWS} If it marks events, pass censored == 0 instead. A comparison "
+            'keeps the name, so once the mask is right, add .rename("censored").'
+        )
+    return Data(values, mask, arrays, along, are_durations, tuple(doubts))
 
 
 # What the functions ask of the data
@@ -169,15 +169,6 @@ def _labels(x: Any) -> dict[Any, pd.Index]:
     if isinstance(x, list | tuple) and x and np.ndim(x[0]):
         return {(row, key): index for row, item in enumerate(x) for key, index in _labels(item).items()}
     return {}
-
-
-def _is_a_comparison(mask: Any) -> bool:
-    """The right mask, table["event"] == 0, keeps the column's name. Unlike the column, it is no view of the table.
-
-    Only a private attribute of pandas tells. Where that is absent the answer is no, which at worst warns in vain.
-    """
-    is_view = getattr(getattr(mask, "_mgr", None), "is_view", True)
-    return not is_view and np.asarray(mask).dtype == bool
 
 
 def _mask_numbers(censored: Any) -> Floats:

@@ -42,7 +42,7 @@ def as_record(
         return _restated(x, kind, rate, start)
     data = one_series(x, censored=censored, counts=counts)
     values, mask = data.values, data.censored
-    notes = [*map(grave, data.doubts), *map(Note, data.remarks)]
+    notes = [grave(doubt) for doubt in data.doubts]
     if data.are_durations:
         notes.append(caution(IN_DAYS))
     if hasattr(x, "dims"):
