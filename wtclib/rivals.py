@@ -135,9 +135,10 @@ class DeValkCai:
 
     def quantile(self, x: ArrayLike, q: float, k: int) -> float:
         """The level that is exceeded with the probability q, from the top k values of one sample."""
-        top = self._descending(_for_a_level(x))
+        data = _for_a_level(x)
+        top = self._descending(data)
         k, t = whole("k", k, least=2, most=len(top) - 1), _expected_rarities(len(top), None)
-        index = self.path(x)[k - 1]
+        index = self.path(data.values)[k - 1]
         if np.isnan(index):
             raise ValueError("The two largest values are equal, so the index is undefined. Spread such ties first.")
         scale = _mean_excesses(top)[k - 1] / boxcox(t[:k] / t[k], index).mean()

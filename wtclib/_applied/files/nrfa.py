@@ -20,6 +20,7 @@ from .text_by_row import rows_table
 _HEADING = re.compile(r"\s*\[([^\[\]]*[a-z][^\[\]]*)\][\s,;]*", re.I)
 _YEAR = re.compile(r"\d{4}")
 _DAY = np.timedelta64(1, "D")
+_JANUARY, _OCTOBER = 1, 10
 _REJECTED = "lie in periods that the file lists as rejected"
 _Lines = list[tuple[int, str]]
 
@@ -75,24 +76,24 @@ def _sections(lines: list[str]) -> dict[str, _Lines]:
 
 def _stated_years(sections: dict[str, _Lines], rejected: set[Any], options: ReadOptions) -> float | None:
     """The record's period less its gaps and its rejected days, where the file gives it."""
-    periods = [line for part in sections.values() for _, line in part if fold(line).startswith("record period")]
+    periods = _details(sections, "record period")
     ends = [_day(cell, options) for line in periods for cell in line.split(",") if is_date(cell)]
     gaps = _days_in(sections, "gap", options)
     if len(ends) != 2 or gaps is None:
         return None
-    return len(set(np.arange(ends[0], ends[1] + _DAY)) - gaps - rejected) / 365.25 or None
+    observed = set(np.arange(ends[0], ends[1] + _DAY)) - gaps - rejected
+    return len(observed) / 365.25 if observed else None
 
 
 def _days_in(sections: dict[str, _Lines], word: str, options: ReadOptions) -> set[Any] | None:
     """The days of the periods in the blocks with this word in their name. Each period is a pair of dates or of years.
 
-    A water year goes by the calendar year in which it begins. That is in October, unless the file names a month.
-    The result is None if a line holds anything else.
+    A water year goes by the calendar year in which it begins. The result is None if a line holds anything else.
     """
-    details = [line.strip() for part in sections.values() for _, line in part if fold(line).startswith("year type")]
-    months_late = np.timedelta64(max(month_number(details[0].split(",")[-1]) - 1, 0) if details else 9, "M")
+    months_late = np.timedelta64(_first_month(sections) - 1, "M")
+    lines = [line for name, part in sections.items() if word in name.lower() for _, line in part]
     days: set[Any] = set()
-    for line in (line for name, part in sections.items() if word in name.lower() for _, line in part):
+    for line in lines:
         ends = [cell.strip() for cell in line.split(",") if cell.strip()]
         if not all(is_date(end) or _YEAR.fullmatch(end) for end in ends) or (len(ends) > 1 and len(ends) % 2):
             return None
@@ -101,6 +102,19 @@ def _days_in(sections: dict[str, _Lines], word: str, options: ReadOptions) -> se
             end = _day(last, options) + _DAY if is_date(last) else np.datetime64(last) + ONE_YEAR + months_late
             days.update(np.arange(start, end, dtype="datetime64[D]"))
     return days
+
+
+def _first_month(sections: dict[str, _Lines]) -> int:
+    """Of the file's year. A line such as "Year Type,Water Year,Oct" gives it; a calendar year names no month."""
+    year_types = _details(sections, "year type")
+    if not year_types:
+        return _OCTOBER
+    return month_number(year_types[0].split(",")[-1]) or _JANUARY
+
+
+def _details(sections: dict[str, _Lines], start: str) -> list[str]:
+    """The lines, in any block, that begin with these words."""
+    return [line.strip() for part in sections.values() for _, line in part if fold(line).startswith(start)]
 
 
 def _day(date: str, options: ReadOptions) -> Any:
