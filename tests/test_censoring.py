@@ -11,6 +11,7 @@ import pytest
 from scipy import stats
 
 import wtclib as wtc
+from wtclib._kernels import hazards
 from wtclib.models import Censored, Exponential, Gumbel, Weibull
 
 DATA = Path(__file__).parent / "data"
@@ -51,6 +52,15 @@ def test_a_batch_against_the_definition(estimator, decimals):
 def test_with_nothing_censored_it_is_the_papers_path(estimator):
     x = Weibull(2).sample(500, rng=1)
     assert estimator.path(x, censored=np.zeros(500, bool)) == pytest.approx(estimator.path(x), rel=1e-10)
+
+
+def test_the_compiled_hazards_are_those_of_their_plain_twin():
+    z, censored = wtc.models.Censored(wtc.models.Gamma(9), wtc.models.Gamma(10)).sample(200, rng=1)
+    z = z.round()
+    top, is_event = hazards.sorted_downwards(z, censored)
+    rarities = hazards.cumulative_hazard(is_event, hazards.rarity_steps(len(z)))[is_event]
+    expected = wtc.hill(top[is_event]) / wtc.hill(rarities)
+    assert wtc.PowerMean().path(z, censored=censored)[: len(expected)] == pytest.approx(expected)
 
 
 def test_a_sample_with_no_events_in_a_batch():

@@ -27,6 +27,7 @@ from ._base.labels import label
 from ._base.own_estimators import accepts
 from ._base.validate import Floats, one_of, real
 from ._kernels.log_scale import log_log_spacings, log_ratio, log_spacings
+from ._kernels.weighted_means import weighted_mean_of_order, weighted_power_mean
 
 __all__ = ["Estimator", "MeanOfOrder", "PowerMean", "hill", "mean_of_order", "power_mean"]
 
@@ -160,6 +161,10 @@ class GeneralisedMean(SpacingEstimator):
     def _mean(self, d: Floats) -> Floats:
         raise NotImplementedError
 
+    def _weighted_mean(self, v: Floats, weights: Floats) -> Floats:
+        """The same mean at one threshold, of log-excesses whose weights add up to 1."""
+        raise NotImplementedError
+
 
 @dataclass(frozen=True)
 class PowerMean(GeneralisedMean):
@@ -193,6 +198,9 @@ class PowerMean(GeneralisedMean):
     def _mean(self, d: Floats) -> Floats:
         return _means().power_means(d, [self.p])[self.p]
 
+    def _weighted_mean(self, v: Floats, weights: Floats) -> Floats:
+        return weighted_power_mean(v, weights, self.p)
+
 
 @dataclass(frozen=True)
 class MeanOfOrder(GeneralisedMean):
@@ -220,6 +228,9 @@ class MeanOfOrder(GeneralisedMean):
 
     def _mean(self, d: Floats) -> Floats:
         return _means().mean_of_order(d, self.p)
+
+    def _weighted_mean(self, v: Floats, weights: Floats) -> Floats:
+        return weighted_mean_of_order(v, weights, self.p)
 
 
 # From a sample to its path

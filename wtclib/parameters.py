@@ -43,7 +43,10 @@ def _split(text: str) -> list[str]:
     """Split at commas and blanks, but not inside the brackets of a model such as Weibull(2, 1)."""
     items, depth = [""], 0
     for character in text:
-        depth += (character == "(") - (character == ")")
+        if character == "(":
+            depth += 1
+        elif character == ")":
+            depth -= 1
         if depth == 0 and (character == "," or character.isspace()):
             items.append("")
         else:

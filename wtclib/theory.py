@@ -69,7 +69,9 @@ def variance_factor(estimator: GeneralisedMean) -> float:
 
 def bias_constant(estimator: GeneralisedMean, theta: float, *, alpha: float = 0.0) -> float:
     """b = alpha - c theta: the bias is b/ln(n/k) when B(t) = alpha/t."""
-    c = ((estimator.p - 1) / 2 if _is_power_mean(estimator) else 0) + (estimator.normalisation == "GG")
+    c = (estimator.p - 1) / 2 if _is_power_mean(estimator) else 0
+    if estimator.normalisation == "GG":
+        c += 1
     return real("alpha", alpha) - c * real("theta", theta, above=0)
 
 
@@ -193,7 +195,7 @@ def noise_free_bias(estimator: GeneralisedMean, model: Model, t: ArrayLike) -> F
     Each average over the excesses becomes an integral over a standard exponential, done by quadrature.
     """
     one_of("The estimator's family", type(estimator).__name__, ("PowerMean", "MeanOfOrder"))
-    t, p = np.asarray(t, dtype=float)[..., None], estimator.p
+    t = np.asarray(t, dtype=float)[..., None]
     u = np.arange(-6, 4.8, 0.05)
     excess = np.exp(u - np.exp(-u))
     weights = 0.05 * (1 + np.exp(-u)) * excess * np.exp(-excess)
@@ -201,8 +203,5 @@ def noise_free_bias(estimator: GeneralisedMean, model: Model, t: ArrayLike) -> F
     step = np.maximum(excess, 1e-5 * t)
     v = np.log(model.inverse_hazard(t + step) / model.inverse_hazard(t))
     v = np.where(excess < step, (model.theta + model.B(t)) * np.log1p(excess / t), v)
-    if isinstance(estimator, PowerMean):
-        mean = (v**p @ weights / math.gamma(p + 1)) ** (1 / p)
-    else:
-        mean = np.expm1(p * v) @ weights / (p * (np.exp(p * v) @ weights)) if p else v @ weights
-    return mean * (t[..., 0] if estimator.normalisation == "GG" else 1 / (np.log1p(excess / t) @ weights)) - model.theta
+    factor = t[..., 0] if estimator.normalisation == "GG" else 1 / (np.log1p(excess / t) @ weights)
+    return estimator._weighted_mean(v, weights) * factor - model.theta

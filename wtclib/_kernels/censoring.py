@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._base.validate import Floats
+from .hazards import rarity_steps
 from .log_scale import log_spacings
 from .means import hill
 from .runtime import kernel
@@ -16,8 +17,7 @@ def event_spacings(z: Floats, censored: Any) -> tuple[Floats, Floats, Any]:
     Values that are not positive play no part. Beyond a row's last spacing, the first two hold filling.
     """
     events, limits = np.sort(z * ~censored), np.sort(z * censored)  # each has zeros in the other's places
-    survival_steps = np.log1p(1 / np.arange(1, z.shape[1] + 1))
-    tops, hazards, counts = _events_and_hazards(events, limits, survival_steps)
+    tops, hazards, counts = _events_and_hazards(events, limits, rarity_steps(z.shape[1]))
     width = max(2, counts.max())
     with np.errstate(divide="ignore"):
         return log_spacings(tops[:, :width]), 1 / hill(log_spacings(hazards[:, :width])), counts

@@ -54,7 +54,8 @@ class Table:
         return self.study.table(self.column).to_string(float_format="{:.4f}".format)
 
     def _caption(self) -> str:
-        return _CAPTIONS[self.column] + _DAGGER * bool(self.study.optimal["n_undefined"].any())
+        has_daggers = self.study.optimal["n_undefined"].any()
+        return _CAPTIONS[self.column] + (_DAGGER if has_daggers else "")
 
     def _blocks(self, bold: str, dagger: str) -> Iterator[tuple[str, float, list[tuple[str, list[str]]]]]:
         optimal = self.study.optimal

@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import models
 from .._base.validate import Floats
+from .._kernels.hazards import cumulative_hazard, rarity_steps, sorted_downwards
 from .._kernels.log_scale import thinned_ranks
 from ..estimators import PowerMean
 from ..plots._style import colour
@@ -60,6 +61,5 @@ def _scene(model: str, tail: str, seed: int, n: int, p: float, share: float) -> 
 
 def _rarities_of_events(z: Floats, censored: Any) -> tuple[Floats, Floats]:
     """Both from the largest event down."""
-    order = np.argsort(z)
-    is_event, at_risk = ~censored[order], np.arange(len(z), 0, -1)
-    return np.cumsum(np.log1p(1 / at_risk[is_event]))[::-1], z[order][is_event][::-1]
+    top, is_event = sorted_downwards(z, censored)
+    return cumulative_hazard(is_event, rarity_steps(len(z)))[is_event], top[is_event]

@@ -69,15 +69,21 @@ def _explorer(compute: Callable[..., Scene], model: str, own: dict[str, Any], in
         initial = _settings_for(parameters.model("model", initial["model"]), controls) | _without(initial, "model")
 
     def build(model: str, shape: float, shift: float, family: str, normalisation: str, p: float, **rest: Any) -> Scene:
-        shift = round(shift, 9)
-        chosen = getattr(models, model)(*[shape] * (model in _SHAPED), *[shift] * (model in _LOCATED))
-        chosen = models.Shifted(chosen, shift) if shift and model not in _LOCATED else chosen
+        chosen = _model(model, shape, round(shift, 9))
         return compute(chosen, FAMILIES[family](round(p, 9), normalisation), **rest)
 
     explorer, button = Explorer(build, controls, initial), widgets.Button(description="New sample")
     button.on_click(lambda _: setattr(controls["seed"], "value", controls["seed"].value + 1))
     explorer.children[0].children += (button,)
     return explorer
+
+
+def _model(name: str, shape: float, shift: float) -> models.Model:
+    family = getattr(models, name)
+    if name in _LOCATED:
+        return family(shift)
+    unshifted = family(shape) if name in _SHAPED else family()
+    return models.Shifted(unshifted, shift) if shift else unshifted
 
 
 def _without(settings: dict[str, Any], name: str) -> dict[str, Any]:

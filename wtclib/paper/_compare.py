@@ -45,7 +45,7 @@ def compare(study: Study) -> Comparison:
     exact = (design["seed"], design["generator"], design["replications"]) == (SEED, "R", REPLICATIONS)
     ours = tables(study)
     both = ours.merge(published(), on=_INDEX, suffixes=("", "_paper"))
-    notes = " Sizes that the paper does not have were not compared." * (len(both) < len(ours))
+    notes = " Sizes that the paper does not have were not compared." if len(both) < len(ours) else ""
     if not exact:
         comparable = both["n_used"] == both["n_used_paper"]
         if not comparable.all():

@@ -13,6 +13,7 @@ from .._base.conversion import floats
 from .._base.inputs import as_data, one_sample, positive, require_same_labels
 from .._base.labels import plain_plot_text
 from .._base.validate import one_of
+from .._kernels.hazards import cumulative_hazard, sorted_downwards
 from .._kernels.log_scale import thinned_ranks
 from ._style import TRUTH, axes_or_new, colour, legend_name, line_styles, side_legend, style
 
@@ -56,14 +57,14 @@ def kaplan_meier_qq(z: ArrayLike, censored: ArrayLike | None = None, *, ax: Axes
     values = positive(data)
     mask = np.zeros(len(values), bool) if data.censored is None else data.censored
     data.warn(stacklevel=3)
-    order = np.lexsort((mask, values))  # at a tie, events come first
-    values, mask = values[order], mask[order]
-    survival = np.cumprod(1 - ~mask / np.arange(len(values), 0, -1))
+    top, is_event = sorted_downwards(values, mask)
+    with np.errstate(divide="ignore"):
+        t = cumulative_hazard(is_event, -np.log1p(-1 / np.arange(1, len(top) + 1)))
     ax = axes_or_new(ax)
-    marks = ((mask, "censored", "+", "0.65"), (~mask, "events", ".", colour("PowerMean G")))
+    marks = ((~is_event, "censored", "+", "0.65"), (is_event, "events", ".", colour("PowerMean G")))
     for is_of_kind, name, marker, shade in marks:
-        shown = is_of_kind & (survival > 0) & (survival < 1)
-        ax.plot(np.log(-np.log(survival[shown])), np.log(values[shown]), marker, ms=4, color=shade, label=name)
+        shown = is_of_kind & (t > 0) & np.isfinite(t)
+        ax.plot(np.log(t[shown])[::-1], np.log(top[shown])[::-1], marker, ms=4, color=shade, label=name)
     ax.set(xlabel=r"$\ln t$, by Kaplan and Meier", ylabel="ln(days)" if data.are_durations else "ln(value)")
     ax.legend()
     return ax

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._base.inputs import as_data, positive, require_events, whole_size
 from .._base.validate import Floats
+from .._kernels.hazards import cumulative_hazard, sorted_downwards
 from .._kernels.log_scale import expected_rarities, log_spacings
 
 
@@ -64,8 +65,7 @@ class CensoredHazard:
         data.warn(stacklevel=2)
 
         mask = np.zeros(values.shape, bool) if data.censored is None else np.atleast_2d(data.censored)
-        descending = np.lexsort((mask, values))[:, ::-1]
-        top, is_event = np.take_along_axis(values, descending, axis=1), ~np.take_along_axis(mask, descending, axis=1)
+        top, is_event = sorted_downwards(values, mask)
         rise, run = hill(log_spacings(top)), hill(_log_spacings_of_hazards(is_event, size))
         has_events_on_both_sides = np.isfinite(run) & (run > 0)
         return data.laid_as_given(rise / np.where(has_events_on_both_sides, run, np.nan))
@@ -74,8 +74,8 @@ class CensoredHazard:
 def _log_spacings_of_hazards(is_event: Any, size: int) -> Floats:
     """For the top of a sample of this size, from the largest value down. They are not finite past the last event."""
     count = is_event.shape[1]
-    steps = is_event / np.arange(1, count + 1)
+    steps = 1 / np.arange(1, count + 1)
     below_the_top = expected_rarities(size, count + 1)  # the hazard of the values that were not given
-    hazards = below_the_top + np.cumsum(steps[:, ::-1], axis=1)[:, ::-1]
+    hazards = below_the_top + cumulative_hazard(is_event, steps)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.log1p(steps[:, :-1] / hazards[:, 1:])
+        return np.log1p(np.where(is_event, steps, 0)[:, :-1] / hazards[:, 1:])

@@ -124,14 +124,9 @@ def _weighted(top: Floats, weights: Floats, estimator: GeneralisedMean, k: float
     count = int(np.searchsorted(at_or_above, k or _TOP_SHARE * n)) + 1
     if count >= len(top) or top[0] == top[count]:
         return math.nan
-    excesses, weights, p = np.log(top[:count] / top[count]), weights[:count], estimator.p
-    if isinstance(estimator, PowerMean):
-        mean = (np.average(excesses**p, weights=weights) / math.gamma(p + 1)) ** (1 / p)
-    elif p:
-        mean = (1 - 1 / np.average(np.exp(p * excesses), weights=weights)) / p
-    else:
-        mean = np.average(excesses, weights=weights)
+    shares = weights[:count] / weights[:count].sum()
+    mean = float(estimator._weighted_mean(np.log(top[:count] / top[count]), shares))
     if estimator.normalisation == "GG":
         return mean * math.log(n / at_or_above[count - 1])
     log_rarities = np.log(np.log((n + 1) / at_or_above[: count + 1]))
-    return mean / np.average(log_rarities[:-1] - log_rarities[-1], weights=weights)
+    return mean / ((log_rarities[:-1] - log_rarities[-1]) @ shares)

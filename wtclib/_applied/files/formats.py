@@ -15,14 +15,14 @@ from .limits import HEAD_SIZE
 from .netcdf import NETCDF_MARKS, netcdf_table
 from .options import ReadOptions
 from .parquet import PARQUET_MARK, parquet_table
-from .table import Table
+from .table import FileTable
 from .text import text_table
 from .usgs import peak_marks
 from .workbook import WORKBOOK_MARKS, sheet_table
 
 
 @contextmanager
-def open_table(file: str | os.PathLike[str], options: ReadOptions) -> Iterator[Table]:
+def open_table(file: str | os.PathLike[str], options: ReadOptions) -> Iterator[FileTable]:
     """The file's table, which can be read until the block ends."""
     path = user_path(file)
     if not path.is_file():
@@ -33,7 +33,7 @@ def open_table(file: str | os.PathLike[str], options: ReadOptions) -> Iterator[T
         yield replace(table, source=path.name, marks=marks)
 
 
-def _table(path: Path, options: ReadOptions) -> Table:
+def _table(path: Path, options: ReadOptions) -> FileTable:
     with open(path, "rb") as file:
         head = file.read(HEAD_SIZE)
     if head.startswith(WORKBOOK_MARKS):
@@ -45,7 +45,7 @@ def _table(path: Path, options: ReadOptions) -> Table:
     return replace(table, notes=[*table.notes, unused])
 
 
-def _table_without_sheets(path: Path, head: bytes, options: ReadOptions) -> Table:
+def _table_without_sheets(path: Path, head: bytes, options: ReadOptions) -> FileTable:
     if head.startswith(PARQUET_MARK):
         return parquet_table(path)
     if head.startswith(NETCDF_MARKS):

@@ -15,7 +15,7 @@ from .layout import Layout
 from .limits import check_count
 from .matching import fold, matches
 from .options import ReadOptions
-from .table import Mark, Table, frame_table
+from .table import FileTable, Mark, frame_table
 
 _DAY = r"[ \d-]{4}\d..."  # a value, and its measurement, quality and source flags
 _LINE = re.compile(rf"[\w-]{{11}}\d{{4}}(0[1-9]|1[0-2])[\w*]{{4}}({_DAY}){{31}}")
@@ -67,7 +67,7 @@ def _holds_only(pattern: re.Pattern[str], layout: Layout, column: int) -> bool:
     return bool(cells) and all(map(pattern.fullmatch, cells))
 
 
-def ghcn_table(file: TextIO, name: str, options: ReadOptions) -> Table:
+def ghcn_table(file: TextIO, name: str, options: ReadOptions) -> FileTable:
     """Only the lines of the stations and elements that the options name are ever kept."""
     wanted = _wanted_labels(file, options)
     numbered = {}
@@ -100,7 +100,7 @@ def _wanted_labels(file: TextIO, options: ReadOptions) -> dict[str, set[str]]:
     return found
 
 
-def _table_of(numbered: dict[int, str]) -> Table:
+def _table_of(numbered: dict[int, str]) -> FileTable:
     months = np.frombuffer("".join(numbered.values()).encode("ascii", "replace"), _LAYOUT)
     parts = {name: np.repeat(months[name].astype(float), 31) for name in ("year", "month")}
     times = from_parts(parts | {"day": np.tile(np.arange(1, 32), len(months))}, notes=[])

@@ -15,7 +15,7 @@ from . import netcdf_values
 from .limits import check_count
 from .matching import listing, matches, positions
 from .options import ReadOptions
-from .table import Table, as_text, frame_table
+from .table import FileTable, as_text, frame_table
 
 NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _LINKS = ("coordinates", "ancillary_variables", "bounds", "climatology", "cell_measures", "grid_mapping")
@@ -31,7 +31,7 @@ class _Label:
     names_a_series: bool = False
 
 
-def netcdf_table(path: Path, options: ReadOptions) -> Table:
+def netcdf_table(path: Path, options: ReadOptions) -> FileTable:
     """One variable as a long table, with a column for each of its coordinates and flags."""
     netcdf = import_extra("netCDF4", "formats")
     netcdf_values.refuse_if_cut_short(path)
@@ -42,7 +42,7 @@ def netcdf_table(path: Path, options: ReadOptions) -> Table:
         raise ReadError(f"{path.name} cannot be read as a NetCDF file ({error}). Is it cut short?") from None
 
 
-def _table(dataset: Any, file_name: str, options: ReadOptions) -> Table:
+def _table(dataset: Any, file_name: str, options: ReadOptions) -> FileTable:
     variable, unused = _choose_variable(dataset, options.column)
     notes = [Note(f"The unit is {variable.units}.")] if hasattr(variable, "units") else []
     labels = _labels(variable, notes)

@@ -14,7 +14,7 @@ from .delimiters import split, text_layout
 from .layout import take_sample
 from .matching import fold
 from .options import ReadOptions
-from .table import Mark, Table
+from .table import FileTable, Mark
 from .text_by_row import rows_table
 
 _HEADING = re.compile(r"\s*\[([^\[\]]*[a-z][^\[\]]*)\][\s,;]*", re.I)
@@ -30,7 +30,7 @@ def has_sections(sample: list[str]) -> bool:
     return sum(bool(_HEADING.fullmatch(line)) for line in sample) >= 2
 
 
-def longest_section(lines: list[str], options: ReadOptions) -> Table | None:
+def longest_section(lines: list[str], options: ReadOptions) -> FileTable | None:
     sections = _sections(lines)
     sizes = {name: sum(has_data(re.split(r"[,;\s]+", line)) for _, line in part) for name, part in sections.items()}
     name = max(sizes, key=sizes.__getitem__)

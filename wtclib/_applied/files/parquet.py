@@ -8,12 +8,12 @@ import pandas as pd
 from ..._base.errors import ReadError, import_extra
 from .layout import SAMPLE_LINES
 from .limits import check_count
-from .table import Cells, Table, Wanted, cells_of_frame, layout_of_frame
+from .table import FileTable, ReadColumns, Wanted, cells_of_frame, layout_of_frame
 
 PARQUET_MARK = b"PAR1"
 
 
-def parquet_table(path: Path) -> Table:
+def parquet_table(path: Path) -> FileTable:
     """Only the wanted columns are ever loaded. Two may have the same name."""
     import_extra("pyarrow", "formats")
     from pyarrow import parquet
@@ -36,12 +36,12 @@ def parquet_table(path: Path) -> Table:
         namesakes_before = schema.names[:position].count(name)
         return _series(file.read([name]).column(namesakes_before), name, schema)
 
-    def read(wanted: Wanted) -> Cells:
+    def read(wanted: Wanted) -> ReadColumns:
         with parquet.ParquetFile(path) as file:
             return cells_of_frame({i: whole_column(file, i) for i in wanted.columns}, wanted)
 
     columns = [_series(column, name, schema) for name, column in zip(schema.names, sample.columns, strict=True)]
-    return Table(layout_of_frame(pd.concat([*columns, *index], axis=1, join="inner")), read)
+    return FileTable(layout_of_frame(pd.concat([*columns, *index], axis=1, join="inner")), read)
 
 
 def _series(column: Any, name: str, schema: Any) -> pd.Series:

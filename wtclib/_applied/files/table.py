@@ -64,7 +64,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Cells:
+class ReadColumns:
     columns: dict[int, Column]
     lines: Any
     notes: Sequence[Note] = ()
@@ -88,7 +88,7 @@ class Cells:
         whole[cells.is_text], whole[~cells.is_text] = parsed, cells.ready
         return whole
 
-    def take(self, rows: Any) -> "Cells":
+    def take(self, rows: Any) -> "ReadColumns":
         columns = {i: column.take(rows) for i, column in self.columns.items()}
         return replace(self, columns=columns, lines=self.lines[rows])
 
@@ -107,11 +107,11 @@ class Mark:
 
 
 @dataclass(frozen=True)
-class Table:
+class FileTable:
     """A layout, a way to read its columns, and what else the file's format declares."""
 
     layout: Layout
-    read: Callable[[Wanted], Cells]
+    read: Callable[[Wanted], ReadColumns]
     notes: Sequence[Note] = ()
     values: str | None = None  # the column of the values, where the format says which it is
     series: Sequence[str] = ()  # the columns that tell its series apart
@@ -121,13 +121,13 @@ class Table:
     source: str = ""  # the file's name
 
 
-def frame_table(frame: pd.DataFrame, *, lines: Any = None, delimiter: str = ",", **details: Any) -> Table:
-    """A table that is in memory already. `details` are the other fields of a `Table`."""
+def frame_table(frame: pd.DataFrame, *, lines: Any = None, delimiter: str = ",", **details: Any) -> FileTable:
+    """A table that is in memory already. `details` are the other fields of a `FileTable`."""
 
-    def read(wanted: Wanted) -> Cells:
+    def read(wanted: Wanted) -> ReadColumns:
         return cells_of_frame({i: frame.iloc[:, i] for i in wanted.columns}, wanted, lines)
 
-    return Table(layout_of_frame(frame, delimiter), read, **details)
+    return FileTable(layout_of_frame(frame, delimiter), read, **details)
 
 
 def layout_of_frame(frame: pd.DataFrame, delimiter: str = ",") -> Layout:
@@ -142,7 +142,7 @@ def layout_of_frame(frame: pd.DataFrame, delimiter: str = ",") -> Layout:
     )
 
 
-def cells_of_frame(columns: dict[int, pd.Series], wanted: Wanted, lines: Any = None) -> Cells:
+def cells_of_frame(columns: dict[int, pd.Series], wanted: Wanted, lines: Any = None) -> ReadColumns:
     pieces = {}
     for i, column in columns.items():
         if i == wanted.value and i not in wanted.text and column.dtype.kind in "fiu":
@@ -153,8 +153,8 @@ def cells_of_frame(columns: dict[int, pd.Series], wanted: Wanted, lines: Any = N
             pieces[i] = as_text(column)
     joined = {i: Column.joined([piece]) for i, piece in pieces.items()}
     if lines is None:
-        return Cells(joined, np.arange(1, len(pieces[wanted.value]) + 1), unit="Row")
-    return Cells(joined, lines)
+        return ReadColumns(joined, np.arange(1, len(pieces[wanted.value]) + 1), unit="Row")
+    return ReadColumns(joined, lines)
 
 
 def as_text(column: pd.Series) -> Any:

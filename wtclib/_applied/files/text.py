@@ -12,7 +12,7 @@ from .delimiters import text_layout
 from .layout import take_sample
 from .matching import fold
 from .options import ReadOptions
-from .table import Table
+from .table import FileTable
 from .text_in_bulk import read_in_bulk
 
 _MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig")]
@@ -21,7 +21,7 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp12
 _CODE_PAGES += ["cp932", "gbk", "cp949", "cp950"]
 
 
-def text_table(path: Path, head: bytes, options: ReadOptions) -> Table:
+def text_table(path: Path, head: bytes, options: ReadOptions) -> FileTable:
     limits.check_text(path, head)
     open_text = partial(open, path, encoding=_codec(path, head, options), errors="backslashreplace")
     with open_text() as file, limits.long_cells():
@@ -38,7 +38,7 @@ def text_table(path: Path, head: bytes, options: ReadOptions) -> Table:
             f"{path.name} has no table of numbers in its first {len(sample)} lines. "
             "Check the file, or give --delimiter or --encoding."
         )
-    return Table(layout, partial(read_in_bulk, open_text, layout))
+    return FileTable(layout, partial(read_in_bulk, open_text, layout))
 
 
 def _codec(path: Path, head: bytes, options: ReadOptions) -> str:

@@ -12,7 +12,7 @@ from ..._base.errors import ReadError
 from ..notes import Note, caution
 from .cell_kinds import SPOILT_NUMBER, has_data, is_comment, is_row_with_odd_label, is_summary, kind_of
 from .layout import Layout
-from .table import Cells, Column, Table, Wanted
+from .table import Column, FileTable, ReadColumns, Wanted
 
 
 class Collector:
@@ -49,7 +49,7 @@ class Collector:
             self._pieces[i].append(column)
         self._line_pieces.append(lines)
 
-    def cells(self) -> Cells:
+    def cells(self) -> ReadColumns:
         self._close_piece()
         notes = [Note(remark) for remark in self._layout.remarks]
         if skipped := sorted(self._skipped + [line for line, _ in self._prose]):
@@ -66,7 +66,7 @@ class Collector:
                 caution(f"{finding} They are whole rows, so they were read. Delete them if they are comments.")
             )
         columns = {i: Column.joined(self._pieces.pop(i)) for i in list(self._pieces)}
-        return Cells(columns, np.concatenate(self._line_pieces), notes)
+        return ReadColumns(columns, np.concatenate(self._line_pieces), notes)
 
     def _keep(self, row: list[str], line: int) -> None:
         self._lines.append(line)
@@ -166,12 +166,12 @@ class Collector:
         return in_place and kind_of(row[self._width]) == "text" and row[self._width].strip()[:1].isalpha()
 
 
-def rows_table(layout: Layout, rows: Callable[[], Iterator[list[str]]], **details: Any) -> Table:
+def rows_table(layout: Layout, rows: Callable[[], Iterator[list[str]]], **details: Any) -> FileTable:
     """A sheet, or a block of a file, whose `rows` from the first one of data are all examined."""
 
-    def read(wanted: Wanted) -> Cells:
+    def read(wanted: Wanted) -> ReadColumns:
         collector = Collector(layout, wanted)
         collector.add_rows(rows(), layout.start)
         return collector.cells()
 
-    return Table(layout, read, **details)
+    return FileTable(layout, read, **details)

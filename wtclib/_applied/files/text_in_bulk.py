@@ -18,7 +18,7 @@ from .date_text import is_iso
 from .delimiters import split
 from .layout import Layout
 from .limits import long_cells
-from .table import Cells, Wanted
+from .table import ReadColumns, Wanted
 from .text_by_row import Collector
 
 BLOCK_SIZE = 4_000_000  # characters read at a time
@@ -33,7 +33,7 @@ _PANDAS_ROUNDS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)  # late
 _NEWLINE, _QUOTE, _SPACE, _TAB = b'\n" \t'
 
 
-def read_in_bulk(open_text: Callable[[], TextIO], layout: Layout, wanted: Wanted) -> Cells:
+def read_in_bulk(open_text: Callable[[], TextIO], layout: Layout, wanted: Wanted) -> ReadColumns:
     collector, parser = Collector(layout, wanted), _Parser(layout, wanted)
     with open_text() as file, long_cells(), ThreadPoolExecutor(_THREADS) as threads:
         lines_before = sum(1 for _ in islice(iter(file.readline, ""), layout.start))

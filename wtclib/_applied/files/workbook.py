@@ -18,7 +18,7 @@ from .layout import find_layout, take_sample
 from .limits import MAX_WORKBOOK_BYTES, check_sheet, check_size, check_workbook
 from .matching import listing, positions
 from .options import ReadOptions
-from .table import Table
+from .table import FileTable
 from .text_by_row import rows_table
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -67,7 +67,7 @@ def _text(cell: Any) -> str:
     return cell.isoformat() if isinstance(cell, datetime.date | datetime.time) else str(cell)
 
 
-def sheet_table(path: Path, options: ReadOptions) -> Table:
+def sheet_table(path: Path, options: ReadOptions) -> FileTable:
     check_size(path.name, size=path.stat().st_size, most=MAX_WORKBOOK_BYTES)
     book, column = Workbook(path), options.column
     names = book.names if options.sheet is None else [book.names[i] for i in positions(book.names, options.sheet)]

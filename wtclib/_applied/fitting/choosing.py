@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaln
 
 from ..._base.errors import UndefinedEstimateWarning
 from ..._base.labels import label
 from ..._base.validate import Floats, one_of
+from ..._kernels.weighted_means import weighted_power_mean
 from ...estimators import AnyEstimator, GeneralisedMean, PowerMean
 from ...rivals import Diebolt
 from ...theory import variance_factor
@@ -191,7 +191,6 @@ def g_power_means(top: Floats, n: int, levels: Any) -> Floats:
         starts = np.arange(k) if k <= _MOST_TERMS else np.unique(np.geomspace(1, k, _MOST_TERMS).astype(int)) - 1
         counts = np.diff(np.r_[starts, k])
         excesses = np.maximum(np.add.reduceat(logs[:k], starts) / counts - logs[k], 0)
-        log_moments = np.log(counts @ excesses[:, None] ** POWERS / k)
         mean_run = log_rarities[:k].mean() - log_rarities[k]
-        estimates.append(np.exp((log_moments - gammaln(POWERS + 1)) / POWERS) / mean_run)
+        estimates.append(weighted_power_mean(excesses, counts / k, POWERS) / mean_run)
     return np.array(estimates)

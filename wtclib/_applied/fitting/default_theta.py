@@ -131,22 +131,20 @@ def _candidates(slopes: Slopes, depths: list[int]) -> list[_Candidates]:
         residuals = slopes.y - observed[:, np.minimum(bins, depth - 1)]
         noise = slopes.covariance + _body_covariance(t, depth)
         for has_error in (False, True):
-            covariance, link = noise + has_error * within, has_error * across
+            covariance, link, prior = (noise + within, across, beyond) if has_error else (noise, 0 * across, 0)
             precision = np.linalg.inv(covariance)
             total = precision.sum()
             level = precision.sum(axis=0) / total  # the weights of generalised least squares for ln theta
             centred = precision - total * np.outer(level, level)
             squares = ((residuals @ centred) * residuals).sum(axis=1)
             misfit = squares + np.linalg.slogdet(covariance)[1] + math.log(total)
-            complications = has_error + (depth < len(t))
+            complications = [has_error, depth < len(t)].count(True)
             unexplained = 1 - total * level @ link
             found.append(
                 _Candidates(
                     log_weights=LOG_PRIOR + _PENALTY * complications - misfit / 2,
                     curves=predicted + (residuals @ level)[:, None] + residuals @ centred @ link,
-                    covariance=has_error * beyond
-                    - link.T @ precision @ link
-                    + np.outer(unexplained, unexplained) / total,
+                    covariance=prior - link.T @ precision @ link + np.outer(unexplained, unexplained) / total,
                 )
             )
     return found

@@ -19,7 +19,7 @@ from .sample import FOR_LOW_VALUES
 from .scales import Scale
 from .tail_check import TailCheck
 from .trend import FEWEST_YEARS
-from .two_models import Models
+from .two_models import ModelPair
 from .year_model import YearModel
 
 _FEW_VALUES, _FEW_TOP_VALUES = 200, 20
@@ -50,7 +50,7 @@ def on_origin(scale: Scale) -> Note:
     )
 
 
-def on_trend(models: Models) -> list[Note]:
+def on_trend(models: ModelPair) -> list[Note]:
     if not models.has_trend or models.years is None or abs(models.years.trend.slope) > 2 * models.years.trend.error:
         return []
     return [caution("The trend cannot be told from none, and its error widens the levels. Is there a cause for one?")]
@@ -64,7 +64,7 @@ def on_minima(record: Record, scale: Scale) -> list[Note]:
     return [grave(f"The name {names[0]!r} suggests minima, but the largest values were fitted. {FOR_LOW_VALUES}")]
 
 
-def on_few_events(record: Record, models: Models) -> list[Note]:
+def on_few_events(record: Record, models: ModelPair) -> list[Note]:
     if not record.rate or models.years is not None:
         return []
     if record.censored is not None:
@@ -98,7 +98,7 @@ def on_running_total(record: Record) -> list[Note]:
     return [grave("The values hardly ever fall, so the levels mean little. Of a running total, fit the differences.")]
 
 
-def on_tail(check: TailCheck, record: Record, models: Models) -> list[Note]:
+def on_tail(check: TailCheck, record: Record, models: ModelPair) -> list[Note]:
     if not check.flagged:
         return []
     if models.years is not None:
@@ -113,7 +113,7 @@ def on_size(count: int, k: int) -> list[Note]:
     return [caution(f"Small sample: {count} values, with k = {k}. Theta is rough, and the tail check is weak.")]
 
 
-def on_change(models: Models, rng: Seed) -> list[Note]:
+def on_change(models: ModelPair, rng: Seed) -> list[Note]:
     """With a trend in the model, only what is left beside it counts."""
     record = models.years.trend.removed_from(models.record) if models.years else models.record
     change = check_change(*yearly_maxima(record), rng)
@@ -122,8 +122,9 @@ def on_change(models: Models, rng: Seed) -> list[Note]:
     extremes = "maxima" if models.scale.sign > 0 else "minima"
     direction = "rise" if change.rising == (models.scale.sign > 0) else "fall"
     before, after = models.scale.original(np.array([change.before, change.after]))
+    beside = " beside the fitted trend" if models.has_trend else ""
     finding = (
-        f"The yearly {extremes} {direction}{' beside the fitted trend' * models.has_trend}, by a trend or a step "
+        f"The yearly {extremes} {direction}{beside}, by a trend or a step "
         f"(p-value {change.p_value:.3f}): their median is {before:.4g} before the year {change.year}, and {after:.4g} "
         "from then on. The levels do not allow for that. Look for a new instrument, site or dam, and then fit the "
         "later years alone"
@@ -133,7 +134,7 @@ def on_change(models: Models, rng: Seed) -> list[Note]:
     return [grave(f"{finding}{start}.{trend}")]
 
 
-def on_band(models: Models) -> list[Note]:
+def on_band(models: ModelPair) -> list[Note]:
     """Whether the highest events lie outside the 95% band, at the return periods that the record gives them."""
     if models.years is None:
         return []

@@ -18,7 +18,7 @@ from .result import Fit
 from .sample import prepare
 from .scales import Scale
 from .tail_check import check_top
-from .two_models import Models
+from .two_models import ModelPair
 from .value_model import ValueModel
 
 
@@ -104,7 +104,7 @@ def fit(
     fitted = scale.record(record)
     sample = prepare(fitted, decluster, None if threshold is None else scale.fitted(real("threshold", threshold)))
     values = ValueModel.of(sample, choice)
-    models = Models.of(scale, fitted, values, bool(trend))
+    models = ModelPair.of(scale, fitted, values, bool(trend))
 
     check = check_top(sample.top, sample.own_ranks, rng)
     notes = [

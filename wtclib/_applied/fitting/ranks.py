@@ -13,6 +13,7 @@ import numpy as np
 from scipy import special
 
 from ..._base.validate import Floats
+from ..._kernels.log_scale import expected_rarities
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,7 @@ class Ranks:
 
     def moments(self, rank: Any) -> tuple[Floats, Floats]:
         """The mean and the variance of the rarity of the event of this rank."""
-        mean = special.digamma(self.n + 1) - special.digamma(rank)
-        return mean, special.zeta(2, rank) - special.zeta(2, self.n + 1)  # the trigamma function
+        return expected_rarities(self.n, rank), special.zeta(2, rank) - special.zeta(2, self.n + 1)  # trigamma
 
     @property
     def reach(self) -> float:

@@ -23,7 +23,7 @@ from ..records.record import Record
 from .choosing import error_map
 from .findings import on_cap
 from .tail_check import TailCheck
-from .two_models import Models
+from .two_models import ModelPair
 from .usual_fits import WEIBULL_TYPE, classical_levels, weibull_type_level
 from .year_model import YearModel
 
@@ -64,7 +64,7 @@ class Fit:
     tail_check: TailCheck
     record: Record
     notes: tuple[Note, ...]
-    _models: Models
+    _models: ModelPair
 
     def __repr__(self) -> str:
         return f"Fit(theta={self.theta:.4g}, k={self.k}, n={self.n}, method={self.method!r}, rule={self.rule!r})"
@@ -247,9 +247,9 @@ class Fit:
         return self._models.values.sample.fitted_share
 
     def _year_model(self, rate: float | None, year: float | None) -> YearModel | None:
-        models = self._models
-        if self._rate(rate) != self.rate:
-            models = Models.of(models.scale, at_rate(models.record, self._rate(rate)), models.values, models.has_trend)
+        models, rate = self._models, self._rate(rate)
+        if rate != self.rate:
+            models = ModelPair.of(models.scale, at_rate(models.record, rate), models.values, models.has_trend)
         if year is not None and not models.has_trend:
             raise ValueError("Without a trend, the levels are the same in every year. Give trend=True (--trend).")
         if year is not None and self.record.times is None:

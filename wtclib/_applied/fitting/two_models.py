@@ -14,7 +14,7 @@ from .year_model import YearModel
 
 
 @dataclass(frozen=True)
-class Models:
+class ModelPair:
     """A fit's two models, of the `record` as it is on the fitted `scale`."""
 
     scale: Scale
@@ -24,7 +24,7 @@ class Models:
     has_trend: bool
 
     @classmethod
-    def of(cls, scale: Scale, record: Record, values: ValueModel, has_trend: bool) -> "Models":
+    def of(cls, scale: Scale, record: Record, values: ValueModel, has_trend: bool) -> "ModelPair":
         if has_trend and values.sample.peaks is not None:
             raise ValueError("A trend cannot be combined with declustering by runs. Leave out decluster.")
         years = YearModel.of(record, Trend.of(record) if has_trend else Trend(), values.sample.peaks)

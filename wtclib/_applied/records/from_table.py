@@ -13,7 +13,7 @@ from ..._base.validate import Floats
 from ..files.matching import ALL, by_value, matches, plain_spaces
 from ..files.number_text import is_lower_limit
 from ..files.options import ReadOptions
-from ..files.table import Table
+from ..files.table import FileTable
 from ..notes import Note, caution
 from . import columns, missing_codes, pools, side_columns, tidying
 from .from_memory import make_record, repeated_rows
@@ -42,11 +42,11 @@ class Reading:
         return replace(record, column=self.column, source=self.source, unused=self.unused)
 
 
-def read_column(table: Table, options: ReadOptions) -> Reading:
+def read_column(table: FileTable, options: ReadOptions) -> Reading:
     return _reading(select(table, options, by=None), options)
 
 
-def read_groups(table: Table, options: ReadOptions, by: str) -> Iterator[tuple[str, Reading | str]]:
+def read_groups(table: FileTable, options: ReadOptions, by: str) -> Iterator[tuple[str, Reading | str]]:
     """For each value of the column `by`: its series, or the reason why that cannot be read."""
     rows = select(table, options, by)
     names = pd.Series(by_value(plain_spaces, rows.labels(by)), dtype=object)

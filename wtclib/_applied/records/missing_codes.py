@@ -9,7 +9,7 @@ from ..._base.errors import ReadError
 from ..._base.validate import Floats
 from ..files.number_text import is_number, number_of
 from ..files.options import ReadOptions
-from ..files.table import Cells
+from ..files.table import ReadColumns
 from ..notes import Note, caution
 
 _NINES = {float("9" * whole + "." + "9" * part) for whole in range(1, 10) for part in range(5)}
@@ -113,7 +113,7 @@ def apply_codes(values: Floats, options: ReadOptions) -> Floats:
     return values
 
 
-def check_codes(values: Floats, options: ReadOptions, cells: Cells) -> list[Note]:
+def check_codes(values: Floats, options: ReadOptions, cells: ReadColumns) -> list[Note]:
     """Stop at a number that is plainly a code, and note one that may be."""
     found = [] if "none" in options.missing else suspects(values)
     if plain := [suspect for suspect in found if suspect.stands_out]:

@@ -15,7 +15,7 @@ from ..files.date_text import in_own_years
 from ..files.matching import by_value, listing, matches, positions
 from ..files.number_text import is_missing, is_number, parse_numbers
 from ..files.options import ReadOptions
-from ..files.table import Cells, Mark, Table, Wanted
+from ..files.table import FileTable, Mark, ReadColumns, Wanted
 from ..notes import Note
 from . import columns, missing_codes, pools, side_columns
 from .time_columns import notes_on_time, read_times, time_columns, unread_dates, without_summaries
@@ -48,10 +48,10 @@ class Roles:
 class Rows:
     """The selected rows of a table, which may still hold several series."""
 
-    table: Table
+    table: FileTable
     roles: Roles
     name: str  # of the values
-    cells: Cells
+    cells: ReadColumns
     times: Any
     all_times: Any  # of the rows before any were selected; None if that tells nothing of the time observed
     notes: tuple[Note, ...]
@@ -64,7 +64,7 @@ class Rows:
         return self.cells.text(self.roles.selectors[name]) if name in self.roles.selectors else _blocks(self)
 
 
-def select(table: Table, options: ReadOptions, by: str | None) -> Rows:
+def select(table: FileTable, options: ReadOptions, by: str | None) -> Rows:
     table = lengthened(table, options)
     element, options = _element_as_column(table, options)
     roles = _roles(table, options, by)
@@ -104,7 +104,7 @@ def select(table: Table, options: ReadOptions, by: str | None) -> Rows:
     return rows
 
 
-def _roles(table: Table, options: ReadOptions, by: str | None) -> Roles:
+def _roles(table: FileTable, options: ReadOptions, by: str | None) -> Roles:
     layout = table.layout
 
     named = [name for name in [*options.where, by] if name and not _is_block(table, name)]
@@ -138,13 +138,13 @@ def _roles(table: Table, options: ReadOptions, by: str | None) -> Roles:
     )
 
 
-def values_in(table: Table, cells: Cells, column: int, options: ReadOptions, notes: list[Note]) -> Floats:
+def values_in(table: FileTable, cells: ReadColumns, column: int, options: ReadOptions, notes: list[Note]) -> Floats:
     """With NaN for the user's codes."""
     parse = partial(parse_numbers, options=options, delimiter=table.layout.delimiter, notes=notes)
     return missing_codes.apply_codes(cells.parsed(column, parse), options)
 
 
-def _all_times(table: Table, cells: Cells, roles: Roles, options: ReadOptions) -> Any:
+def _all_times(table: FileTable, cells: ReadColumns, roles: Roles, options: ReadOptions) -> Any:
     """The times at which the table gives a value, and every label that is selected by.
 
     None for a choice of years, stations or good values, as the other rows then say nothing of the time observed.
@@ -162,7 +162,7 @@ def _all_times(table: Table, cells: Cells, roles: Roles, options: ReadOptions) -
     return None
 
 
-def _is_block(table: Table, name: str) -> bool:
+def _is_block(table: FileTable, name: str) -> bool:
     return name == pools.BLOCK and not positions(table.layout.names, name)
 
 
@@ -173,7 +173,7 @@ def _blocks(rows: Rows) -> Any:
     return blocks
 
 
-def _element_as_column(table: Table, options: ReadOptions) -> tuple[str | None, ReadOptions]:
+def _element_as_column(table: FileTable, options: ReadOptions) -> tuple[str | None, ReadOptions]:
     """Where the elements are listed down one column, --column PRCP selects the rows of that element."""
     names, column = table.layout.names, options.column
     if column is None or column.isdecimal() or positions(names, column):
@@ -184,7 +184,7 @@ def _element_as_column(table: Table, options: ReadOptions) -> tuple[str | None, 
     return None, options
 
 
-def _value_column(table: Table, column: str | None, taken: list[int]) -> int:
+def _value_column(table: FileTable, column: str | None, taken: list[int]) -> int:
     column = column or table.values
     if column is not None:
         return columns.find_column(table.layout, column)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..._base.errors import ReadError
 from ..._base.validate import Floats
-from ..files.table import Cells
+from ..files.table import ReadColumns
 from ..notes import Note, caution
 
 _SUM_ROUNDING = 1e-3
@@ -34,7 +34,7 @@ def unlabelled_totals(values: Floats, times: Any) -> Any:
     return totals
 
 
-def time_order(values: Floats, times: Any, duplicates: str, cells: Cells, notes: list[Note]) -> Any:
+def time_order(values: Floats, times: Any, duplicates: str, cells: ReadColumns, notes: list[Note]) -> Any:
     """The rows to keep, in order of time."""
     if (times[1:] > times[:-1]).all():
         return slice(None)
@@ -70,7 +70,7 @@ def _on_keeping(finding: str, values: Floats, repeated: Any) -> Note:
     return Note(f"{finding} All were kept, as separate values.")
 
 
-def _refuse_undated_giant(values: Floats, undated: Any, cells: Cells) -> None:
+def _refuse_undated_giant(values: Floats, undated: Any, cells: ReadColumns) -> None:
     largest, dated = int(np.nanargmax(values)), values[~undated & ~np.isnan(values)]
     if undated[largest] and len(dated) >= 2 * _FEWEST_SUMMED and values[largest] > _GIANT * dated.max() > 0:
         raise ReadError(

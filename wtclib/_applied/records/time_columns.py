@@ -15,7 +15,7 @@ from ..files.cell_kinds import is_summary
 from ..files.date_text import has_time_of_day, month_number
 from ..files.layout import Layout
 from ..files.matching import as_number, by_value
-from ..files.table import Cells
+from ..files.table import ReadColumns
 from ..notes import Note
 
 _PART_NAMES = {
@@ -176,7 +176,7 @@ def _is_filled(layout: Layout, column: int) -> bool:
     return len(layout.cells(column)) >= _FILLED * len(layout.body)
 
 
-def read_times(cells: Cells, roles: dict[str, int], order: str | None, notes: list[Note]) -> Any:
+def read_times(cells: ReadColumns, roles: dict[str, int], order: str | None, notes: list[Note]) -> Any:
     """`roles` is from `time_columns`. The result is None if there are none."""
     if "date" in roles:
         days = cells.parsed(roles["date"], partial(date_text.parse_dates, order=order, notes=notes))
@@ -190,7 +190,7 @@ def read_times(cells: Cells, roles: dict[str, int], order: str | None, notes: li
     return None
 
 
-def without_summaries(cells: Cells, roles: dict[str, int], notes: list[Note]) -> Cells:
+def without_summaries(cells: ReadColumns, roles: dict[str, int], notes: list[Note]) -> ReadColumns:
     """Leave out the rows that have a word such as "Total" in place of their month, day or hour."""
     summarises = np.zeros(len(cells.lines), bool)
     for role, column in roles.items():
@@ -203,7 +203,7 @@ def without_summaries(cells: Cells, roles: dict[str, int], notes: list[Note]) ->
     return cells.take(~summarises)
 
 
-def numbers_in(cells: Cells, column: int) -> Floats:
+def numbers_in(cells: ReadColumns, column: int) -> Floats:
     """A column of years, months or the like; months may be names."""
     return by_value(lambda text: date_text.month_number(text) or as_number(text), cells.text(column))
 
@@ -220,7 +220,7 @@ def _filled_down(parts: dict[str, Floats], notes: list[Note]) -> dict[str, Float
     return filled
 
 
-def _with_times_of_day(days: Any, cells: Cells, roles: dict[str, int], notes: list[Note]) -> Any:
+def _with_times_of_day(days: Any, cells: ReadColumns, roles: dict[str, int], notes: list[Note]) -> Any:
     """In a table with a row for each day, scattered times are those of an extreme, and would hide the daily step."""
     if roles.keys().isdisjoint(("clock", "share of day", "hhmm", "hour")):
         return days
@@ -233,7 +233,7 @@ def _with_times_of_day(days: Any, cells: Cells, roles: dict[str, int], notes: li
     return calendars.add_seconds(days, seconds)
 
 
-def _seconds_of_day(cells: Cells, roles: dict[str, int], notes: list[Note]) -> Any:
+def _seconds_of_day(cells: ReadColumns, roles: dict[str, int], notes: list[Note]) -> Any:
     if "clock" in roles:
         return date_text.parse_clocks(cells.text(roles["clock"]), notes)
     if "share of day" in roles:

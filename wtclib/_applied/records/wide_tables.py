@@ -11,7 +11,7 @@ from ..files.layout import Layout
 from ..files.matching import listing, positions
 from ..files.number_text import is_missing
 from ..files.options import ReadOptions
-from ..files.table import Cells, Table, Wanted, frame_table
+from ..files.table import FileTable, ReadColumns, Wanted, frame_table
 from ..notes import Note
 from . import columns
 from .time_columns import numbers_in, part_columns, read_times, time_columns, without_summaries
@@ -20,7 +20,7 @@ _NUMBERED = re.compile(r"(?:d|day|tag|dag|m|mon|month|h|hr|hour|v|val|value|x)?[
 _FEWEST_YEARS = 5
 
 
-def lengthened(table: Table, options: ReadOptions) -> Table:
+def lengthened(table: FileTable, options: ReadOptions) -> FileTable:
     """The table itself, unless it is such a one and the user has not asked for one of its columns."""
     layout, column = table.layout, options.column
     if layout.header is None or (column and (column.isdecimal() or positions(layout.names, column))):
@@ -94,7 +94,7 @@ def _dates_are_months(layout: Layout, roles: dict[str, int]) -> bool:
     return "date" in roles and all(map(date_text.is_first_of_month, layout.cells(roles["date"])))
 
 
-def _row_parts(cells: Cells, roles: dict[str, int], options: ReadOptions, notes: list[Note]) -> dict[str, Any]:
+def _row_parts(cells: ReadColumns, roles: dict[str, int], options: ReadOptions, notes: list[Note]) -> dict[str, Any]:
     """The year, month and day of each row, so far as it gives them."""
     if "date" not in roles:
         return {role: numbers_in(cells, i) for role, i in roles.items() if role in calendars.PARTS}

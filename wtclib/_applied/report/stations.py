@@ -64,7 +64,7 @@ class StationTable:
         body.append(f"<p>Computed with wtclib {__version__}, by the command: {plain_html(self.command)}</p>")
         write_page(path, framed(title, "\n".join(body)))
 
-    def _tables_of_levels(self) -> dict[str, tables.Table]:
+    def _tables_of_levels(self) -> dict[str, tables.TextTable]:
         def heading(name: str, year: float | None) -> str:
             return f"{self.by} {name}" + ("" if year is None else f", for the year {year:g}")
 

@@ -9,11 +9,11 @@ import pandas as pd
 from ..._base.interval import digits_for, short
 from ..fitting.result import Fit
 
-Table = tuple[list[str], list[list[str]]]
+TextTable = tuple[list[str], list[list[str]]]
 _LISTED_EVENTS = 5
 
 
-def of_levels(rows: list[dict[str, Any]], unit: str) -> Table:
+def of_levels(rows: list[dict[str, Any]], unit: str) -> TextTable:
     """From the `levels` of the JSON."""
     middle = rows[len(rows) // 2]
     has_ends = None not in (middle["estimate"], middle["low"], middle["high"])
@@ -29,7 +29,7 @@ def of_levels(rows: list[dict[str, Any]], unit: str) -> Table:
     return [*header, with_unit("Design level", unit)], with_design
 
 
-def of_events(fit: Fit, unit: str) -> Table:
+def of_events(fit: Fit, unit: str) -> TextTable:
     """The most extreme events as they were recorded or, where there are none, the most extreme values."""
     record, events = fit.record, fit.events
     if events is None:
@@ -37,7 +37,7 @@ def of_events(fit: Fit, unit: str) -> Table:
     events = events.dropna(subset="recorded").sort_values("recorded", ascending=fit.tail == "lower", kind="stable")
     step = "D" if record.times is None else _coarsest_step(record.times)
     rows = [
-        [f"{rank}", _date(event.time, step), f"{'at least ' * bool(event.censored)}{event.recorded:,.6g}"]
+        [f"{rank}", _date(event.time, step), f"{'at least ' if event.censored else ''}{event.recorded:,.6g}"]
         for rank, event in enumerate(events.head(_LISTED_EVENTS).itertuples(), start=1)
     ]
     header = ["Rank", "Date", with_unit("Value", unit)]
