@@ -15,11 +15,13 @@ dependencies:
   - jupyterlab>=4.2
   - latex2mathml>=3.77
   - matplotlib>=3.9
+  - mistune>=3.0
   - nbclient>=0.10
   - nbconvert>=7.16.5
   - nbval>=0.11
   - numba>=0.61
   - numpy>=2.0
+  - packaging>=23.2
   - pandas>=2.2
   - papermill>=2.6
   - pillow>=10.1

@@ -15,8 +15,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import wtclib as wtc
+from wtclib._base import software
 from wtclib._cli import main
-from wtclib.paper import _save as provenance
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -87,12 +87,12 @@ def test_a_commit_is_recorded_only_for_the_kits_own_checkout(tmp_path, monkeypat
         identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
         return subprocess.check_output(["git", *identity, *arguments], cwd=tmp_path, text=True).strip()
 
-    monkeypatch.setattr(provenance, "_ROOT", tmp_path)
+    monkeypatch.setattr(software, "_ROOT", tmp_path)
     git("init", "--quiet")
     git("commit", "--allow-empty", "--message", "first")
-    assert provenance.provenance()["commit"] is None
+    assert software.provenance()["commit"] is None
     (tmp_path / "notebooks").mkdir()
     (tmp_path / "notebooks" / "04_paper_study.ipynb").touch()
     git("add", ".")
-    found = provenance.provenance()
+    found = software.provenance()
     assert (found["commit"], found["modified"]) == (git("rev-parse", "HEAD"), True)

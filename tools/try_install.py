@@ -15,6 +15,8 @@ import urllib.request
 import venv
 from pathlib import Path
 
+ROOT = Path(__file__).resolve().parents[1]
+
 
 def expect(text: str, output: str) -> None:
     if text not in output:
@@ -52,8 +54,12 @@ def main(source: str, folder: Path) -> None:
             sys.exit(f"{program} {' '.join(arguments)} exited with {result.returncode}:\n{result.stderr}")
         return result.stdout + result.stderr
 
-    run("pip", "install", "--constraint", str(Path(__file__).resolve().parents[1] / "constraints.txt"), source)
+    run("pip", "install", "--constraint", str(ROOT / "constraints.txt"), source)
     expect("1008 of 1008", run("wtc", "reproduce", "--out", "paper"))
+    if (ROOT / ".git").exists():
+        commit = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=ROOT, text=True).strip()
+        expect(commit, (folder / "paper" / "README.md").read_text("utf-8"))
+    run("pip", "install", "--no-index", "--requirement", "paper/requirements.txt")
     generator = random.Random(1)
     (folder / "data.txt").write_text("\n".join(str(generator.weibullvariate(10, 2)) for _ in range(2000)))
     run("wtc", "fit", "data.txt", "--rate", "365", "--report", "report.html")

@@ -84,8 +84,8 @@ def main() -> None:
 def reproduce(out: Path, exact: bool, **options: Any) -> None:
     """Run the paper's study and compare it with the published tables.
 
-    Writes tables.csv, LaTeX tables, PDF figures, the executed notebook and an HTML copy. With the paper's
-    seed, generator and replications, the exit status is 1 if any published number differs.
+    Writes tables.csv, LaTeX tables, PDF figures, the executed notebook, an HTML copy, and a README that says what made
+    them. With the paper's seed, generator and replications, the exit status is 1 if any published number differs.
 
     With --exact it writes exact.html, and tables whose names begin with exact_. The exit status is then 1 if a
     published number is more than four Monte Carlo errors from its exact value.
@@ -108,7 +108,8 @@ def _reproduce_exactly(out: Path, given: dict[str, Any]) -> None:
     models = parameters.names("models", given.get("models", list(paper.MODELS)))
     sizes = parameters.integers("sizes", given.get("sizes", paper.SIZES))
     result = reproduce_exactly(out, models, sizes, given.get("n_jobs", -1), progress=sys.stderr.isatty())
-    click.echo("\n".join([*result["findings"], f"The tables are in {out}; {PAGE} shows them."]))
+    click.echo("\n".join(result["findings"]))
+    click.echo(f"The tables are in {out}; {PAGE} shows them, and {result['readme']} says what made them.")
     if result["different"]:
         raise click.ClickException(f"{result['different']} number(s) differ; see {out / 'exact_comparison.csv'}.")
 
@@ -120,8 +121,34 @@ def _reproduce_by_simulation(out: Path, parameters: dict[str, Any]) -> None:
         click.echo("NUMBA_DISABLE_JIT is set, which makes the study hundreds of times slower.", err=True)
     result = reproduce(out, parameters, progress=sys.stderr.isatty())
     click.echo(f"{result['summary']}\nTables, figures and the notebook are in {out}")
+    click.echo(f"{result['readme']} there says what made them.")
     if result["exact"] and result["different"]:
         raise click.ClickException(f"{result['different']} number(s) differ; see {out / 'comparison.csv'}.")
+
+
+@main.command()
+@click.argument("a", type=_UserPath())
+@click.argument("b", type=_UserPath())
+@click.option(
+    "--tolerance",
+    type=float,
+    default=1e-8,
+    show_default=True,
+    help="By how much two numbers may differ; of a number above 1, by that share.",
+)
+def compare(a: Path, b: Path, tolerance: float) -> None:
+    """Say whether the folders A and B hold the same results.
+
+    Both come from wtc reproduce, or both from wtc.export. Every number of their CSV tables is compared. The exit
+    status is 0 if they agree, and 1 if not. Either way, it lists the settings and versions that differ.
+    """
+    from ._appendix.compare import compare_folders
+
+    if not 0 <= tolerance < 1:
+        raise click.BadParameter("it must be at least 0, and below 1.", param_hint="--tolerance")
+    finding = compare_folders(a, b, tolerance)
+    click.echo(finding.text)
+    sys.exit(0 if finding.agrees else 1)
 
 
 @main.command(params=list(FIT_FLAGS))

@@ -20,18 +20,21 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from ._base.errors import DataWarning, UndefinedEstimateWarning
+from ._base.estimate import WithLimitLaw
 from ._base.inputs import Data, as_data, positive, require_events, uncensored, whole_size
 from ._base.labels import label
 from ._base.own_estimators import accepts
 from ._base.validate import Floats, one_of, real
-from ._kernels.log_scale import log_log_spacings, log_ratio, log_spacings
+from ._kernels.log_scale import log_gamma_1p, log_log_spacings, log_ratio, log_spacings
 from ._kernels.weighted_means import weighted_mean_of_order, weighted_power_mean
 
 __all__ = ["Estimator", "MeanOfOrder", "PowerMean", "hill", "mean_of_order", "power_mean"]
 
 _LONGEST_REMEMBERED = 10_000  # values of k, in a normalisation that is kept for the next sample
+_TANGENT_BELOW = 1e-7  # the |p| under which v(p) is taken from its tangent at 0
 _FEWEST_AT_A_CAP = 3  # censored values at the top that are equal; two may be so by rounding
 
 
@@ -102,7 +105,7 @@ class Estimator(Protocol):
 AnyEstimator: TypeAlias = Estimator | Callable[[Floats], ArrayLike]
 
 
-class SpacingEstimator:
+class SpacingEstimator(WithLimitLaw):
     """Base of the built-in estimators, the rivals too. A subclass gives its formula in `_from_spacings`."""
 
     def path(
@@ -201,6 +204,14 @@ class PowerMean(GeneralisedMean):
     def _weighted_mean(self, v: Floats, weights: Floats) -> Floats:
         return weighted_power_mean(v, weights, self.p)
 
+    def _variance_factor(self) -> float:
+        p = self.p
+        if p <= -0.5:
+            return math.inf
+        if abs(p) < _TANGENT_BELOW:
+            return math.pi**2 / 6 - 2 * special.zeta(3) * p
+        return float(special.expm1(log_gamma_1p(2 * p) - 2 * log_gamma_1p(p))) / p**2
+
 
 @dataclass(frozen=True)
 class MeanOfOrder(GeneralisedMean):
@@ -231,6 +242,9 @@ class MeanOfOrder(GeneralisedMean):
 
     def _weighted_mean(self, v: Floats, weights: Floats) -> Floats:
         return weighted_mean_of_order(v, weights, self.p)
+
+    def _variance_factor(self) -> float:
+        return 1.0
 
 
 # From a sample to its path

@@ -33,10 +33,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from ._base import html_tables
 from ._base.errors import UndefinedEstimateWarning
 from ._base.labels import label
 from ._base.own_estimators import path_function
-from ._base.validate import Floats, real, whole
+from ._base.validate import Floats, levels_of_k, real, whole
 from ._kernels import optimum, search
 from ._kernels.log_scale import exp_above_tangent, log_ratio, log_sum_exp, mean_run
 from ._kernels.quantiles import LOWEST_RARITY, Quantiles, crowded
@@ -96,8 +97,16 @@ class Moments:
     sd: Any
     rmse: Any
 
+    def _subject(self) -> str:
+        return f"{self.estimator} on {label(self.model)}, n = {self.n}"
+
+    def _repr_html_(self) -> str:
+        k, *moments = np.atleast_1d(self.k, self.mean, self.bias, self.sd, self.rmse)
+        rows = html_tables.abridged(len(k), lambda i: [str(k[i]), *(f"{moment[i]:#.5g}" for moment in moments)])
+        return html_tables.table(["k", "mean", "bias", "sd", "RMSE"], rows, f"Exact moments of {self._subject()}")
+
     def __repr__(self) -> str:
-        subject = f"{self.estimator} on {label(self.model)}, n = {self.n}"
+        subject = self._subject()
         if np.ndim(self.k):
             return f"Moments({subject}, {len(self.k)} values of k)"
         return f"Moments({subject}, k = {self.k}: mean {self.mean:.6g}, sd {self.sd:.6g}, rmse {self.rmse:.6g})"
@@ -146,7 +155,7 @@ def moments(estimator: GeneralisedMean, model: Model, n: int, k: ArrayLike | Non
             f"With n = {problem.n:,} there are too many values of k to give them all. Pass those that you need, "
             "such as k=np.geomspace(1, min(n - 1, 10**9), 50).astype(int), or use best_k."
         )
-    levels = np.arange(1, problem.n) if k is None else _checked_levels(k, problem.last_k)
+    levels = np.arange(1, problem.n) if k is None else levels_of_k(k, problem.last_k)
     distinct, places = np.unique(levels, return_inverse=True)
     values = search.interpolated(problem.at, problem.n, distinct, problem.agree)
     _warn_unless_finite(problem, distinct, values)
@@ -613,14 +622,6 @@ def _check_served(estimator: Any, model: Any) -> None:
     if not any(low <= estimator.p <= high for low, high in ranges):
         served = ", or ".join(f"from {low:g} to {high:g}" for low, high in ranges)
         raise ValueError(f"Exact moments of {estimator} are out of reach: p must be {served}. Use wtc.simulate.")
-
-
-def _checked_levels(k: Any, last: int) -> Any:
-    levels = np.asarray(k)
-    if levels.ndim > 1 or levels.size == 0:
-        raise ValueError(f"k must be a whole number, or a list of one or more; got the shape {levels.shape}.")
-    checked = [whole("k", level, most=last) for level in np.atleast_1d(levels).tolist()]
-    return np.reshape(checked, levels.shape)
 
 
 def _warn_unless_finite(problem: Problem, levels: Any, values: Floats) -> None:

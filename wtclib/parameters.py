@@ -15,12 +15,14 @@ from typing import Any
 import numpy as np
 
 from . import models
+from ._base.software import main_versions
 from ._base.unquoted import Unquoted
 from ._base.validate import real, whole
 
-__all__ = ["integer", "integers", "labels", "model", "names", "number", "numbers", "student_rng"]
+__all__ = ["integer", "integers", "labels", "model", "names", "number", "numbers", "show", "student_rng"]
 
 _PLAIN_MODELS = [name for name in models.__all__ if name not in ("Model", "Censored", "Custom", "FromScipy")]
+_LINE_WIDTH = 100  # characters
 _ENCLOSED = re.compile(r"\s*[\[(](.*)[\])]\s*", re.S)
 
 
@@ -138,6 +140,42 @@ def _build(node: ast.expr) -> Any:
                 keywords = {str(keyword.arg): _build(keyword.value) for keyword in call.keywords}
                 return getattr(models, known)(*map(_build, call.args), **keywords)
     return ast.literal_eval(node)
+
+
+def show(**parameters: Any) -> None:
+    """Print a notebook's parameters, and the versions that it runs with.
+
+    As they are output, a page that hides the code still has them.
+
+    Parameters
+    ----------
+    **parameters
+        Each one's value.
+
+    Examples
+    --------
+    >>> show(model=models.Gamma(2), sizes=[100, 400], unit="mm")
+    Parameters: model = Gamma(2), sizes = [100, 400], unit = 'mm'
+    Versions: wtclib ..., python ..., numpy ..., scipy ..., numba ..., pandas ..., matplotlib ...
+    """
+    print(_filled("Parameters:", [f"{name} = {_as_shown(value)}" for name, value in parameters.items()]))
+    print(_filled("Versions:", [f"{name} {number}" for name, number in main_versions("pandas", "matplotlib").items()]))
+
+
+def _as_shown(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_as_shown, value))}]"
+    return repr(value) if isinstance(value, str) else str(value)
+
+
+def _filled(heading: str, items: list[str]) -> str:
+    """Lines that are broken only between the items."""
+    lines = [heading]
+    for item in items:
+        if len(lines[-1]) + len(item) > _LINE_WIDTH and lines[-1] != heading:
+            lines.append(" " * len(heading))
+        lines[-1] += f" {item},"
+    return "\n".join(lines).removesuffix(",")
 
 
 def student_rng(student: Any, exercise: str) -> np.random.Generator:

@@ -24,7 +24,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ._base.validate import Floats, one_of, real, whole
-from ._kernels.log_scale import log_gamma_1p, log_ratio
+from ._kernels.log_scale import log_ratio
 from .estimators import GeneralisedMean, MeanOfOrder, PowerMean
 from .models import Model
 
@@ -42,12 +42,15 @@ __all__ = [
     "variance_factor",
 ]
 _SecondOrder = Callable[[Floats], ArrayLike] | None
-_TANGENT_BELOW = 1e-7  # the |p| under which v(p) is taken from its tangent at 0
+
+
+def _require_papers(estimator: GeneralisedMean) -> None:
+    if not isinstance(estimator, PowerMean | MeanOfOrder):
+        raise TypeError(f"The theory covers PowerMean and MeanOfOrder; got {estimator!r}.")
 
 
 def _is_power_mean(estimator: GeneralisedMean) -> bool:
-    if not isinstance(estimator, PowerMean | MeanOfOrder):
-        raise TypeError(f"The theory covers PowerMean and MeanOfOrder; got {estimator!r}.")
+    _require_papers(estimator)
     return isinstance(estimator, PowerMean)
 
 
@@ -57,14 +60,8 @@ def variance_factor(estimator: GeneralisedMean) -> float:
     >>> round(variance_factor(PowerMean(2)), 6)
     1.25
     """
-    if not _is_power_mean(estimator):
-        return 1.0
-    p = estimator.p
-    if p <= -0.5:
-        return math.inf
-    if abs(p) < _TANGENT_BELOW:
-        return math.pi**2 / 6 - 2 * special.zeta(3) * p
-    return float(special.expm1(log_gamma_1p(2 * p) - 2 * log_gamma_1p(p))) / p**2
+    _require_papers(estimator)
+    return estimator._variance_factor()
 
 
 def bias_constant(estimator: GeneralisedMean, theta: float, *, alpha: float = 0.0) -> float:

@@ -8,14 +8,15 @@ import subprocess
 import sys
 from pathlib import Path
 
-import nbformat
 import papermill
 import pytest
 
 import wtclib as wtc
 from wtclib._course import notebooks
+from wtclib._course.html_page import OfflineExporter
 
 PAGE = (Path(__file__).parents[2] / "docs" / "reruns.md").read_text("utf-8")
+CHAPTERS = sorted(notebooks.source_folder().glob("*.ipynb"))
 
 
 @pytest.fixture
@@ -26,7 +27,7 @@ def course(tmp_path, monkeypatch):
     monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
 
 
-@pytest.mark.parametrize("path", sorted(notebooks.source_folder().glob("*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 def test_the_page_lists_each_parameter_with_its_default(path):
     section = PAGE.split(f"### {path.stem}\n")[1].split("\n#")[0]
     listed = {name: ast.literal_eval(value) for name, value in re.findall(r"^\| `(\w+)` \| `(.*?)` \|", section, re.M)}
@@ -36,9 +37,25 @@ def test_the_page_lists_each_parameter_with_its_default(path):
 
 
 def test_one_rerun(course):
-    (command,) = re.findall(r"```sh\n(.*?)\n```", PAGE, re.S)
-    subprocess.run(shlex.split(command), check=True, capture_output=True)
-    assert "the truth is 1" in str(nbformat.read("gamma.ipynb", 4).cells)
+    (commands,) = re.findall(r"```sh\n(.*?)\n```", PAGE, re.S)
+    for command in commands.splitlines():
+        subprocess.run(shlex.split(command), check=True, capture_output=True)
+    page = Path("gamma.html").read_text("utf-8")
+    assert "the truth is 1" in page
+    assert "model = Gamma(0.75), n = 10000" in page
+    assert f"wtclib {wtc.__version__}" in page
+    assert "wtc.parameters" not in page
+    assert not re.search(r"<script|<link|src=.http|url\(.?http", page)
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_a_page_without_code_has_every_parameter_and_formula(path):
+    page, _ = OfflineExporter(exclude_input=True).from_filename(str(path))
+    shown = page.split("Parameters:")[1].split("Versions:")[0]
+    assert sorted(re.findall(r"(\w+) = ", shown)) == sorted(papermill.inspect_notebook(str(path)))
+    formulas = "".join(re.findall(r"<math.*?</math>", page, re.S))
+    assert re.findall(r"\\[A-Za-z]+", formulas) == []
+    assert "$" not in page.split("<body")[1]
 
 
 def test_the_sweep(course):

@@ -2,9 +2,12 @@
 
 import json
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import sys
+import tempfile
 
 import nbformat
 import pandas as pd
@@ -36,6 +39,30 @@ def test_reproduce_uses_its_own_kernel_and_writes_everything(tmp_path, monkeypat
     executed = (out / "04_paper_study.ipynb").read_text("utf-8")
     assert executed.count("study = wtc.paper.run(") == 1
     assert "the comparison are in the folder '.'" in executed
+    assert_is_an_appendix(out, "README.md", "04_paper_study.html")
+    assert not (out / "rerun.py").exists()
+    monkeypatch.chdir(out)
+    assert_its_commands_give_the_same_numbers(out / "README.md")
+
+
+def assert_is_an_appendix(folder, readme, page):
+    text, shown = ((folder / name).read_text("utf-8") for name in (readme, page))
+    for fact in re.findall(r"^- (?:Run time|Cores|Python): [\w. ]+", text, re.M):
+        assert fact[2:] in shown
+    for name, columns in re.findall(r"### (\S+)\n(.*?)(?=###|\Z)", text, re.S):
+        assert sorted(re.findall(r"^\| `(\w+)`", columns, re.M)) == sorted(pd.read_csv(folder / name))
+        assert all(f"<code>{column}</code>" in shown for column in pd.read_csv(folder / name))
+    assert text.count("### ") == 2
+    for path in folder.iterdir():
+        for place in (folder, sys.prefix, tempfile.gettempdir() + os.sep + "ipykernel"):
+            assert str(place) not in path.read_text("latin-1")
+
+
+def assert_its_commands_give_the_same_numbers(readme):
+    rerun, compare = re.findall(r"^wtc (.*)", readme.read_text("utf-8"), re.M)
+    assert run(*shlex.split(rerun)).exit_code == 0
+    result = run(*shlex.split(compare))
+    assert (result.exit_code, "These" in result.stdout) == (0, False)
 
 
 def run_first_in_the_kernel(code, monkeypatch):
@@ -62,6 +89,12 @@ def test_reproduce_writes_nothing_if_the_figures_fail(tmp_path, monkeypatch):
     assert result.exit_code == 1
     assert result.stderr == "Error: No space left on device (The notebook stopped with this OSError.)\n"
     assert not (tmp_path / "out").exists()
+
+
+def test_a_warning_goes_to_the_console_with_its_path(tmp_path, monkeypatch):
+    run_first_in_the_kernel("import warnings; warnings.warn(wtc.__file__)", monkeypatch)
+    assert wtc.__file__ in run("reproduce", "--out", tmp_path, *SMALL).stderr
+    assert wtc.__file__ not in (tmp_path / "04_paper_study.ipynb").read_text("utf-8")
 
 
 def test_a_killed_kernel_is_explained(tmp_path):
@@ -114,6 +147,9 @@ def test_reproduce_exactly_draws_nothing_and_keeps_a_simulations_files(tmp_path,
     assert len(pd.read_csv(tmp_path / "exact_tables.csv")) == len(pd.read_csv(tmp_path / "exact_comparison.csv")) == 8
     assert json.loads((tmp_path / "exact_summary.json").read_text())["format_version"] == 1
     assert "neither R's generator nor our guess" in (tmp_path / "exact.html").read_text("utf-8")
+    assert_is_an_appendix(tmp_path, "wtclib_exact_README.md", "exact.html")
+    monkeypatch.chdir(tmp_path)
+    assert_its_commands_give_the_same_numbers(tmp_path / "wtclib_exact_README.md")
     if shutil.which("pdflatex"):
         subprocess.run(
             ["pdflatex", "-halt-on-error", "exact_tables.tex"], cwd=tmp_path, check=True, capture_output=True

@@ -161,7 +161,7 @@ def test_an_exception_names_estimator_model_and_replication(n_jobs):
     def fragile(sample):
         return CLASSIC.path(sample) * (1 // int(sample[0] != x[411, 0]))
 
-    with pytest.raises(wtc.EstimatorError, match="'fragile'.*Exponential.*replication 412: ZeroDivision") as caught:
+    with pytest.raises(wtc.EstimatorError, match="'fragile'.*Exponential.*replication 411: ZeroDivision") as caught:
         wtc.simulate(EXPONENTIAL, fragile, 20, 600, rng=3, generator="R", n_jobs=n_jobs)
     assert_allclose(caught.value.sample, x[411])
 

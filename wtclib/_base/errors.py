@@ -23,9 +23,10 @@ class StoreError(ValueError):
 class EstimatorError(RuntimeError):
     """A user's estimator failed during a simulation, on the values in `sample`."""
 
-    def __init__(self, message: str, sample: object = None) -> None:
+    def __init__(self, message: str, sample: object = None, replication: int | None = None) -> None:
         super().__init__(message)
         self.sample = sample
+        self.replication = replication
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

@@ -14,6 +14,7 @@ class Workers:
     submit: Callable[..., Any]
     window: int  # tasks in flight; bounding them keeps memory flat
     can_cancel: bool = True
+    cores: str = ""  # that do the work, in words
 
     def in_order(self, tasks: Iterable[tuple[Any, Callable[[], Any]]]) -> Iterator[tuple[Any, Any]]:
         """Run each (tag, task), and yield (tag, result) in the order given."""

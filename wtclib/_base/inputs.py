@@ -33,6 +33,11 @@ class Data:
     are_durations: bool = False
     doubts: tuple[str, ...] = ()  # for the caller to warn of
 
+    @property
+    def mask(self) -> Any:
+        """`censored`, which is all False if none was given."""
+        return np.zeros(self.values.shape, bool) if self.censored is None else self.censored
+
     def warn(self, stacklevel: int) -> None:
         for doubt in self.doubts:
             warnings.warn(doubt, DataWarning, stacklevel=stacklevel + 1)

@@ -36,6 +36,10 @@ _MARKS = {
     "figure_[0-9]*_*.pdf": rb"/Producer \(Matplotlib pdf backend [^)]*\) >>",  # others' have a date after this
     "04_paper_study.ipynb": rb'"output_path": "[^"]*04_paper_study\.ipynb"',
     "04_paper_study.html": rb"(?s)<title>04_paper_study</title>.*injected-parameters",
+    "wtclib_*.json": rb'\A\{\s+"format": "wtclib-run",',
+    "*README.md": rb"\A# .*\s+<!-- written by wtclib -->",
+    "*requirements.txt": rb"\A# The packages with which wtclib \d",
+    "*rerun.py": rb'\A"""Runs this study again with wtclib,',
     "*": rb"(?s)\A<!DOCTYPE html>.*<footer>Made with wtclib \d",  # a report may have any name
 }
 
@@ -75,6 +79,17 @@ def write_page(path: Path, page: bytes) -> None:
 def check_folder(folder: Path, names: Iterable[str]) -> None:
     """Raise now what `write_folder` would raise for these names, so that no long run is wasted."""
     _enforce(_origins([folder / name for name in names], _read_ledger(folder)))
+
+
+def may_replace(path: Path) -> bool:
+    """Whether `write_folder` would write over this file."""
+    return _origins([path], _read_ledger(path.parent))[path] in (_Origin.NOTHING, *_OF_THE_KIT)
+
+
+def changed_files(folder: Path) -> list[str]:
+    """The names of the files that the kit wrote there, and that have since been edited or removed."""
+    ledger = _read_ledger(folder)
+    return [name for name in ledger if not _matches_ledger(folder / name, ledger)]
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes], *, outdates: Collection[str] = ()) -> list[Path]:

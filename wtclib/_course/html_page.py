@@ -1,32 +1,62 @@
 """An executed notebook as one HTML page that needs no network. Its formulas are MathML, which browsers set."""
 
-import html
+import copy
 import logging
-import re
 from typing import Any
 
-from jinja2 import pass_context
+from jinja2 import DictLoader, pass_context
 from latex2mathml.converter import convert
 from nbconvert import HTMLExporter
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
 from .editions import with_prose_as_text
+from .notebooks import strip_widgets
 
-_FORMULA = re.compile(r"\$\$(?P<block>.+?)\$\$|\$(?P<inline>.+?)\$", re.S)
-_OUTSIDE_SCRIPT = re.compile(r'<script src="https://[^>]*>\s*</script>')  # MathJax and RequireJS
+# JupyterLab's look, without the blocks that load RequireJS, MathJax and Mermaid from the web.
+_TEMPLATE = """{% extends "index.html.j2" %}
+{% block html_head_js %}{% endblock %}
+{% block html_head_js_mathjax %}{% endblock %}
+{% block html_head_js_mermaidjs %}{% endblock %}
+"""
 
 
 def as_html(notebook: Any, title: str) -> bytes:
     logging.getLogger("traitlets").setLevel(logging.ERROR)  # it would warn that the figures have no description
-    page, _ = _Exporter().from_notebook_node(with_prose_as_text(notebook), {"metadata": {"name": title}})
-    return _OUTSIDE_SCRIPT.sub("", page).encode()
+    page, _ = OfflineExporter().from_notebook_node(notebook, {"metadata": {"name": title}})
+    return page.encode()
 
 
-class _Exporter(HTMLExporter):
+class OfflineExporter(HTMLExporter):
+    """``jupyter nbconvert --to offline_html``, by an entry point in pyproject.toml."""
+
+    export_from_notebook = "HTML that needs no network"
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(template_file="offline", extra_loaders=[DictLoader({"offline": _TEMPLATE})], **options)
+
+    def from_notebook_node(self, nb: Any, resources: Any = None, **options: Any) -> Any:
+        notebook = copy.deepcopy(nb)
+        strip_widgets(notebook)
+        return super().from_notebook_node(with_prose_as_text(notebook), resources, **options)
+
     @pass_context
     def markdown2html(self, context: Any, source: str) -> str:
-        return _FORMULA.sub(_as_mathml, super().markdown2html(context, source))
+        renderer = _MathMLRenderer(
+            escape=False,
+            attachments=context.get("cell", {}).get("attachments", {}),
+            embed_images=self.embed_images,
+            path=context["resources"]["metadata"].get("path", ""),
+            exclude_anchor_links=self.exclude_anchor_links,
+        )
+        return MarkdownWithMath(renderer=renderer).render(source)
 
 
-def _as_mathml(formula: re.Match[str]) -> str:
-    display = str(formula.lastgroup)
-    return convert(html.unescape(formula[display]), display=display)
+class _MathMLRenderer(IPythonRenderer):
+    def inline_math(self, body: str) -> str:
+        return convert(body)
+
+    def block_math(self, body: str) -> str:
+        return convert(body, display="block")
+
+    def latex_environment(self, name: str, body: str) -> str:
+        return self.block_math(rf"\begin{{{name}}}{body}\end{{{name}}}")

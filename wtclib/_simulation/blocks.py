@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.validate import Floats
 from ..estimators import AnyEstimator
-from ..models import Model
+from ..models import Censored, Model
 from .r_stream import RStream, r_sampler
 
 
@@ -25,6 +25,7 @@ class Block:
     start: int
     rows: int
     drawn: Floats | None = None  # R's stream is sequential, so its samples travel with the block
+    is_trial: bool = False  # a block that is cut short, to try a user's code
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,15 @@ class Cell:
     def censored_samples(self, block: Block) -> tuple[Floats, Any]:
         """The values and the mask of a `Censored` model."""
         return self.model.sample((block.rows, self.n), self._rng(block))
+
+    def sample(self, replication: int) -> Any:
+        """That of one replication, as the model gives it: its values, and the mask too if the model is censored."""
+        block = next(block for _, block in scheduled([self], [0]) if replication < block.start + block.rows)
+        row = replication - block.start
+        if isinstance(self.model, Censored):
+            z, censored = self.censored_samples(block)
+            return z[row].copy(), censored[row].copy()
+        return self.samples(block)[row].copy()
 
     def _rng(self, block: Block) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(block.start,)))

@@ -12,10 +12,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from .. import plots
+from .._appendix.folder import Appendix
 from .._base.labels import for_csv, for_html, for_latex, plain_html
-from .._base.output_rule import user_path, write_folder
+from .._base.output_rule import user_path
 from .._base.validate import one_of
 from ..plots._style import style
+from .rerun import record_of, script
 from .study import Study, is_best
 
 _CAPTIONS = {
@@ -108,7 +110,9 @@ def export(study: Study, folder: str | os.PathLike[str], *, n: int | None = None
     for name, frame in (("optimal", study.optimal), ("curves", study.curves), ("paired", study._pairs)):
         if frame is not None:
             files[f"{name}.csv"] = csv_bytes(frame)
-    return write_folder(user_path(folder), files, outdates=[FIGURES, "paired.csv"])
+    run = record_of(study, "study", n)
+    appendix = Appendix(user_path(folder), run, files, script=script(study, run, "wtc.export"))
+    return appendix.write(outdates=[FIGURES, "paired.csv"])
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:

@@ -53,7 +53,7 @@ def _values(cell: Cell, block: Block) -> Floats:
 
 def _check_estimators(cell: Cell, block: Block) -> None:
     rows = min(block.rows, _REPEATED)
-    few = Block(block.start, rows, None if block.drawn is None else block.drawn[:rows])
+    few = Block(block.start, rows, None if block.drawn is None else block.drawn[:rows], is_trial=True)
     for name, estimator in cell.estimators.items():
         if is_ours(estimator):
             continue

@@ -17,13 +17,15 @@ from .._base.atomic_files import locked
 from .._base.errors import StoreError, UndefinedEstimateWarning
 from .._base.in_order import Workers
 from .._base.output_rule import user_path
+from .._base.software import main_versions
 from .._base.validate import Seed
 from ..estimators import AnyEstimator
 from .blocks import Block, Cell, fewest_positives, scheduled
 from .design import describe, is_ours, make_cells, must_stay_here, resolve_seed
+from .history import History
 from .memory import check_memory
 from .repeatable import checked_sums
-from .store import Store, package_versions
+from .store import Store
 from .study import Study, best_levels, summarise
 from .sums import pair_sums
 from .workers import open_workers, worker_count
@@ -89,6 +91,7 @@ def simulate(
         k    mean    rmse
     0  68  1.0137  0.1223
     """
+    clock = _Stopwatch()
     folder = None if out is None else user_path(out)
     if rng is None and folder and (folder / "study.json").exists():
         rng = Store(folder).design["seed"]
@@ -102,20 +105,26 @@ def simulate(
     design = describe(cells)
     # Probing first finds most mistakes in a user's code before a folder is tied to that code.
     probes = [_probe(cell) if folder else np.empty(0) for cell in cells]
+    history = History.of(cells, design["code"])
     stages = ["done", "pairs_done"] if paired else ["done"]
     compiled = all(is_ours(thing) for cell in cells for thing in (cell.model, *cell.estimators.values()))
     probe = None if compiled else partial(_probe_all, cells)
 
     with locked(folder) if folder else nullcontext():
-        store = Store.open_for(folder, design) if folder else None
+        store = Store.open_for(folder, design, history) if folder else None
         jobs = _jobs(cells, probes, store)
         with open_workers(count, client, probe=probe) as workers, _bar(jobs, stages, progress) as bar:
             for stage in stages:
-                _run_stage(stage, jobs, workers, store, bar.update)
+                _run_stage(stage, jobs, workers, store, bar.update, clock)
 
-    study = summarise(design, store.versions if store else package_versions(), [job.state for job in jobs])
+    study = summarise(design, store.versions if store else main_versions(), [job.state for job in jobs])
     _warn_of_undefined(study.optimal, replications)
-    return replace(study, _names={str(estimator): name for name, estimator in cells[0].estimators.items()})
+    return replace(
+        study,
+        _names={str(estimator): name for name, estimator in cells[0].estimators.items()},
+        _models={cell.name: cell.model for cell in cells},
+        _history=store.history if store else history.after(clock.lap(), workers.cores),
+    )
 
 
 def _warn_of_undefined(optimal: pd.DataFrame, replications: int) -> None:
@@ -142,7 +151,17 @@ def load_study(folder: str | os.PathLike[str]) -> Study:
             f"The study in {folder} is unfinished ({done} of {total} samples). "
             "Repeat the wtc.simulate call that began it, and it resumes."
         )
-    return summarise(design, store.versions, states)
+    return replace(summarise(design, store.versions, states), _history=store.history)
+
+
+class _Stopwatch:
+    def __init__(self) -> None:
+        self._lap_start = time.monotonic()
+
+    def lap(self) -> float:
+        """The seconds since the last lap, or since the start."""
+        earlier, self._lap_start = self._lap_start, time.monotonic()
+        return self._lap_start - earlier
 
 
 @dataclass
@@ -165,7 +184,7 @@ def _bar(jobs: list[_Job], stages: list[str], progress: bool | None) -> tqdm:
 def _probe(cell: Cell) -> Any:
     """A few results on two samples. They reveal changed parameters, helpers and libraries."""
     _, block = next(scheduled([replace(cell, replications=2)], [0]))
-    sums = checked_sums(cell, block)["sums"]
+    sums = checked_sums(cell, replace(block, is_trial=True))["sums"]
     return np.stack([part.sum(axis=2) for part in np.array_split(sums[:, :2], 8, axis=2)])
 
 
@@ -231,7 +250,9 @@ def _tasks(stage: str, jobs: list[_Job]) -> Iterator[tuple[tuple[_Job, Block], C
         yield (jobs[index], block), partial(works[index], jobs[index].cell, block)
 
 
-def _run_stage(stage: str, jobs: list[_Job], workers: Workers, store: Store | None, advance: Callable) -> None:
+def _run_stage(
+    stage: str, jobs: list[_Job], workers: Workers, store: Store | None, advance: Callable, clock: _Stopwatch
+) -> None:
     """Add every block's sums to its cell. The order is fixed, so the rounding is the same in every run."""
     saved_at = time.monotonic()
     unsaved: set[int] = set()
@@ -240,6 +261,7 @@ def _run_stage(stage: str, jobs: list[_Job], workers: Workers, store: Store | No
         while store and unsaved:
             index = unsaved.pop()
             store.write(index, jobs[index].state)
+            store.add_work(clock.lap(), workers.cores)
 
     try:
         for (job, block), sums in workers.in_order(_tasks(stage, jobs)):

@@ -3,25 +3,20 @@
 import hashlib
 import io
 import json
-import platform
-from importlib.metadata import version
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .. import __version__
 from .._base.atomic_files import remove_leftovers, write_atomically
 from .._base.errors import StoreError
 from .._base.labels import without_addresses
+from .._base.software import main_versions
+from .history import History
 
 FORMAT, FORMAT_VERSION = "wtclib-study", 1
 _ELSEWHERE = "Use another output folder, or delete this one to start again."
-
-
-def package_versions() -> dict[str, str]:
-    libraries = {name: version(name) for name in ("numpy", "scipy", "numba")}
-    return {"wtclib": __version__, "python": platform.python_version(), **libraries}
 
 
 def _digest(value: Any) -> str:
@@ -49,16 +44,15 @@ class Store:
             raise StoreError(f"{path} has format version {manifest['format_version']}. Upgrade wtclib to read it.")
         self.design: dict[str, Any] = manifest["design"]
         self.versions: dict[str, str] = manifest["versions"]
+        self.history = History(**manifest["history"]) if "history" in manifest else None  # none before version 0.4.0
 
     @classmethod
-    def open_for(cls, folder: Path, design: dict[str, Any]) -> "Store":
+    def open_for(cls, folder: Path, design: dict[str, Any], history: History) -> "Store":
         """The folder's store if it has this design; a new one if it has none. The caller holds the lock."""
         if not (folder / "study.json").exists():
             if any(folder.glob("cell-*.npz")):
                 raise StoreError(f"{folder} has results but no study.json to identify them. {_ELSEWHERE}")
-            manifest = {"format": FORMAT, "format_version": FORMAT_VERSION}
-            manifest |= {"design": design, "versions": package_versions()}
-            _write(folder / "study.json", json.dumps(manifest | {"sha256": _digest(manifest)}, indent=1).encode())
+            _write_manifest(folder, design, main_versions(), history)
         store = cls(folder)
         store._check_design(design)
         for pattern in ("study.json", "cell-*.npz"):
@@ -106,6 +100,12 @@ class Store:
         np.savez(buffer, sha256=self._checksum(index, state), **state)
         _write(self._path(index), buffer.getvalue())
 
+    def add_work(self, seconds: float, cores: str) -> None:
+        """A study that began with no history gets none, as it would lack that beginning."""
+        if self.history:
+            self.history = self.history.after(seconds, cores)
+            _write_manifest(self.folder, self.design, self.versions, self.history)
+
     def _path(self, index: int) -> Path:
         return self.folder / f"cell-{index:04d}.npz"
 
@@ -114,6 +114,12 @@ class Store:
         for name in sorted(state):
             digest.update(name.encode() + np.asarray(state[name], dtype="<f8").tobytes())
         return digest.hexdigest()
+
+
+def _write_manifest(folder: Path, design: dict[str, Any], versions: dict[str, str], history: History) -> None:
+    manifest = {"format": FORMAT, "format_version": FORMAT_VERSION}
+    manifest |= {"design": design, "versions": versions, "history": asdict(history)}
+    _write(folder / "study.json", json.dumps(manifest | {"sha256": _digest(manifest)}, indent=1).encode())
 
 
 def _write(path: Path, content: bytes) -> None:

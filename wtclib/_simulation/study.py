@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base import html_tables
 from .._base.labels import label
 from .._base.validate import Floats, one_of
+from .history import History
+from .replay import replayed
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -33,12 +36,67 @@ class Study:
     design: dict[str, Any]
     _pairs: pd.DataFrame | None = None
     _names: dict[str, str] = field(default_factory=dict)  # of the estimators, by how each prints in this run
+    _models: dict[str, Any] = field(default_factory=dict)  # by name; a stored study has none
+    _history: History | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A user's model may hold a lambda, which must not keep its results from being pickled."""
+        return self.__dict__ | {"_models": {}}
 
     def __repr__(self) -> str:
         counts = [self.optimal[column].nunique() for column in ("model", "n", "estimator")]
         return "Study({} model(s), {} size(s), {} estimator(s), {replications} replications, seed {seed})".format(
             *counts, **self.design
         )
+
+    def _repr_html_(self) -> str:
+        def row(number: int) -> list[str]:
+            best = self.optimal.iloc[number]
+            names = [str(best[column]) for column in ("model", "n", "estimator", "k")]
+            numbers = [f"{best[column]:.4f} ± {best[f'{column}_mcse']:.4f}" for column in ("mean", "rmse")]
+            return [*names, *numbers, str(best["n_undefined"])]
+
+        header = ["model", "n", "estimator", "best k", "mean", "RMSE", "undefined"]
+        caption = "A study of {replications} replications, with the seed {seed}. ± is a Monte Carlo standard error."
+        return html_tables.table(header, html_tables.abridged(len(self.optimal), row), caption.format(**self.design))
+
+    def replay(self, i: int, *, model: Any = None, n: int | None = None) -> Any:
+        """The sample of one replication, drawn again.
+
+        Parameters
+        ----------
+        i
+            The replication, counted from 0. An `EstimatorError` counts in the same way.
+        model
+            Which model, if the study has several: the model, or its name. A stored study holds no code, so it must be
+            given a model of your own; if you named that in a dict, as ``{name: model}``.
+        n
+            Which sample size, if it has several.
+
+        Returns
+        -------
+        ndarray
+            All n values in the order drawn, also those that are not positive. For a `Censored` model it is a pair, of
+            the values and their mask.
+
+        Raises
+        ------
+        ValueError
+            If the model no longer draws what it drew in the study.
+
+        Notes
+        -----
+        R's numbers come in one sequence, so with ``generator="R"`` all the earlier samples are drawn too.
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> study = wtc.simulate(wtc.models.Weibull(2), wtc.PowerMean(), n=100, replications=3, rng=1)
+        >>> estimates = [wtc.PowerMean().path(study.replay(i))[19] for i in range(3)]
+        >>> bool(np.isclose(np.mean(estimates), study.curves.query("k == 20")["mean"].item()))
+        True
+        """
+        return replayed(self.design, self._history, self._models, i, model, n)
 
     def table(self, column: str = "rmse") -> pd.DataFrame:
         """One column of `optimal` in the paper's layout: models and estimators down, sample sizes across."""

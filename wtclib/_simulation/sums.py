@@ -114,22 +114,26 @@ def _row_by_row(name: str, cell: Cell, block: Block, z: Floats, censored: Any, e
     values = np.full((len(z), max(1, used.max() - 1)), np.nan)
     for row in np.flatnonzero(events > 1).tolist():
         is_positive, last = z[row] > 0, used[row] - 1
-        with _blaming(name, cell, block.start + row, z[row]):
+        replication = None if block.is_trial else block.start + row  # fewer rows have other censoring times
+        with _blaming(name, cell, replication, z[row]):
             path = checked_path(cell.estimators[name], z[row][is_positive], censored=censored[row][is_positive])
         values[row, :last] = path[:last]
     return _Paths(values, np.ones_like(values[:1]), np.zeros_like(used), used)
 
 
 @contextmanager
-def _blaming(name: str, cell: Cell, replication: int, sample: Floats) -> Iterator[None]:
+def _blaming(name: str, cell: Cell, replication: int | None, sample: Floats) -> Iterator[None]:
     """An exception in a user's estimator is told with where it happened."""
     try:
         yield
     except Exception as cause:
+        where = "a trial sample" if replication is None else f"replication {replication}"
         raise EstimatorError(
-            f"The estimator {name!r} failed on the model {cell.name} with n = {cell.n}, in replication "
-            f"{replication + 1}: {type(cause).__name__}: {cause}. That sample is this error's .sample attribute.",
+            f"The estimator {name!r} failed on the model {cell.name} with n = {cell.n}, in {where}: "
+            f"{type(cause).__name__}: {cause}. Replications count from 0, as in Study.replay. "
+            "The values are this error's .sample attribute.",
             sample,
+            replication,
         ) from cause
 
 

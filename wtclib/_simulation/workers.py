@@ -29,6 +29,15 @@ def worker_count(n_jobs: int) -> int:
     return n_jobs if n_jobs > 0 else joblib.cpu_count() + 1 + n_jobs
 
 
+def local_cores(workers: int) -> str:
+    """The cores that so many workers use, in words."""
+    return f"{min(workers, joblib.cpu_count())} of one machine's {joblib.cpu_count()}"
+
+
+def _this_thread() -> Workers:
+    return Workers(_at_once, 1, cores=local_cores(1))
+
+
 def _at_once(task: Callable[[], Any]) -> Future:
     future: Future = Future()
     future.set_result(task())
@@ -48,23 +57,25 @@ def open_workers(count: int, client: Any, *, probe: Callable[[], Any] | None) ->
         connect: Any = partial(distributed.Client, set_as_default=False) if isinstance(client, str) else nullcontext
         with connect(client) as cluster:
             submit, threads_of = partial(cluster.submit, pure=False), cluster.nthreads()
-            workers = Workers(submit, 4 * max(2, sum(threads_of.values())))
+            cores = f"a Dask cluster of {len(threads_of)} worker(s), with {sum(threads_of.values())} thread(s) in all"
+            workers = Workers(submit, 4 * max(2, sum(threads_of.values())), cores=cores)
             to_each = [partial(submit, workers=[address], allow_other_workers=True) for address in threads_of]
             yield workers if probe is None else _with_callers_code(workers, probe, to_each or [submit])
     elif count == 1:
-        yield Workers(_at_once, 1)
+        yield _this_thread()
     elif probe is None:
         stop = threading.Event()
         with ThreadPoolExecutor(count, initializer=obey, initargs=(stop,)) as threads:
             try:
-                yield Workers(threads.submit, 4 * count)
+                yield Workers(threads.submit, 4 * count, cores=local_cores(count))
             finally:
                 stop.set()
     else:
         pool = _live_processes(count)
         try:
             # loky can kill a pool cleanly only if no task is cancelled, and all fit in its queue.
-            yield _with_callers_code(Workers(pool.submit, 2 * count + 1, can_cancel=False), probe, [pool.submit])
+            workers = Workers(pool.submit, 2 * count + 1, can_cancel=False, cores=local_cores(count))
+            yield _with_callers_code(workers, probe, [pool.submit])
         except BaseException:  # a user's code cannot be asked to stop
             pool.shutdown(kill_workers=True)
             _processes.cache_clear()
@@ -79,7 +90,7 @@ def _with_callers_code(workers: Workers, probe: Callable[[], Any], to_each: list
         "put your changes in your module's file, reload it, and restart any cluster.",
         stacklevel=5,
     )
-    return Workers(_at_once, 1)
+    return _this_thread()
 
 
 @lru_cache(maxsize=1)

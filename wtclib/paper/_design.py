@@ -1,6 +1,7 @@
 """The design of the paper's study, and running it. No published result is read here."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from types import MappingProxyType
 
 import pandas as pd
@@ -9,6 +10,7 @@ from .. import models as _models
 from .. import parameters
 from .._base.validate import Seed
 from .._simulation.design import resolve_seed
+from .._simulation.history import History
 from .._simulation.run import simulate
 from .._simulation.study import Study
 from ..estimators import GeneralisedMean, MeanOfOrder, PowerMean
@@ -78,7 +80,19 @@ def run(
     merged = {name: [item for part in parts for item in part.design[name]] for name in ("models", "thetas")}
     optimal = pd.concat([part.optimal for part in parts], ignore_index=True)
     design = parts[0].design | merged | {"estimators": list(optimal["estimator"].unique()), "nonpositive": "common"}
-    return Study(pd.concat([part.curves for part in parts], ignore_index=True), optimal, design)
+    curves = pd.concat([part.curves for part in parts], ignore_index=True)
+    return Study(curves, optimal, design, _history=_joined([part._history for part in parts if part._history]))
+
+
+def _joined(parts: list[History]) -> History:
+    return replace(
+        parts[0],
+        models={name: recipe for part in parts for name, recipe in part.models.items()},
+        estimators={name: recipe for part in parts for name, recipe in part.estimators.items()},
+        marks={name: mark for part in parts for name, mark in part.marks.items()},
+        seconds=sum(part.seconds for part in parts),
+        paper_models=[KEYS[name] for part in parts for name in part.models],
+    )
 
 
 def model_keys(models: Iterable[str]) -> list[str]:

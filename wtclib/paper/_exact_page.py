@@ -1,25 +1,28 @@
 """What `wtc reproduce --exact` says and writes. Each name begins with "exact", so the files can join a simulation's."""
 
 import json
+import time
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import joblib
+import mistune
 import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from .._appendix.folder import README, Appendix
+from .._appendix.run_record import RunRecord, reproduce_command
 from .._base.labels import plain_html
-from .._base.output_rule import check_folder, write_folder
+from .._base.output_rule import check_folder
 from .._base.page_frame import framed
+from .._base.software import main_versions, provenance, software
 from .._simulation.export import DOCUMENT, Table, csv_bytes
-from .._simulation.store import package_versions
 from .._simulation.study import Study
-from .._simulation.workers import worker_count
+from .._simulation.workers import local_cores, worker_count
 from ._design import MODELS, model_keys
 from ._exact import compare_exact, exact_tables
-from ._save import provenance
 
 PAGE = "exact.html"
 _USUAL, _TOO_FAR = 3, 4  # Monte Carlo errors
@@ -44,8 +47,10 @@ class _ExactTable(Table):
 
 def reproduce_exactly(folder: Path, models: list[str], sizes: list[int], n_jobs: int, *, progress: bool) -> Any:
     """Write the tables, the comparison and a page to read them in, all or none. Returns their summary."""
+    started = time.monotonic()
     keys = sorted(model_keys(models), key=list(MODELS).index)
-    workers = joblib.Parallel(min(worker_count(n_jobs), len(keys)), return_as="generator")
+    count = min(worker_count(n_jobs), len(keys))
+    workers = joblib.Parallel(count, return_as="generator")
     check_folder(folder, _NAMES)
     comparison = compare_exact(models=keys, sizes=sizes)
     parts = workers(joblib.delayed(exact_tables)(models=[key], sizes=sizes) for key in keys)
@@ -56,7 +61,7 @@ def reproduce_exactly(folder: Path, models: list[str], sizes: list[int], n_jobs:
         "format_version": 1,
         "findings": findings(tables, comparison),
         "different": int((comparison[["mean_z", "rmse_z"]].abs() > _TOO_FAR).sum().sum()),
-        "design": {"models": keys, "sizes": sorted(sizes), "versions": package_versions()},
+        "design": {"models": keys, "sizes": sorted(sizes), "versions": main_versions()},
         **provenance(),
     }
     named = tables.assign(model=[str(MODELS[key]) for key in tables["model"]], n_undefined=0)
@@ -67,9 +72,14 @@ def reproduce_exactly(folder: Path, models: list[str], sizes: list[int], n_jobs:
     files = {name: text.encode() for name, text in texts.items()}
     files["exact_tables.csv"] = csv_bytes(tables)
     files["exact_comparison.csv"] = csv_bytes(comparison)
-    files[PAGE] = framed(_TITLE, _body(summary["findings"], study, comparison))
-    write_folder(folder, files)
-    return summary
+
+    settings = {"models": keys, "sizes": sorted(sizes)}
+    seconds, command = time.monotonic() - started, reproduce_command(settings, "--exact")
+    run = RunRecord("exact", settings, software(), seconds, [local_cores(count)], command=command)
+    appendix = Appendix(folder, run, files, pages=[PAGE])
+    body = _body(summary["findings"], study, comparison) + str(mistune.html(appendix.readme))
+    appendix.write({PAGE: framed(_TITLE, body)})
+    return summary | {"readme": appendix.names[README]}
 
 
 def findings(tables: pd.DataFrame, comparison: pd.DataFrame) -> list[str]:

@@ -2,19 +2,15 @@
 
 import json
 import os
-import platform
-import subprocess
-from importlib import metadata
-from pathlib import Path
-from typing import Any
 
-from .._base.output_rule import user_path, write_folder
+from .._appendix.folder import Appendix
+from .._base.output_rule import user_path
+from .._base.software import provenance
 from .._simulation.export import FIGURES, csv_bytes, tables_and_figures
+from .._simulation.rerun import record_of, script
 from .._simulation.study import Study
 from ._compare import compare
 from ._design import tables
-
-_ROOT = Path(__file__).parents[2]
 
 
 def save(study: Study, folder: str | os.PathLike[str], *, n: int | None = None) -> None:
@@ -36,33 +32,5 @@ def save(study: Study, folder: str | os.PathLike[str], *, n: int | None = None) 
     contents["tables.csv"] = csv_bytes(tables(study))
     contents["comparison.csv"] = csv_bytes(comparison.numbers)
     contents["summary.json"] = json.dumps(summary, indent=1).encode()
-    write_folder(user_path(folder), contents, outdates=[FIGURES])
-
-
-def provenance() -> dict[str, Any]:
-    """The commit, or None; whether the checkout has changes beyond it; and the platform."""
-    commit = _git("rev-parse", "HEAD")
-    return {
-        "commit": commit or _installed_commit(),
-        "modified": bool(commit and _git("status", "--porcelain", "--untracked-files=no")),
-        "platform": platform.platform(),
-    }
-
-
-def _git(*arguments: str) -> str | None:
-    # An installed copy may lie inside someone else's repository, whose commit says nothing about it.
-    if not (_ROOT / ".git").exists() or not (_ROOT / "notebooks" / "04_paper_study.ipynb").exists():
-        return None
-    try:
-        return subprocess.run(["git", *arguments], cwd=_ROOT, capture_output=True, text=True, check=True).stdout.strip()
-    except (OSError, subprocess.CalledProcessError):
-        return None
-
-
-def _installed_commit() -> str | None:
-    """pip records the commit when it installs from a git URL."""
-    try:
-        origin = json.loads(metadata.distribution("wtclib").read_text("direct_url.json") or "{}")
-    except metadata.PackageNotFoundError:
-        return None
-    return origin.get("vcs_info", {}).get("commit_id")
+    run = record_of(study, "paper", n)
+    Appendix(user_path(folder), run, contents, script=script(study, run, "wtc.paper.save")).write(outdates=[FIGURES])

@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from .._base.conversion import floats
+from .._base.estimate import PathInterval
 from .._base.inputs import as_data, one_sample, positive, require_same_labels
+from .._base.interval import Interval
 from .._base.labels import plain_plot_text
 from .._base.validate import one_of
 from .._kernels.hazards import cumulative_hazard, sorted_downwards
@@ -24,16 +26,51 @@ K_LABEL = "$k$, the number of top values used"
 
 
 @style()
-def paths(estimates: Mapping[Any, ArrayLike], *, theta: float | None = None, ax: Axes | None = None) -> Axes:
-    """Sample paths, from a dict of estimators (or names) to their paths.
+def paths(
+    estimates: ArrayLike | Interval | Mapping[Any, ArrayLike | Interval],
+    *,
+    theta: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Estimates against k, as in a Hill plot.
 
-    Read from the left: noise dies down as k grows, and bias sets in. The dashed line is `theta`.
+    Read from the left: noise dies down as k grows, and bias sets in.
+
+    Parameters
+    ----------
+    estimates
+        One path, or a dict from estimators or names to their paths. In place of a path, give what an estimator's
+        `estimate` returns for several k, and its intervals are drawn as a band. That band holds at each k on its
+        own, and ignores bias.
+    theta
+        The true value, for a dashed line.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> x = wtc.models.Weibull(2).sample(1000, rng=1)
+    >>> ax = wtc.plots.paths(wtc.PowerMean(1).path(x))
+    >>> ax = wtc.plots.paths(wtc.PowerMean(1).estimate(x), theta=0.5)
+    >>> ax = wtc.plots.paths({e: e.estimate(x) for e in (wtc.PowerMean(2), wtc.MeanOfOrder(1))})
     """
+    if isinstance(estimates, Mapping):
+        given, lines = list(estimates.values()), line_styles(estimates)
+    else:
+        given, lines = [estimates], [{"color": colour("PowerMean G")}]
+    checked = [_levels_and_estimates(one) for one in given]
     ax = axes_or_new(ax, size=(8, 3.6))
     centres = [] if theta is None else [theta]
-    for path, line in zip(map(floats, estimates.values()), line_styles(estimates), strict=True):
-        k = thinned_ranks(len(path), geometric=500, even=2000)
-        ax.plot(k, path[k - 1], linewidth=1.2, **line)
+    for (k, path, *ends), line in zip(checked, lines, strict=True):
+        shown = thinned_ranks(len(path), geometric=500, even=2000) - 1
+        ax.plot(k[shown], path[shown], linewidth=1.2, **line)
+        if ends:
+            ax.fill_between(k[shown], *(end[shown] for end in ends), color=line["color"], alpha=0.15, linewidth=0)
         if len(early := (half := path[: len(path) // 2 + 1])[np.isfinite(half)]):
             centres.append(np.median(early))
     if theta is not None:
@@ -41,8 +78,22 @@ def paths(estimates: Mapping[Any, ArrayLike], *, theta: float | None = None, ax:
     if max(centres, default=0) > 0:
         ax.set_ylim(0, min(1.6 * max(centres), 6 * theta) if theta else 1.8 * max(centres))
     ax.set(xlabel=K_LABEL, ylabel=r"estimate of $\theta$")
-    side_legend(ax)
+    if isinstance(estimates, Mapping):
+        side_legend(ax)
     return ax
+
+
+def _levels_and_estimates(path: Any) -> list[Any]:
+    """The values of k in rising order, the estimates there and, if they have intervals, the two ends of those."""
+    if isinstance(path, PathInterval):
+        order = np.argsort(path.k)
+        return [values[order] for values in (path.k, path.estimate, path.low, path.high)]
+    if np.ndim(path) != 1 or not len(path):
+        raise ValueError(
+            "A path is one estimate for each k, such as estimator.path(x) or estimator.estimate(x); got "
+            f"{type(path).__name__} with the shape {np.shape(path)}. For several paths, give a dict from names to them."
+        )
+    return [np.arange(1, len(path) + 1), floats(path, "A path")]
 
 
 @style()
@@ -55,9 +106,8 @@ def kaplan_meier_qq(z: ArrayLike, censored: ArrayLike | None = None, *, ax: Axes
     """
     data = one_sample(as_data(z, censored=censored))
     values = positive(data)
-    mask = np.zeros(len(values), bool) if data.censored is None else data.censored
     data.warn(stacklevel=3)
-    top, is_event = sorted_downwards(values, mask)
+    top, is_event = sorted_downwards(values, data.mask)
     with np.errstate(divide="ignore"):
         t = cumulative_hazard(is_event, -np.log1p(-1 / np.arange(1, len(top) + 1)))
     ax = axes_or_new(ax)

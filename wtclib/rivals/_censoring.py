@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.inputs import as_data, positive, require_events, whole_size
+from .._base.estimate import WithLimitLaw
+from .._base.inputs import Data, as_data, positive, require_events, whole_size
 from .._base.validate import Floats
 from .._kernels.hazards import cumulative_hazard, sorted_downwards
 from .._kernels.log_scale import expected_rarities, log_spacings
 
 
 @dataclass(frozen=True)
-class CensoredHazard:
+class CensoredHazard(WithLimitLaw):
     """Hill's estimator of the top k values, censored or not, over that of their Nelson-Aalen hazards.
 
     The hazard H(i) at the i-th largest value X(i) is the sum of 1/j over the events of rank j >= i::
@@ -64,11 +65,17 @@ class CensoredHazard:
         require_events(data)
         data.warn(stacklevel=2)
 
-        mask = np.zeros(values.shape, bool) if data.censored is None else np.atleast_2d(data.censored)
-        top, is_event = sorted_downwards(values, mask)
+        top, is_event = sorted_downwards(values, np.atleast_2d(data.mask))
         rise, run = hill(log_spacings(top)), hill(_log_spacings_of_hazards(is_event, size))
         has_events_on_both_sides = np.isfinite(run) & (run > 0)
         return data.laid_as_given(rise / np.where(has_events_on_both_sides, run, np.nan))
+
+    def _values_that_count(self, data: Data) -> Any:
+        _, is_event = sorted_downwards(data.values, data.mask)
+        return np.cumsum(is_event)
+
+    def _variance_factor(self) -> float:
+        return 1.0
 
 
 def _log_spacings_of_hazards(is_event: Any, size: int) -> Floats:

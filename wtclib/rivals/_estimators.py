@@ -3,7 +3,9 @@
 The compiled kernels are imported with the first path, as numba is slow to load and `wtc fit` seldom needs it.
 """
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import exp1
@@ -32,6 +34,9 @@ class GardesGirard(SpacingEstimator):
         expected = np.where(t < 500, np.exp(near) * exp1(near), 1 / (t + 1 - 1 / (t + 3 - 4 / (t + 5))))
         return PowerMean(1)._mean(d) / expected
 
+    def _variance_factor(self) -> float:
+        return 1.0
+
 
 @dataclass(frozen=True)
 class Beirlant(SpacingEstimator):
@@ -48,6 +53,9 @@ class Beirlant(SpacingEstimator):
         with np.errstate(divide="ignore", over="ignore"):
             gaps = -np.expm1(-d) * np.exp(log_x + d)
             return log_ratio(n, k) * np.exp(np.log(np.cumsum(k * gaps, axis=1) / k) - log_x)
+
+    def _variance_factor(self) -> float:
+        return 1.0
 
 
 @dataclass(frozen=True)
@@ -66,6 +74,9 @@ class Zipf(SpacingEstimator):
         covariance = np.cumsum(u * y, axis=1) - sum_u * np.cumsum(y, axis=1) / points
         return covariance / (np.cumsum(u * u, axis=1) - sum_u**2 / points)
 
+    def _variance_factor(self) -> float:
+        return 2.0
+
 
 @dataclass(frozen=True)
 class Diebolt(SpacingEstimator):
@@ -83,16 +94,31 @@ class Diebolt(SpacingEstimator):
 
     def _from_spacings(self, d: Floats, n: int) -> Floats:
         k, z = _ranks(d), local_slopes(d, n)
-        t = log_ratio(n, k)
         mean_z = np.cumsum(z, axis=1) / k
         if not self.reduce_bias:
             return mean_z
-        u = 1 / t - 1 / t[0]  # the intercept does not depend on the factor t in x_j
-        mean_u = np.cumsum(u) / k
-        spread = np.cumsum(u * u) / k - mean_u**2
-        spread[0] = np.inf
+        first, u, mean_u, spread = _regressors(n, len(k))
         slope = (np.cumsum(z * u, axis=1) / k - mean_z * mean_u) / spread
-        return mean_z - slope * (mean_u + 1 / t[0])
+        return mean_z - slope * (first + mean_u)
+
+    def _variance(self, theta: Floats, k: Any, n: int) -> Floats:
+        if not self.reduce_bias:
+            return theta**2 / k
+        first, _, mean_u, spread = _regressors(n, k.max())
+        of_an_intercept = 1 + (first + mean_u) ** 2 / spread  # which tends to t^2, but slowly
+        return theta**2 * of_an_intercept[k - 1] / k
+
+
+def _regressors(n: int, count: int) -> tuple[float, Floats, Floats, Floats]:
+    """Diebolt's x_j, without the factor t, which does not move the intercept. They are given as the first and as the
+    excesses u over it, which keeps their digits; then come the mean and the variance of u, for every k."""
+    k = np.arange(1.0, count + 1)
+    x = 1 / log_ratio(n, k)
+    u = x - x[0]
+    mean_u = np.cumsum(u) / k
+    spread = np.cumsum(u * u) / k - mean_u**2
+    spread[0] = np.inf  # one point has no slope
+    return x[0], u, mean_u, spread
 
 
 @dataclass(frozen=True)
@@ -138,6 +164,9 @@ class Kernel(SpacingEstimator):
         from .._kernels.kernel_sums import kernel_sums
 
         return kernel_sums(local_slopes(d, n), self.power) / kernel_sums(np.ones_like(d[:1]), self.power)
+
+    def _variance_factor(self) -> float:
+        return (2 + 2 * self.power) / (1 + 2 * self.power)
 
 
 @dataclass(frozen=True)
@@ -196,6 +225,11 @@ class Lehmer(SpacingEstimator):
         before_the_tie = np.maximum(positive_counts(d) - 1, 0)
         return np.take_along_axis(lehmer, before_the_tie, axis=1)
 
+    def _variance_factor(self) -> float:
+        if self.p <= 0.5:
+            return math.inf
+        return float(np.exp(math.lgamma(2 * self.p - 1) - 2 * math.lgamma(self.p)))
+
 
 @dataclass(frozen=True)
 class TailLikelihood(SpacingEstimator):
@@ -227,3 +261,6 @@ class TailLikelihood(SpacingEstimator):
 
         rarities = log_ratio(n + 1, _ranks(d) + 1)
         return np.array([likelihood_path(row, rarities) for row in d])
+
+    def _variance_factor(self) -> float:
+        return 1.0

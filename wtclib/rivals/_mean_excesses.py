@@ -3,22 +3,25 @@
 import math
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import boxcox
 
 from .._base.errors import UndefinedEstimateWarning
+from .._base.estimate import WithLimitLaw
 from .._base.inputs import Data, as_data, positive, uncensored, whole_size
 from .._base.validate import Floats, real, whole
 from .._kernels.log_scale import expected_rarities, log_spacings
+from ..estimators import normaliser
 from ._samples import for_a_level
 
 _TIED_TOP = "The two largest values are equal, so the first mean excess has no logarithm. Spread such ties first."
 
 
 @dataclass(frozen=True)
-class MeanExcess:
+class MeanExcess(WithLimitLaw):
     """The slope of the logarithm of the mean excess against that of the level, which tends to 1 - 1/theta.
 
     With e_j the mean excess of the top j values over the next::
@@ -72,9 +75,12 @@ class MeanExcess:
         path[has_tied_top] = np.nan
         return data.laid_as_given(path)
 
+    def _variance(self, theta: Floats, k: Any, n: int) -> Floats:
+        return theta**2 * _variance_of_slope(k, n)
+
 
 @dataclass(frozen=True)
-class DeValkCai:
+class DeValkCai(WithLimitLaw):
     """The generalised Weibull tail Q(t) = a + b (t^g - 1)/g, fitted through the mean excesses.
 
     It uses only differences of values, so it is free of their origin, and they need not be positive. For a
@@ -124,11 +130,19 @@ class DeValkCai:
         level = top[k] + scale * boxcox(-math.log(real("q", q, above=0, below=1)) / t[k], index)
         return float(np.exp(level) if self.log else level)
 
+    def _variance(self, theta: Floats, k: Any, n: int) -> Floats:
+        return _variance_of_slope(k, n)
+
     def _descending(self, data: Data) -> Floats:
         values = np.log(positive(uncensored(data))) if self.log else uncensored(data).values
         if values.shape[-1] < 3 or not np.isfinite(values).all():
             raise ValueError("x must be a sample of at least 3 finite values, or a table with one such sample a row.")
         return np.sort(values)[..., ::-1]
+
+
+def _variance_of_slope(k: Any, n: int) -> Floats:
+    """The mean rise of ln e_j has the variance 1/k. The mean run of ln t is G's denominator, which tends to 1/t."""
+    return normaliser("G", n, k.max())[k - 1] ** 2 / k
 
 
 def _mean_excesses(gaps: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import __version__
+from ..._base import html_tables
 from ..._base.interval import digits_for, short
 from ..._base.labels import plain_html
 from ..._base.output_rule import user_path, write_page
@@ -208,11 +209,13 @@ class Report:
 
     def _html(self, plot_of_levels: str, panels: str) -> str:
         notes = "".join(f"<li>{plain_html(note.text)}</li>" for note in self._alert_and_rest()[1])
-        events = page.section(f"The {self._extreme} events", page.table(*tables.of_events(self._fit, self._unit)))
+        events = page.section(
+            f"The {self._extreme} events", html_tables.table(*tables.of_events(self._fit, self._unit))
+        )
         parts = [
             f"<h2>{plain_html(tables.with_unit(self._title, self._unit))}</h2>",
             self._summary_html(),
-            page.table(*tables.of_levels(self._rows, self._unit)),
+            html_tables.table(*tables.of_levels(self._rows, self._unit)),
             f'<div class="beside">{plot_of_levels}{events}</div>',
             page.section("Warnings and notes", f"<ul>{notes}</ul>" if notes else "<p>There are no others.</p>"),
             page.section("Method", f"<p>{plain_html(self._method())}</p>"),

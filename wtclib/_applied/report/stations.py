@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ... import __version__
+from ..._base import html_tables
 from ..._base.interval import short
 from ..._base.labels import for_csv, plain_html, plain_plot_text
 from ..._base.output_rule import write_page
@@ -56,11 +57,11 @@ class StationTable:
         header, rows = self._cells()
         title = tables.with_unit(self.title or self.source, self.unit)
         body = [f"<h2>{plain_html(title)}</h2><p>{plain_html(self._opening())}</p>"]
-        body.append(page.table(header, [row + [""] * (len(header) - len(row)) for row in rows]))
+        body.append(html_tables.table(header, [row + [""] * (len(header) - len(row)) for row in rows]))
         if self.fitted:
             body.append(self._figure())
         body.append("<ul>" + "".join(f"<li>{plain_html(remark)}</li>" for remark in self._remarks()) + "</ul>")
-        body += [page.section(name, page.table(*table)) for name, table in self._tables_of_levels().items()]
+        body += [page.section(name, html_tables.table(*table)) for name, table in self._tables_of_levels().items()]
         body.append(f"<p>Computed with wtclib {__version__}, by the command: {plain_html(self.command)}</p>")
         write_page(path, framed(title, "\n".join(body)))
 

@@ -1,0 +1,120 @@
+"""`estimate`, which every built-in estimator has: its path at some k, with the interval of its limit law."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from .errors import UndefinedEstimateWarning
+from .inputs import Data, as_data, one_sample, whole_size
+from .interval import Interval, interval_of
+from .validate import Floats, levels_of_k, real
+
+
+@dataclass(frozen=True)
+class PathInterval(Interval):
+    """An `Interval` at each of several values `k`."""
+
+    k: Any
+
+
+class WithLimitLaw:
+    """An estimator whose asymptotic variance is known. A subclass has a `path`, and gives `_variance`."""
+
+    path: Any
+
+    def estimate(
+        self,
+        x: ArrayLike,
+        k: ArrayLike | None = None,
+        *,
+        confidence_level: float = 0.95,
+        n: int | None = None,
+        censored: ArrayLike | None = None,
+    ) -> Interval:
+        r"""The estimate from the top k values, with an interval from its asymptotic variance.
+
+        **The interval ignores bias**, which is often the larger part of the error. It also takes k as fixed, and the
+        values as independent. For an interval that allows for all three, use `wtclib.fit`.
+
+        Parameters
+        ----------
+        x
+            One sample, as for `path`.
+        k
+            The number of top values to use, or a list of them. By default all, from 1 to n - 1.
+        confidence_level
+            The chance that the interval holds the estimator's own mean, in the limit.
+        n
+            The size of the whole sample, when `x` holds only its largest values.
+        censored
+            For `wtclib.rivals.CensoredHazard` alone, as the others' variance under censoring is not known.
+
+        Returns
+        -------
+        Interval
+            Of numbers for one k. For several it holds arrays, and also `k`; `wtclib.plots.paths` draws it as a band.
+
+        Raises
+        ------
+        ValueError
+            If the asymptotic variance is infinite, as it is for a power mean with p <= -1/2.
+
+        Notes
+        -----
+        With z the normal quantile, and the variance :math:`\theta^2 v/k` that the estimator's class states, it is
+
+        .. math:: \hat\theta \pm z\, \hat\theta \sqrt{v/k}.
+
+        So at a small k it can reach below zero. docs/estimators.md says how near to the limit a usual sample is.
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> x = wtc.models.Weibull(2).sample(1000, rng=1)
+        >>> print(wtc.PowerMean(1).estimate(x, k=200))
+        0.5 (95% interval)
+        """
+        data = one_sample(as_data(x, censored=censored))
+        z = ndtri((1 + real("confidence_level", confidence_level, above=0, below=1)) / 2)
+        data.warn(stacklevel=2)
+        size, counted = whole_size(data, n), self._values_that_count(data)
+        options = {"n": size} if data.censored is None else {"censored": data.censored}
+        with warnings.catch_warnings(action="ignore", category=UndefinedEstimateWarning):  # it may be of another k
+            path = self.path(data.values, **options)
+
+        levels = np.arange(1, len(path) + 1) if k is None else levels_of_k(k, last=len(path))
+        theta = path[levels - 1]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            reach = z * np.sqrt(self._variance(theta, counted[levels - 1], size))
+            ends = theta - reach, theta + reach
+        if (is_lacking := ~np.isfinite(theta)).any():
+            text = f"{self} has no finite estimate at {is_lacking.sum()} value(s) of k, the first being k = "
+            warnings.warn(f"{text}{levels[is_lacking][0]}. Use another k.", UndefinedEstimateWarning, stacklevel=2)
+        if levels.ndim == 0:
+            return interval_of((theta, *ends), confidence_level)
+        return PathInterval(theta, *ends, confidence_level, k=levels)
+
+    def _values_that_count(self, data: Data) -> Any:
+        """How many of the top k values carry information, for every k."""
+        if data.censored is not None:
+            raise ValueError(
+                f"The variance of {self} is not known for censored values. wtc.fit gives an interval for them, and so "
+                "does wtc.rivals.CensoredHazard().estimate."
+            )
+        return np.arange(1, len(data.values))
+
+    def _variance(self, theta: Floats, k: Any, n: int) -> Floats:
+        factor = self._variance_factor()
+        if np.isinf(factor):
+            raise ValueError(f"{self} has an infinite asymptotic variance, so it has no such interval. Use a larger p.")
+        return theta**2 * factor / k
+
+    def _variance_factor(self) -> float:
+        """v, where the variance is theta^2 v/k."""
+        raise NotImplementedError(f"The asymptotic variance of {self} is not known. wtc.fit gives an interval for it.")

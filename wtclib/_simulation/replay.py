@@ -1,0 +1,94 @@
+"""Drawing one replication's sample again, from a study in memory or a stored one."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .. import models, parameters
+from .._base.errors import DataWarning
+from .._base.labels import label
+from .._base.validate import whole
+from .blocks import Cell
+from .history import History, mark_of
+from .recipes import built
+
+_ROUNDING = 1e-9
+
+
+def replayed(
+    design: dict[str, Any], history: History | None, held: dict[str, Any], replication: int, model: Any, n: int | None
+) -> Any:
+    """`held` has the models that the study still holds, by name. `Study.replay` describes the other arguments."""
+    replication = whole("The replication", replication, least=0, most=design["replications"] - 1)
+    name, given = _name_and_model(model, design["models"])
+    name, n = _picked("model", name, design["models"]), _picked("n", n, design["sizes"])
+    if given is None:
+        given = held[name] if name in held else _rebuilt(name, history)
+
+    cell = Cell(given, name, int(n), {}, design["replications"], design["seed"], design["generator"], "own")
+    theta = design["thetas"][design["models"].index(name)]
+    if getattr(given, "theta", None) != theta or not _draws_as_before(replace(cell, n=design["sizes"][0]), history):
+        raise ValueError(
+            f"{label(given)} does not draw the samples of this study's model {name!r}. Pass the model as it was, "
+            f"and use the study's version of NumPy, {design['versions']['numpy']}."
+        )
+    return cell.sample(replication)
+
+
+def _name_and_model(model: Any, names: list[str]) -> tuple[str | None, Any]:
+    if model is None or isinstance(model, str):
+        return model, None
+    if isinstance(model, Mapping):
+        if len(model) != 1:
+            raise ValueError(f"model must be one model, its name, or a dict of one name to its model; got {model!r}.")
+        ((name, given),) = model.items()
+        return str(name), given
+    return (names[0] if len(names) == 1 else label(model)), model
+
+
+def _picked(argument: str, value: Any, choices: list[Any]) -> Any:
+    if value is None and len(choices) == 1:
+        return choices[0]
+    if value not in choices:
+        raise ValueError(f"{argument} must be one of the study's, {choices}; got {value!r}.")
+    return value
+
+
+def _draws_as_before(cell: Cell, history: History | None) -> bool:
+    return history is None or np.allclose(mark_of(cell), history.marks[cell.name], rtol=_ROUNDING, atol=0)
+
+
+def _rebuilt(name: str, history: History | None) -> Any:
+    model = built(history.models[name]) if history else _model_called(name)
+    if model is None:
+        raise ValueError(
+            f"A stored study holds no code, so it cannot draw from your model {name!r}. "
+            f"Pass that too, as in model={{{name!r}: your_model}}."
+        )
+    if history is None:
+        warnings.warn(
+            f"This study was stored by an earlier release, which kept only names, so {name} was built from its name. "
+            "If that name was a label of yours for another model, pass that model.",
+            DataWarning,
+            stacklevel=4,
+        )
+    return model
+
+
+def _model_called(name: str) -> Any:
+    """The built-in model that prints as `name`, or None."""
+    lifetime, is_censored, by = name.partition(" censored by ")
+    shift, is_shifted, unshifted = name.partition(" + ")
+    try:
+        if is_censored:
+            model: Any = models.Censored(_model_called(lifetime), _model_called(by))
+        elif is_shifted:
+            model = models.Shifted(_model_called(unshifted), float(shift))
+        else:
+            model = parameters.model("model", name)
+    except (TypeError, ValueError):
+        return None
+    return model if str(model) == name else None

@@ -1,0 +1,65 @@
+"""What an appendix says of a study: the record of its run, and a script that repeats it."""
+
+from typing import Any
+
+from .._appendix.run_record import RunRecord, software_of
+from .._base.labels import label
+from .recipes import as_python, built
+from .study import Study
+
+_PARTS = ("models", "estimators")
+
+
+def record_of(study: Study, kind: str, figure_n: int | None) -> RunRecord:
+    settings = {name: value for name, value in study.design.items() if name != "versions"}
+    settings |= {"paired": study._pairs is not None, "figure_n": int(figure_n or max(study.design["sizes"]))}
+    lacking = {part: [name for name, recipe in _recipes(study, part).items() if not recipe] for part in _PARTS}
+    own_code = {part: names for part, names in lacking.items() if names}
+    if (history := study._history) is None:
+        return RunRecord(kind, settings, software_of(study.design["versions"]), own_code=own_code)
+    if definitions := _definitions(study, history.code):
+        settings["definitions"] = definitions
+    return RunRecord(
+        kind, settings, history.software, history.seconds, history.cores, history.is_mixed, own_code=own_code
+    )
+
+
+def script(study: Study, run: RunRecord, writer: str) -> str:
+    """`writer` is the name of the function that writes the folder."""
+    design, paper_models = study.design, study._history.paper_models if study._history else []
+    options = f"replications={design['replications']}, rng={design['seed']}, generator={design['generator']!r}"
+    lines = ['"""Runs this study again with wtclib, and writes it to the folder "rerun"."""', ""]
+    if run.own_code:
+        lines.append("import own_code  # which the author supplies; see the README")
+    lines += ["import wtclib as wtc", ""]
+    if paper_models:
+        lines.append(f"study = wtc.paper.run(models={paper_models}, sizes={design['sizes']}, {options})")
+    else:
+        options += f", nonpositive={design['nonpositive']!r}, paired={run.settings['paired']}, n_jobs=-1"
+        lines += [*_dict_of(study, "models"), *_dict_of(study, "estimators")]
+        lines.append(f"study = wtc.simulate(models, estimators, {design['sizes']}, {options})")
+    lines.append(f"{writer}(study, 'rerun', n={run.settings['figure_n']})")
+    return "\n".join(lines) + "\n"
+
+
+def _recipes(study: Study, part: str) -> dict[str, Any]:
+    return getattr(study._history, part) if study._history else dict.fromkeys(study.design[part])
+
+
+def _definitions(study: Study, digests: dict[str, str]) -> dict[str, str]:
+    """Of those models and estimators whose names do not say what they are."""
+    definitions = {}
+    for name, recipe in (_recipes(study, "models") | _recipes(study, "estimators")).items():
+        if recipe is None:
+            definitions[name] = "the author's own" + (f", with the checksum {digests[name]}" if name in digests else "")
+        elif name != label(built(recipe)):
+            definitions[name] = as_python(recipe)
+    return definitions
+
+
+def _dict_of(study: Study, part: str) -> list[str]:
+    lines = [f"{part} = {{"]
+    for name, recipe in _recipes(study, part).items():
+        source = as_python(recipe) if recipe else f"own_code.{part}[{name!r}]"
+        lines.append(f"    {name!r}: {source},")
+    return [*lines, "}"]
