@@ -1,4 +1,6 @@
-"""The Weibull tail coefficient: the theta in 1 - F(x) = exp(-H(x)), H regularly varying with index 1/theta.
+r"""The Weibull tail coefficient: the theta in :math:`1 - F(x) = e^{-H(x)}`, H regularly varying with index 1/theta.
+
+Start from `PowerMean` for the paper's estimators, `simulate` for a study of your own, and `fit` for your data.
 
 >>> import wtclib as wtc
 >>> x = wtc.models.Weibull(2).sample(1000, rng=1)

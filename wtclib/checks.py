@@ -4,6 +4,8 @@
 No model has theta = 1 unless the paper's example does, since a stray factor theta would pass unseen.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -105,13 +107,39 @@ class _Experiment:
 
 
 def run(replications: int = 600, *, rng: Seed = None) -> pd.DataFrame:
-    """Run every check. Means, variances and MSEs are those of sqrt(k) (estimate - theta).
+    r"""Check each result of the paper's Section 2 against the estimators themselves.
 
-    A prediction is confirmed when the observation is within `tolerance` of it: four Monte Carlo errors, plus
-    an `allowance` of 2 to 10% for the terms of higher order, which more replications do not remove. `printed`
-    is filled where the paper prints something else; the verdict is "corrected" if the prediction is confirmed
-    and the printed value is not. `basis` is "simulation", "quadrature" (a noise-free integral), or "algebra"
-    for a row that tests only a derivation.
+    Parameters
+    ----------
+    replications
+        Samples in each experiment, at least 20. The noisier ones use a multiple.
+    rng
+        A seed, or a NumPy generator. None gives other numbers each time.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `statement` and `quantity`. Means, variances and MSEs are those of
+        :math:`\sqrt{k}\,(\widehat\theta - \theta)`.
+
+        The `verdict` is "confirmed" if `observed` is within `tolerance` of `predicted`, and otherwise "FAILED". The
+        tolerance is four Monte Carlo errors (`mcse`), plus an `allowance` of 2 to 10% for the terms of higher order,
+        which more replications do not remove. `printed` is filled where the paper prints something else; the verdict is
+        then "corrected" if the prediction is confirmed and the printed value is not, and "undecided" if both are.
+
+        `basis` is "simulation", "quadrature" (a noise-free integral), or "algebra" for a row that tests only a
+        derivation. `setting` gives the model, n and k.
+
+    References
+    ----------
+    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Section 2.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> table = wtc.checks.run(20, rng=1)
+    >>> table.loc[0, ["statement", "quantity", "verdict"]].tolist()
+    ['Theorem 1', 'mean, MeanOfOrder(p=-1, GG)', 'confirmed']
     """
     replications, generator = whole("replications", replications, least=20), np.random.default_rng(rng)
     groups = (_theorems, _generic_corollaries, _alpha_over_t, _no_second_order, _examples, _infinite_variance)
@@ -228,3 +256,7 @@ def _by_algebra() -> Iterator[_Row]:
     best = int(levels[theory.amse(_PM_GG, 0.5, 10**12, levels, alpha=0.2).argmin()])
     predicted = theory.optimal_k(_PM_GG, 0.5, 10**12, alpha=0.2)
     yield _exact("algebra", "Beyond the paper: the k of least AMSE", f"k by search, {_PM_GG}", predicted, best)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,14 +1,20 @@
-"""The paper's estimators of theta, as its Section 1.1 defines them.
+r"""The paper's estimators of theta, as its Section 1.1 defines them.
 
-Sort a positive sample downwards, X(1) >= X(2) >= ... >= X(n), and take X(k+1) for the threshold. For i = 1..k, the
-relative excesses are U_i = X(i)/X(k+1), and the log-excesses are V_i = ln U_i. Every estimator is
+Sort a positive sample downwards, :math:`X_{(1)} \ge \dots \ge X_{(n)}`, and take :math:`X_{(k+1)}` for the threshold.
+The relative excesses and the log-excesses are
 
-    a mean of the excesses        `hill`, or one of its generalisations `power_mean` and `mean_of_order`,
-    times a normalisation         "G" or "GG", which stands for one over that mean in an exponential sample.
+.. math:: U_i = X_{(i)}/X_{(k+1)}, \qquad V_i = \ln U_i, \qquad i = 1, \dots, k.
+
+Every estimator is a product of two things:
+
+- a mean of the excesses: `hill`, or one of its generalisations `power_mean` and `mean_of_order`;
+- a normalisation, "G" or "GG", which stands for one over that mean in an exponential sample.
 
 `PowerMean` and `MeanOfOrder` are those products. A *path* holds the estimates for every k. The sums behind it are
-in `_kernels`, which work from the log-spacings d_i = ln X(i) - ln X(i+1).
+in `_kernels`, which work from the log-spacings :math:`d_i = \ln(X_{(i)}/X_{(i+1)})`.
 """
+
+from __future__ import annotations
 
 import math
 import warnings
@@ -42,29 +48,95 @@ _FEWEST_AT_A_CAP = 3  # censored values at the top that are equal; two may be so
 
 
 def hill(x: ArrayLike, *, axis: int | str | None = None) -> Floats:
-    """Hill's estimator for every k: H = mean(V_i).
+    r"""Hill's estimator for every k: the mean of the log-excesses.
 
-    Here and in the two other means, `x` and `axis` are as for `PowerMean.path`.
+    .. math:: H(k) = \frac{1}{k} \sum_{i=1}^k \ln \frac{X_{(i)}}{X_{(k+1)}}
 
-    >>> hill(np.exp([0, 1, 2, 3]))
+    It estimates the index of a Pareto tail. For theta it must be normalised, as `PowerMean` does with p = 1.
+
+    Parameters
+    ----------
+    x, axis
+        As for `PowerMean.path`.
+
+    Returns
+    -------
+    ndarray
+        Element k-1 is the value at k.
+
+    References
+    ----------
+    Hill (1975). A simple general approach to inference about the tail of a distribution. *The Annals of Statistics* 3,
+    1163-1174. We follow the form in Section 1.1 of the paper, arXiv:2310.01072.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtclib as wtc
+    >>> wtc.hill(np.exp([0, 1, 2, 3]))
     array([1. , 1.5, 2. ])
     """
     return _path(as_data(x, axis=axis), _means().hill, "Hill's estimator")
 
 
 def power_mean(x: ArrayLike, p: float, *, axis: int | str | None = None) -> Floats:
-    """The power mean for every k: PM_p = (mean(V_i^p) / Gamma(p + 1))^(1/p). It is Hill's at p = 1.
+    r"""The power mean of the log-excesses, for every k. It is Hill's estimator at p = 1.
 
-    >>> power_mean(np.exp([0, 1, 2, 3]), p=2).round(3)
+    .. math:: \mathrm{PM}_p(k) = \left( \frac{1}{k\,\Gamma(p + 1)} \sum_{i=1}^k V_i^p \right)^{1/p}
+
+    Parameters
+    ----------
+    x, axis
+        As for `PowerMean.path`.
+    p
+        Greater than -1, and not 0.
+
+    Returns
+    -------
+    ndarray
+        Element k-1 is the value at k. For p < 0 it is NaN where a value ties with the threshold.
+
+    References
+    ----------
+    Gomes and Martins (2001). Generalizations of the Hill estimator. *Journal of Statistical Planning and Inference* 93,
+    161-180. We follow the form in Section 1.1 of the paper, arXiv:2310.01072.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtclib as wtc
+    >>> wtc.power_mean(np.exp([0, 1, 2, 3]), p=2).round(3)
     array([0.707, 1.118, 1.528])
     """
     return _path(as_data(x, axis=axis), PowerMean(p)._mean, f"PM_p with p = {p:g}")
 
 
 def mean_of_order(x: ArrayLike, p: float, *, axis: int | str | None = None) -> Floats:
-    """The mean of order p for every k: H_p = (1 - 1/mean(U_i^p))/p. It is Hill's at p = 0.
+    r"""The mean of order p of the relative excesses, for every k. It is Hill's estimator at p = 0.
 
-    >>> mean_of_order([1, 2, 4], p=1).round(3)
+    .. math:: \mathrm{MO}_p(k) = \frac{1}{p} \left( 1 - \frac{k}{\sum_{i=1}^k U_i^p} \right)
+
+    Parameters
+    ----------
+    x, axis
+        As for `PowerMean.path`.
+    p
+        Any real number.
+
+    Returns
+    -------
+    ndarray
+        Element k-1 is the value at k.
+
+    References
+    ----------
+    Brilhante, Gomes and Pestana (2013). A simple generalisation of the Hill estimator. *Computational Statistics & Data
+    Analysis* 57, 518-535. We follow the form in Section 1.1 of the paper, arXiv:2310.01072, which calls it H_p.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.mean_of_order([1, 2, 4], p=1).round(3)
     array([0.5  , 0.667])
     """
     return _path(as_data(x, axis=axis), MeanOfOrder(p)._mean, f"H_p with p = {p:g}")
@@ -96,10 +168,31 @@ _remembered_normaliser = lru_cache(maxsize=512)(_normaliser)
 
 
 class Estimator(Protocol):
-    """Anything with a `path` method. A plain function of the sample serves too."""
+    """The type of anything with a `path` method. A plain function of the sample serves too.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> class Halved:
+    ...     def path(self, x):
+    ...         return wtc.PowerMean(1).path(x) / 2
+    >>> wtc.simulate(wtc.models.Weibull(2), Halved(), n=50, replications=10, rng=1).design["estimators"]
+    ['Halved']
+    """
 
     def path(self, x: Any) -> ArrayLike:
-        """The estimates from the top k values of a positive sample, for k = 1..n-1."""
+        """The estimates from the top k values of a positive sample.
+
+        Parameters
+        ----------
+        x
+            The n values, in any order.
+
+        Returns
+        -------
+        array_like
+            One estimate for each k from 1 to n - 1, with NaN where there is none.
+        """
 
 
 AnyEstimator: TypeAlias = Estimator | Callable[[Floats], ArrayLike]
@@ -133,6 +226,16 @@ class SpacingEstimator(WithLimitLaw):
         ndarray
             Element k-1 (along `axis`) is the estimate from the k excesses over the (k+1)-th largest
             value. Where there is no finite estimate, an `UndefinedEstimateWarning` says so.
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> x = wtc.models.Weibull(2).sample(1000, rng=1)
+        >>> wtc.PowerMean(1).path(x)[[9, 99, 499]].round(2)  # at k = 10, 100 and 500
+        array([0.46, 0.5 , 0.52])
+        >>> table = wtc.models.Weibull(2).sample((1000, 3), rng=1)
+        >>> wtc.PowerMean(1).path(table, axis=0).shape
+        (999, 3)
         """
         data = as_data(x, censored=censored, axis=axis)
         size = whole_size(data, n)
@@ -171,24 +274,38 @@ class GeneralisedMean(SpacingEstimator):
 
 @dataclass(frozen=True)
 class PowerMean(GeneralisedMean):
-    """The paper's theta-tilde: `power_mean` times a normalisation.
+    r"""The paper's power-mean estimators of theta: `power_mean` times a normalisation.
+
+    .. math::
+
+        \widetilde\theta^{\mathrm{GG}}_p(k) = \mathrm{PM}_p(k) \ln\frac{n}{k}, \qquad
+        \widetilde\theta^{\mathrm{G}}_p(k) = \frac{\mathrm{PM}_p(k)}{D}, \qquad
+        D = \frac{1}{k} \sum_{i=1}^k \ln\ln\frac{n+1}{i} - \ln\ln\frac{n+1}{k+1}
 
     Parameters
     ----------
     p
-        Greater than -1, and not 0. The default, 1, gives the classic estimators.
+        Greater than -1, and not 0. The default, 1, gives the classic estimators. A larger p gives a lower estimate.
     normalisation
-        "GG" multiplies by ln(n/k). "G" divides by the mean of ln ln((n+1)/i) - ln ln((n+1)/(k+1)), i <= k.
+        "G" or "GG".
+
+    Notes
+    -----
+    The asymptotic variance is :math:`\theta^2 v(p)/k`, with the factor of `wtclib.theory.variance_factor`.
 
     References
     ----------
-    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072. The formula was checked against that paper, and
-    reproduces its tables.
+    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Section 1.1. The formula was checked against that
+    paper, and reproduces its tables.
 
     Examples
     --------
-    >>> PowerMean(p=2, normalisation="G").path([1, 2, 4, 8]).round(3)
-    array([0.87 , 0.895, 0.753])
+    >>> import wtclib as wtc
+    >>> x = wtc.models.Weibull(2).sample(1000, rng=1)
+    >>> wtc.PowerMean(p=1.25).path(x).shape
+    (999,)
+    >>> print(wtc.PowerMean(p=1.25).estimate(x, k=100))
+    0.496 (95% interval 0.398 to 0.594)
     """
 
     p: float = 1.0
@@ -215,23 +332,35 @@ class PowerMean(GeneralisedMean):
 
 @dataclass(frozen=True)
 class MeanOfOrder(GeneralisedMean):
-    """The paper's theta-hat: `mean_of_order` times a normalisation.
+    r"""The paper's mean-of-order-p estimators of theta: `mean_of_order` times a normalisation.
+
+    .. math::
+
+        \widehat\theta^{\mathrm{GG}}_p(k) = \mathrm{MO}_p(k) \ln\frac{n}{k}, \qquad
+        \widehat\theta^{\mathrm{G}}_p(k) = \frac{\mathrm{MO}_p(k)}{D}
+
+    The denominator D, and the methods `path` and `estimate`, are those of `PowerMean`.
 
     Parameters
     ----------
     p
         Any real number. The default, 0, gives the classic estimators.
     normalisation
-        "G" or "GG", as for `PowerMean`.
+        "G" or "GG".
+
+    Notes
+    -----
+    The asymptotic variance is :math:`\theta^2/k`, whatever p is.
 
     References
     ----------
-    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072. The formula was checked against that paper, and
-    reproduces its tables.
+    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Section 1.1. The formula was checked against that
+    paper, and reproduces its tables.
 
     Examples
     --------
-    >>> MeanOfOrder(p=-2, normalisation="GG").path([1, 2, 4, 8]).round(3)
+    >>> import wtclib as wtc
+    >>> wtc.MeanOfOrder(p=-2, normalisation="GG").path([1, 2, 4, 8]).round(3)
     array([2.079, 1.871, 1.171])
     """
 
@@ -328,3 +457,7 @@ def _means() -> ModuleType:
     from ._kernels import means
 
     return means
+
+
+def __dir__() -> list[str]:
+    return __all__

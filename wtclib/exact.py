@@ -1,21 +1,25 @@
-"""The mean and the RMSE of the paper's estimators at any n and k, with no random numbers.
+r"""The mean and the RMSE of the paper's estimators at any n and k, with no random numbers.
 
-Let T be the rarity of the threshold, so that exp(-T) has the law Beta(k + 1, n - k). Given T, the k log-excesses are
-independent copies of V = ln(Q(T + E)/Q(T)), where E is a standard exponential. Both families are made from a power
-of one mean S of k terms Y::
+Let T be the rarity of the threshold, so that :math:`e^{-T}` has the law Beta(k + 1, n - k). Given T, the k log-excesses
+are independent copies of :math:`V = \ln(Q(T + E)/Q(T))`, where E is a standard exponential. Both families are made
+from a power of one mean S of k terms Y:
 
-    PM_p = S^a              with Y = V^p / Gamma(p + 1)    and a = 1/p
-    H_p  = (1 - S^a) / p    with Y = exp(p V)              and a = -1
+.. math::
 
-So we need E[S^c], for c = a and c = 2a. For any whole m > c, the definition of the gamma function gives::
+    \mathrm{PM}_p = S^a, \qquad Y = V^p/\Gamma(p + 1), \qquad a = 1/p;
 
-    E[S^c] = integral over s > 0 of s^(m - c - 1) E[S^m exp(-s S)] ds / Gamma(m - c)
+    \mathrm{MO}_p = (1 - S^a)/p, \qquad Y = e^{pV}, \qquad a = -1.
 
-and exp(-s S) is a product of k independent factors. That leaves three nested integrals, over T, s and E, whose cost
-does not depend on n or k. Each is a trapezoid rule. Chapter 11 derives all this, and docs/exact.md has the limits.
+So we need the mean of :math:`S^c`, for c = a and c = 2a. For any whole m > c, the definition of the gamma function
+gives
+
+.. math:: \mathbb{E}[S^c] = \frac{1}{\Gamma(m - c)} \int_0^\infty s^{m - c - 1}\, \mathbb{E}[S^m e^{-sS}]\, ds,
+
+and :math:`e^{-sS}` is a product of k independent factors. That leaves three nested integrals, over T, s and E, whose
+cost does not depend on n or k. Each is a trapezoid rule. Chapter 11 derives all this, and docs/exact.md has the limits.
 
 >>> import wtclib as wtc
->>> best = best_k(wtc.PowerMean(1), wtc.models.Exponential(), n=100)
+>>> best = wtc.exact.best_k(wtc.PowerMean(1), wtc.models.Exponential(), n=100)
 >>> best.k, round(best.rmse, 4)
 (70, 0.1235)
 """
@@ -70,7 +74,7 @@ _BATCH = 1200  # pairs of T and E that are integrated over s at once
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Moments:
-    """The exact errors of an estimator, as `moments`, `best_k` and `best_p` return them.
+    r"""The exact errors of an estimator, as `moments`, `best_k` and `best_p` return them. It displays as a table.
 
     From `k` on, the attributes are numbers for one k, and arrays for several.
 
@@ -85,7 +89,7 @@ class Moments:
     sd
         The standard deviation of the estimate.
     rmse
-        The root of the mean squared error, which is bias^2 + sd^2.
+        The root of the mean squared error, :math:`\sqrt{\text{bias}^2 + \text{sd}^2}`.
     """
 
     estimator: GeneralisedMean
@@ -124,9 +128,9 @@ def moments(estimator: GeneralisedMean, model: Model, n: int, k: ArrayLike | Non
     model
         Any `Model`. Only its `theta` and its `inverse_hazard` are used.
     n
-        The size of the sample, up to 10^100. Values that are not positive count in it.
+        The size of the sample, up to 1e100. Values that are not positive count in it.
     k
-        The number of top values used, or a list of them: from 1 to n - 1, and at most 10^9. By default all, for
+        The number of top values used, or a list of them: from 1 to n - 1, and at most 1e9. By default all, for
         which n may be up to a million.
 
     Returns
@@ -141,12 +145,16 @@ def moments(estimator: GeneralisedMean, model: Model, n: int, k: ArrayLike | Non
         model is too rough for the accuracy. It is inf where a mean of negative order blows up as the threshold
         nears zero. docs/exact.md gives the rules.
 
+    Notes
+    -----
+    The method is ours. The description of this module has its formulas, and chapter 11 derives them.
+
     Examples
     --------
     >>> import wtclib as wtc
-    >>> moments(wtc.PowerMean(2), wtc.models.Gamma(0.75), n=1000, k=557)
+    >>> wtc.exact.moments(wtc.PowerMean(2), wtc.models.Gamma(0.75), n=1000, k=557)
     Moments(PowerMean(p=2, G) on Gamma(0.75), n = 1000, k = 557: mean 0.988221, sd 0.0359109, rmse 0.0377932)
-    >>> moments(wtc.MeanOfOrder(-2, "GG"), wtc.models.Exponential(), n=10**9, k=[100, 1000]).bias.round(3)
+    >>> wtc.exact.moments(wtc.MeanOfOrder(-2, "GG"), wtc.models.Exponential(), n=10**9, k=[100, 1000]).bias.round(3)
     array([-0.04..., -0.05...])
     """
     problem = Problem.of(estimator, model, n)
@@ -173,7 +181,7 @@ def best_k(estimator: GeneralisedMean, model: Model, n: int) -> Moments:
     Returns
     -------
     Moments
-        At one k. Only those with a finite RMSE compete, and none above 10^9.
+        At one k. Only those with a finite RMSE compete, and none above 1e9.
 
     Warns
     -----
@@ -183,7 +191,7 @@ def best_k(estimator: GeneralisedMean, model: Model, n: int) -> Moments:
     Examples
     --------
     >>> import wtclib as wtc
-    >>> best = best_k(wtc.MeanOfOrder(0.5), wtc.models.Gamma(0.75), n=1000)
+    >>> best = wtc.exact.best_k(wtc.MeanOfOrder(0.5), wtc.models.Gamma(0.75), n=1000)
     >>> best.k, round(best.rmse, 4)
     (579, 0.0303)
     """
@@ -221,7 +229,7 @@ def best_p(family: type[GeneralisedMean], model: Model, n: int, normalisation: s
     Examples
     --------
     >>> import wtclib as wtc
-    >>> best = best_p(wtc.PowerMean, wtc.models.HalfNormal(), n=200)
+    >>> best = wtc.exact.best_p(wtc.PowerMean, wtc.models.HalfNormal(), n=200)
     >>> round(best.estimator.p, 1), round(best.rmse, 3)
     (3.8, 0.038)
     """
@@ -663,3 +671,7 @@ def _warn_of_last_k(problem: Problem, best: Moments) -> None:
         "To look beyond it, use wtc.simulate or wtc.simulate_top.",
         stacklevel=3,
     )
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,13 +1,14 @@
-"""Distributions with a Weibull-type tail.
+r"""Distributions with a Weibull-type tail.
 
-A model is known by Q, the inverse of its cumulative hazard H = -ln(1 - F): Q(E) has the distribution F when
-E is a standard exponential. Q(t) = t^theta L(t) with L slowly varying, and B(t) = t L'(t)/L(t) is the amount
-by which the slope of ln Q against ln t exceeds theta.
+A model is known by Q, the inverse of its cumulative hazard :math:`H = -\ln(1 - F)`. If E is a standard exponential,
+then Q(E) has the distribution F. With a slowly varying L,
 
->>> model = Gamma(0.75)
->>> model.theta, model.sample(1000, rng=1).shape
-(1.0, (1000,))
+.. math:: Q(t) = t^\theta L(t), \qquad B(t) = \frac{t\,L'(t)}{L(t)}.
+
+So B is the amount by which the slope of ln Q against ln t exceeds theta. Every model has the methods of `Model`.
 """
+
+from __future__ import annotations
 
 import math
 from collections.abc import Callable
@@ -39,16 +40,70 @@ __all__ = [
 
 
 class Model:
-    """Base of the models. A subclass needs `theta` and `inverse_hazard`."""
+    """Base of the models. A subclass needs only `theta` and `inverse_hazard`.
+
+    Attributes
+    ----------
+    theta
+        The Weibull tail coefficient.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtclib as wtc
+    >>> class RootMix(wtc.models.Model):
+    ...     theta = 1.0
+    ...     def inverse_hazard(self, t):
+    ...         return t + np.sqrt(t)
+    >>> RootMix().sample(3, rng=1).round(2)
+    array([2.11, 0.86, 7.69])
+    """
 
     theta: float
 
     def inverse_hazard(self, t: ArrayLike) -> Floats:
-        """Q(t): the level exceeded with probability exp(-t)."""
+        """The level Q(t) that is exceeded with the probability :math:`e^{-t}`.
+
+        Parameters
+        ----------
+        t
+            Positive rarities.
+
+        Returns
+        -------
+        ndarray
+            In the shape of `t`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import wtclib as wtc
+        >>> wtc.models.Normal().inverse_hazard(-np.log([0.5, 0.025])).round(2)
+        array([0.  , 1.96])
+        """
         raise NotImplementedError(f"{type(self).__name__} must define inverse_hazard(t).")
 
     def B(self, t: ArrayLike) -> Floats:
-        """The second-order function t Q'(t)/Q(t) - theta; exact, not only its leading term."""
+        r"""The second-order function; exact, and not only its leading term.
+
+        .. math:: B(t) = \frac{t\,Q'(t)}{Q(t)} - \theta
+
+        Parameters
+        ----------
+        t
+            Positive rarities.
+
+        Returns
+        -------
+        ndarray
+            In the shape of `t`.
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> wtc.models.HalfNormal().B([1, 10, 100]).round(3)
+        array([0.268, 0.07 , 0.012])
+        """
         t = np.asarray(t, dtype=float)
         return t * self._derivative(t) / self.inverse_hazard(t) - self.theta
 
@@ -58,15 +113,61 @@ class Model:
         return None
 
     def sample(self, size: int | tuple[int, ...], rng: Seed = None) -> Floats:
-        """Independent draws: n of them, or an array of the given shape."""
+        """Independent draws.
+
+        Parameters
+        ----------
+        size
+            Their number, or the shape of an array of them.
+        rng
+            A seed, or a NumPy generator. None gives other numbers each time.
+
+        Returns
+        -------
+        ndarray
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> wtc.models.Gamma(0.75).sample(3, rng=1).round(2)
+        array([0.47, 2.97, 0.34])
+        """
         shape = tuple(whole("size", s, least=0) for s in (size if isinstance(size, tuple) else (size,)))
         return self._draw(np.random.default_rng(rng), shape)
 
     def sample_top(self, n: int, k: int, *, replications: int = 1, rng: Seed = None) -> Floats:
-        """The k + 1 largest of n draws, largest first, one replication a row, at a cost free of n.
+        r"""The k + 1 largest of n draws, at a cost that does not depend on n.
 
-        On the exponential scale the smallest of them is -ln Beta(k + 1, n - k), and the others exceed it
-        by independent standard exponentials. Pass a huge n as an integer, such as 10**400.
+        Parameters
+        ----------
+        n
+            The size of the sample. Pass a huge one as an integer, such as ``10**400``.
+        k
+            The number of values above the threshold.
+        replications
+            How many samples.
+        rng
+            A seed, or a NumPy generator. None gives other numbers each time.
+
+        Returns
+        -------
+        ndarray
+            A row for each sample, with its largest value first.
+
+        Notes
+        -----
+        On the exponential scale the smallest of them is :math:`-\ln \mathrm{Beta}(k + 1, n - k)`, and the others exceed
+        it by independent standard exponentials.
+
+        References
+        ----------
+        Rényi (1953). On the theory of order statistics. *Acta Mathematica Academiae Scientiarum Hungaricae* 4, 191-231.
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> wtc.models.Normal().sample_top(n=10**100, k=2, rng=1).round(2)
+        array([[21.47, 21.22, 21.22]])
         """
         k = whole("k", k)
         n, rows = whole("n", n, least=k + 1), whole("replications", replications)
@@ -108,7 +209,21 @@ class _Parametric(Model):
 
 @dataclass(frozen=True)
 class Exponential(_Parametric):
-    """1 - F(x) = exp(-x/scale); theta = 1 and B = 0."""
+    r"""The exponential distribution, with theta = 1 and B = 0.
+
+    .. math:: 1 - F(x) = e^{-x/\mathrm{scale}}
+
+    Parameters
+    ----------
+    scale
+        The mean.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.models.Exponential(2).inverse_hazard([1, 10])
+    array([ 2., 20.])
+    """
 
     scale: float = 1.0
     theta = 1.0
@@ -123,7 +238,21 @@ class Exponential(_Parametric):
 
 @dataclass(frozen=True)
 class Weibull(_Parametric):
-    """1 - F(x) = exp(-(x/scale)^shape); theta = 1/shape and B = 0."""
+    r"""The Weibull distribution, with theta = 1/shape and B = 0.
+
+    .. math:: 1 - F(x) = \exp\left(-(x/\mathrm{scale})^\mathrm{shape}\right)
+
+    Parameters
+    ----------
+    shape, scale
+        Positive.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.models.Weibull(4).theta
+    0.25
+    """
 
     shape: float = 2.0
     scale: float = 1.0
@@ -142,7 +271,24 @@ class Weibull(_Parametric):
 
 @dataclass(frozen=True)
 class Gamma(_Parametric):
-    """Density proportional to x^(shape-1) exp(-x/scale); theta = 1 and B(t) ~ (1 - shape) ln(t)/t."""
+    r"""The gamma distribution, with theta = 1.
+
+    .. math::
+
+        f(x) \propto x^{\mathrm{shape} - 1} e^{-x/\mathrm{scale}}, \qquad
+        B(t) \sim (1 - \mathrm{shape}) \frac{\ln t}{t}
+
+    Parameters
+    ----------
+    shape, scale
+        Positive. The default shape is the paper's.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.models.Gamma(0.75).B([10, 1000]).round(4)
+    array([0.0588, 0.0017])
+    """
 
     shape: float = 0.75
     scale: float = 1.0
@@ -187,7 +333,19 @@ def _normal_mills_ratio(z: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Normal(_Parametric):
-    """The normal distribution; theta = 1/2 and, for loc = 0, B(t) ~ ln(t)/(4 t)."""
+    r"""The normal distribution, with theta = 1/2. For loc = 0, :math:`B(t) \sim \ln(t)/(4t)`.
+
+    Parameters
+    ----------
+    loc, scale
+        The mean and the standard deviation.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.models.Normal(1.2).sample(3, rng=1).round(2)
+    array([1.55, 2.02, 1.53])
+    """
 
     loc: float = 0.0
     scale: float = 1.0
@@ -205,7 +363,20 @@ class Normal(_Parametric):
 
 @dataclass(frozen=True)
 class HalfNormal(_Parametric):
-    """The absolute value of a centred normal; theta = 1/2 and B(t) ~ ln(t)/(4 t)."""
+    r"""The absolute value of a centred normal, with theta = 1/2 and :math:`B(t) \sim \ln(t)/(4t)`.
+
+    Parameters
+    ----------
+    scale
+        The standard deviation of that normal.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtclib as wtc
+    >>> wtc.models.HalfNormal().inverse_hazard(-np.log([0.05])).round(2)
+    array([1.96])
+    """
 
     scale: float = 1.0
     theta = 0.5
@@ -239,7 +410,24 @@ class _LocationScale(_Parametric):
 
 @dataclass(frozen=True)
 class Gumbel(_LocationScale):
-    """F(x) = exp(-exp(-(x - loc)/scale)); theta = 1 and B(t) ~ -(loc/scale)/t."""
+    r"""The Gumbel distribution of maxima, with theta = 1.
+
+    .. math::
+
+        F(x) = \exp\left(-e^{-(x - \mathrm{loc})/\mathrm{scale}}\right), \qquad
+        B(t) \sim -\frac{\mathrm{loc}/\mathrm{scale}}{t}
+
+    Parameters
+    ----------
+    loc, scale
+        The mode, and a positive scale.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.models.Gumbel(loc=-1).alpha
+    1.0
+    """
 
     def inverse_hazard(self, t: ArrayLike) -> Floats:
         t = np.asarray(t, dtype=float)
@@ -261,7 +449,21 @@ class Gumbel(_LocationScale):
 
 @dataclass(frozen=True)
 class Logistic(_LocationScale):
-    """F(x) = 1/(1 + exp(-(x - loc)/scale)); theta = 1 and, for loc = 0, B(t) ~ (1 + 1/t) exp(-t)."""
+    r"""The logistic distribution, with theta = 1. For loc = 0, :math:`B(t) \sim (1 + 1/t)\,e^{-t}`.
+
+    .. math:: F(x) = \frac{1}{1 + e^{-(x - \mathrm{loc})/\mathrm{scale}}}
+
+    Parameters
+    ----------
+    loc, scale
+        The mean, and a positive scale.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.models.Logistic(2.5).alpha
+    -2.5
+    """
 
     def inverse_hazard(self, t: ArrayLike) -> Floats:
         t = np.asarray(t, dtype=float)
@@ -273,7 +475,21 @@ class Logistic(_LocationScale):
 
 @dataclass(frozen=True)
 class HalfLogistic(_Parametric):
-    """The absolute value of a centred logistic; theta = 1 and B(t) ~ -ln(2)/t."""
+    r"""The absolute value of a centred logistic, with theta = 1 and :math:`B(t) \sim -\ln(2)/t`.
+
+    .. math:: 1 - F(x) = \frac{2}{1 + e^{x/\mathrm{scale}}}
+
+    Parameters
+    ----------
+    scale
+        Positive.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> round(wtc.models.HalfLogistic().alpha, 3)
+    -0.693
+    """
 
     scale: float = 1.0
     theta = 1.0
@@ -289,7 +505,22 @@ class HalfLogistic(_Parametric):
 
 @dataclass(frozen=True)
 class Shifted(Model):
-    """`shift` plus another model. That leaves theta alone and adds a term of order t^(-theta) to B."""
+    r"""A constant plus another model. That leaves theta alone, and adds a term of order :math:`t^{-\theta}` to B.
+
+    Parameters
+    ----------
+    model
+        Any `Model`.
+    shift
+        The constant.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> model = wtc.models.Shifted(wtc.models.Exponential(), 1)
+    >>> print(model, model.theta, model.alpha)
+    1 + Exponential 1.0 -1.0
+    """
 
     model: Model
     shift: float = 1.0
@@ -324,11 +555,23 @@ class Shifted(Model):
 
 @dataclass(frozen=True)
 class Custom(Model):
-    """A model given by its inverse cumulative hazard, a function of an array; B comes by differencing.
+    """A model given by its inverse cumulative hazard. Its B comes by differencing.
 
-    >>> model = Custom(lambda t: (t + 1) ** 0.5, theta=0.5, name="root of 1 + Exp")
-    >>> float(model.B(9).round(4))
-    -0.05
+    Parameters
+    ----------
+    function
+        Q(t), as a rising function of an array.
+    theta
+        Its Weibull tail coefficient. The kit takes your word for it, so check that B tends to 0.
+    name
+        For tables and legends.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> model = wtc.models.Custom(lambda t: (t + 1) ** 0.5, theta=0.5, name="root of 1 + Exp")
+    >>> model.B([9, 99]).round(4)
+    array([-0.05 , -0.005])
     """
 
     function: Callable[[Floats], ArrayLike]
@@ -349,12 +592,22 @@ class Custom(Model):
 
 @dataclass(frozen=True)
 class FromScipy(Model):
-    """A continuous `scipy.stats` distribution, frozen or of the newer kind, with the theta that you state for it.
+    """A distribution of `scipy.stats`, as a model.
 
     Far quantiles are checked against the density. Where SciPy cannot give them, a `ValueError` says so.
 
+    Parameters
+    ----------
+    distribution
+        A continuous one, frozen or of the newer kind.
+    theta
+        Its Weibull tail coefficient. The kit takes your word for it.
+
+    Examples
+    --------
     >>> from scipy import stats
-    >>> print(FromScipy(stats.chi(3), theta=0.5))
+    >>> import wtclib as wtc
+    >>> print(wtc.models.FromScipy(stats.chi(3), theta=0.5))
     chi(3)
     """
 
@@ -384,11 +637,20 @@ class FromScipy(Model):
 
 @dataclass(frozen=True)
 class Censored:
-    """A lifetime that is seen only up to an independent time `by`. Its theta is the lifetime's.
+    """A lifetime that is seen only up to an independent time. It serves as a model in `wtclib.simulate`.
 
-    It serves as a model in `wtclib.simulate`.
+    Parameters
+    ----------
+    lifetime
+        The model of the true values. Its theta is the one to be estimated.
+    by
+        The model of the time at which we stop watching.
 
-    >>> z, censored = Censored(Weibull(2), by=Exponential(2)).sample(10_000, rng=1)
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> model = wtc.models.Censored(wtc.models.Weibull(2), by=wtc.models.Exponential(2))
+    >>> z, censored = model.sample(10_000, rng=1)
     >>> float(censored.mean().round(1))
     0.3
     """
@@ -411,7 +673,24 @@ class Censored:
         return self.lifetime.theta
 
     def sample(self, size: int | tuple[int, ...], rng: Seed = None) -> tuple[Floats, Any]:
-        """The values that are seen, and a mask that is True where the lifetime is longer than that."""
+        """Independent draws, as they are seen.
+
+        Parameters
+        ----------
+        size, rng
+            As for `Model.sample`.
+
+        Returns
+        -------
+        z : ndarray
+            Each is the lesser of a lifetime and its time of censoring.
+        censored : ndarray
+            True where the lifetime is longer than that.
+        """
         generator = np.random.default_rng(rng)
         lifetimes, limits = self.lifetime.sample(size, generator), self.by.sample(size, generator)
         return np.minimum(lifetimes, limits), lifetimes > limits
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,10 +1,9 @@
 """Notebook parameters, whichever way papermill delivers them: 1e4 as a float, "[1, 2]" or "1e-3" as text.
 
->>> integer("n", 1e4), integers("sizes", "[100, 2e2]"), number("p", "1e-3"), names("models", "gamma, gumbel")
-(10000, [100, 200], 0.001, ['gamma', 'gumbel'])
->>> print(model("model", "Shifted(Weibull(2), 1)"))
-1 + Weibull(2)
+A value that makes no sense raises a `ValueError` that names its parameter.
 """
+
+from __future__ import annotations
 
 import ast
 import hashlib
@@ -57,27 +56,111 @@ def _split(text: str) -> list[str]:
 
 
 def integer(name: str, value: Any, *, least: int = 0) -> int:
-    """A whole number, at least `least`."""
+    """A parameter as a whole number.
+
+    Parameters
+    ----------
+    name
+        The parameter's name, for a message.
+    value
+        As papermill delivered it.
+    least
+        The smallest that is allowed.
+
+    Returns
+    -------
+    int
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.parameters.integer("n", 1e4)
+    10000
+    """
     return whole(f"The parameter {name}", _parsed(value), least=least)
 
 
 def number(name: str, value: Any) -> float:
-    """A finite number."""
+    """A parameter as a finite number.
+
+    Parameters
+    ----------
+    name, value
+        As for `integer`.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.parameters.number("p", "1e-3")
+    0.001
+    """
     return real(f"The parameter {name}", _parsed(value))
 
 
 def integers(name: str, value: Any, *, least: int = 0) -> list[int]:
-    """A list of whole numbers; one number is a list of one."""
+    """A parameter as a list of whole numbers. One number is a list of one.
+
+    Parameters
+    ----------
+    name, value, least
+        As for `integer`.
+
+    Returns
+    -------
+    list of int
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.parameters.integers("sizes", "[100, 2e2]")
+    [100, 200]
+    """
     return [integer(name, item, least=least) for item in _items(value)]
 
 
 def numbers(name: str, value: Any) -> list[float]:
-    """A list of numbers."""
+    """A parameter as a list of finite numbers. One number is a list of one.
+
+    Parameters
+    ----------
+    name, value
+        As for `integer`.
+
+    Returns
+    -------
+    list of float
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.parameters.numbers("powers", "0.5 2")
+    [0.5, 2.0]
+    """
     return [number(name, item) for item in _items(value)]
 
 
 def names(name: str, value: Any) -> list[str]:
-    """A list of words."""
+    """A parameter as a list of words. Text is split at commas and blanks, but not inside brackets.
+
+    Parameters
+    ----------
+    name, value
+        As for `integer`.
+
+    Returns
+    -------
+    list of str
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.parameters.names("models", "gumbel, Weibull(2, 10)")
+    ['gumbel', 'Weibull(2, 10)']
+    """
     if not all(isinstance(item, str) for item in _items(value)):
         raise ValueError(f"The parameter {name} must be a list of names; got {value!r}.")
     return _items(value)
@@ -103,7 +186,8 @@ def labels(name: str, value: Any) -> dict[str, list[Any]]:
 
     Examples
     --------
-    >>> labels("where", {"site": "010"})
+    >>> import wtclib as wtc
+    >>> wtc.parameters.labels("where", {"site": "010"})
     {'site': ['010']}
     """
     if not isinstance(value, dict | None):
@@ -116,7 +200,25 @@ def labels(name: str, value: Any) -> dict[str, list[Any]]:
 
 
 def model(name: str, value: Any) -> models.Model:
-    """A model from text such as "Gamma(0.75)", "HalfNormal" or "half_normal". The text is parsed, never run."""
+    """A parameter as a model. The text is parsed, and never run.
+
+    Parameters
+    ----------
+    name
+        The parameter's name, for a message.
+    value
+        A model, or text such as "Gamma(0.75)", "HalfNormal" or "half_normal".
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> print(wtc.parameters.model("model", "Shifted(Weibull(2), 1)"))
+    1 + Weibull(2)
+    """
     if isinstance(value, models.Model):
         return value
     detail = ""
@@ -154,7 +256,8 @@ def show(**parameters: Any) -> None:
 
     Examples
     --------
-    >>> show(model=models.Gamma(2), sizes=[100, 400], unit="mm")
+    >>> import wtclib as wtc
+    >>> wtc.parameters.show(model=wtc.models.Gamma(2), sizes=[100, 400], unit="mm")
     Parameters: model = Gamma(2), sizes = [100, 400], unit = 'mm'
     Versions: wtclib ..., python ..., numpy ..., scipy ..., numba ..., pandas ..., matplotlib ...
     """
@@ -179,11 +282,29 @@ def _filled(heading: str, items: list[str]) -> str:
 
 
 def student_rng(student: Any, exercise: str) -> np.random.Generator:
-    """The random numbers of one student for one exercise. A student number may hold letters.
+    """The random numbers of one student for one exercise.
 
-    >>> student_rng(1234, "1.2").random() == student_rng("1234", "1.2").random()
+    Parameters
+    ----------
+    student
+        A student number, which may hold letters.
+    exercise
+        Such as "1.2".
+
+    Returns
+    -------
+    numpy.random.Generator
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.parameters.student_rng(1234, "1.2").random() == wtc.parameters.student_rng("1234", "1.2").random()
     True
     """
     number = int(student) if isinstance(student, float) and student.is_integer() else student
     key = f"{str(number).strip().casefold()} {exercise}"
     return np.random.default_rng(int.from_bytes(hashlib.sha256(key.encode()).digest()))
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,17 +1,21 @@
-"""First-order asymptotics of the paper's four classes of estimators, with the errata corrected.
+r"""First-order asymptotics of the paper's four classes of estimators, with the errata corrected.
 
-With t = ln(n/k), every class has the bias B(t) - c theta/t and the variance theta^2 v/k:
+With :math:`t = \ln(n/k)`, every class has
 
-================  ===========  ===========  ==============================================
-family            c for G      c for GG     v
-================  ===========  ===========  ==============================================
-mean of order p   0            1            1
-power mean        (p - 1)/2    (p + 1)/2    (Gamma(2p + 1)/Gamma(p + 1)^2 - 1)/p^2
-================  ===========  ===========  ==============================================
+.. math:: \text{bias} = B(t) - \frac{c\,\theta}{t}, \qquad \text{variance} = \frac{\theta^2 v}{k}.
 
-Give a model's second-order behaviour as ``B=model.B`` (any function of t), as ``alpha`` for B(t) = alpha/t,
+================  =================  =================  =================
+family            c for G            c for GG           v
+================  =================  =================  =================
+mean of order p   0                  1                  1
+power mean        :math:`(p - 1)/2`  :math:`(p + 1)/2`  `variance_factor`
+================  =================  =================  =================
+
+Give a model's second-order behaviour as ``B=model.B`` (any function of t), as ``alpha`` for :math:`B(t) = \alpha/t`,
 or not at all for B = 0. `optimal_k`, `relative_efficiency` and `noise_free_bias` are not in the paper.
 """
+
+from __future__ import annotations
 
 import math
 from collections.abc import Callable
@@ -55,9 +59,28 @@ def _is_power_mean(estimator: GeneralisedMean) -> bool:
 
 
 def variance_factor(estimator: GeneralisedMean) -> float:
-    """v(p), the asymptotic variance over theta^2/k. It is infinite for a power mean with p <= -1/2.
+    r"""The asymptotic variance, over :math:`\theta^2/k`. It is 1 for the mean of order p, and for the power mean
 
-    >>> round(variance_factor(PowerMean(2)), 6)
+    .. math:: v(p) = \frac{1}{p^2} \left( \frac{\Gamma(2p + 1)}{\Gamma(p + 1)^2} - 1 \right).
+
+    Parameters
+    ----------
+    estimator
+        A `PowerMean` or a `MeanOfOrder`.
+
+    Returns
+    -------
+    float
+        It is infinite for a power mean with p <= -1/2.
+
+    References
+    ----------
+    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Theorems 1 to 4.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> round(wtc.theory.variance_factor(wtc.PowerMean(2)), 6)
     1.25
     """
     _require_papers(estimator)
@@ -65,7 +88,34 @@ def variance_factor(estimator: GeneralisedMean) -> float:
 
 
 def bias_constant(estimator: GeneralisedMean, theta: float, *, alpha: float = 0.0) -> float:
-    """b = alpha - c theta: the bias is b/ln(n/k) when B(t) = alpha/t."""
+    r"""The b for which the bias is :math:`b/\ln(n/k)`, when :math:`B(t) = \alpha/t`.
+
+    .. math:: b = \alpha - c\,\theta
+
+    Parameters
+    ----------
+    estimator
+        A `PowerMean` or a `MeanOfOrder`. The table of this module gives its c.
+    theta
+        The true value.
+    alpha
+        The model's second-order constant; 0 for B = 0.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Corollaries 2, 3, 5 and 6, with erratum 5 of
+    docs/reproducing.md.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.theory.bias_constant(wtc.PowerMean(3, "G"), theta=1, alpha=1)
+    0.0
+    """
     c = (estimator.p - 1) / 2 if _is_power_mean(estimator) else 0
     if estimator.normalisation == "GG":
         c += 1
@@ -75,7 +125,45 @@ def bias_constant(estimator: GeneralisedMean, theta: float, *, alpha: float = 0.
 def bias(
     estimator: GeneralisedMean, theta: float, n: int, k: ArrayLike, *, alpha: float = 0.0, B: _SecondOrder = None
 ) -> Floats:
-    """The asymptotic bias at the level or levels k."""
+    r"""The asymptotic bias.
+
+    .. math:: B(t) - \frac{c\,\theta}{t}, \qquad t = \ln\frac{n}{k}
+
+    Parameters
+    ----------
+    estimator
+        A `PowerMean` or a `MeanOfOrder`. The table of this module gives its c.
+    theta
+        The true value.
+    n
+        The size of the sample.
+    k
+        The number of top values used, or an array of them.
+    alpha
+        For :math:`B(t) = \alpha/t`.
+    B
+        In place of `alpha`: any function of t, such as a model's method `B`.
+
+    Returns
+    -------
+    ndarray
+        In the shape of `k`.
+
+    See Also
+    --------
+    wtclib.exact.moments : the true bias at this n, which can be far from the first-order one.
+
+    References
+    ----------
+    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Theorems 1 to 4.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> model = wtc.models.HalfNormal()
+    >>> wtc.theory.bias(wtc.PowerMean(1), model.theta, n=1000, k=[10, 100], B=model.B).round(3)
+    array([0.118, 0.179])
+    """
     n, k = whole("n", n, least=2), np.asarray(k, dtype=float)
     if not (k.min() >= 1 and float(k.max()) < n):
         raise ValueError(f"k must be from 1 to n - 1; got values from {k.min():g} to {k.max():g}.")
@@ -88,9 +176,28 @@ def bias(
 def amse(
     estimator: GeneralisedMean, theta: float, n: int, k: ArrayLike, *, alpha: float = 0.0, B: _SecondOrder = None
 ) -> Floats:
-    """The asymptotic mean squared error: bias^2 + theta^2 v/k.
+    r"""The asymptotic mean squared error.
 
-    >>> float(amse(PowerMean(1), theta=2, n=1000, k=100).round(6))
+    .. math:: \mathrm{AMSE} = \left( B(t) - \frac{c\,\theta}{t} \right)^2 + \frac{\theta^2 v}{k}
+
+    Parameters
+    ----------
+    estimator, theta, n, k, alpha, B
+        As for `bias`.
+
+    Returns
+    -------
+    ndarray
+        In the shape of `k`.
+
+    References
+    ----------
+    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Section 2.2, with erratum 6 of docs/reproducing.md.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> float(wtc.theory.amse(wtc.PowerMean(1), theta=2, n=1000, k=100).round(6))
     0.04
     """
     squared_bias = bias(estimator, theta, n, k, alpha=alpha, B=B) ** 2
@@ -98,9 +205,36 @@ def amse(
 
 
 def limit_law(estimator: GeneralisedMean, theta: float, *, lam: float = 0.0, eta: float = 0.0) -> Any:
-    """The limit of sqrt(k) (estimate - theta), when sqrt(k) B(t) tends to `lam` and sqrt(k)/t to `eta`.
+    r"""The limit law of the scaled error.
 
-    It is a frozen SciPy normal with mean lam - c theta eta. For B(t) = alpha/t, lam is alpha eta.
+    .. math:: \sqrt{k}\,(\widehat\theta - \theta) \to N(\lambda - c\,\theta\,\eta,\ \theta^2 v)
+
+    Parameters
+    ----------
+    estimator
+        A `PowerMean` or a `MeanOfOrder`. Its variance must be finite.
+    theta
+        The true value.
+    lam
+        The limit of :math:`\sqrt{k}\,B(t)`. For :math:`B(t) = \alpha/t`, it is :math:`\alpha\eta`.
+    eta
+        The limit of :math:`\sqrt{k}/t`.
+
+    Returns
+    -------
+    frozen `scipy.stats.norm`
+
+    References
+    ----------
+    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Corollaries 1 to 6, with erratum 5 of
+    docs/reproducing.md.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> law = wtc.theory.limit_law(wtc.PowerMean(1, "GG"), theta=0.5, eta=2)
+    >>> float(law.mean()), round(float(law.std()), 6)
+    (-1.0, 0.5)
     """
     if math.isinf(factor := variance_factor(estimator)):
         raise ValueError(f"{estimator} averages terms of infinite variance, so it has no normal limit. Use p > -1/2.")
@@ -110,16 +244,52 @@ def limit_law(estimator: GeneralisedMean, theta: float, *, lam: float = 0.0, eta
 
 @dataclass(frozen=True)
 class OptimalP:
-    """The p that cancels the leading bias, or None; `reason` says why."""
+    """What `optimal_p` returns.
+
+    Attributes
+    ----------
+    p
+        The power that cancels the leading bias, or None if there is none.
+    reason
+        A sentence that says so, or why not.
+    """
 
     p: float | None
     reason: str
 
 
 def optimal_p(theta: float, alpha: float | None, normalisation: str = "G", *, family: type = PowerMean) -> OptimalP:
-    """The paper's optimal p > 0 for B(t) = alpha/t: 2 alpha/theta + 1 for G, and 2 less for GG.
+    r"""The paper's optimal power: the p > 0 that cancels the leading bias, when :math:`B(t) = \alpha/t`.
 
-    >>> optimal_p(theta=1, alpha=1, normalisation="G").p
+    .. math:: p_\mathrm{G} = \frac{2\alpha}{\theta} + 1, \qquad p_\mathrm{GG} = \frac{2\alpha}{\theta} - 1
+
+    Parameters
+    ----------
+    theta
+        The true value.
+    alpha
+        The model's second-order constant. It is None if B has another form, as a model's `alpha` then is.
+    normalisation
+        "G" or "GG".
+    family
+        The class `PowerMean`, or `MeanOfOrder`, which has no such p.
+
+    Returns
+    -------
+    OptimalP
+
+    See Also
+    --------
+    wtclib.exact.best_p : the best p at a given n.
+
+    References
+    ----------
+    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Remark 1.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.theory.optimal_p(theta=1, alpha=1, normalisation="G").p
     3.0
     """
     if not _is_power_mean(family(1, normalisation)):
@@ -137,9 +307,31 @@ def optimal_p(theta: float, alpha: float | None, normalisation: str = "G", *, fa
 
 
 def better_normalisation(estimator: GeneralisedMean, theta: float, *, alpha: float = 0.0) -> str:
-    """Which of "G" and "GG" has the smaller AMSE at every k for this family and p, or "equal".
+    r"""Which normalisation has the smaller AMSE, at every k.
 
-    GG wins when theta p < 2 alpha for the power mean, and when theta < 2 alpha for the mean of order p.
+    GG wins if :math:`\theta p < 2\alpha` for the power mean, and if :math:`\theta < 2\alpha` for the mean of order p.
+
+    Parameters
+    ----------
+    estimator
+        A `PowerMean` or a `MeanOfOrder`. Only its family and its p matter.
+    theta, alpha
+        As for `bias_constant`.
+
+    Returns
+    -------
+    str
+        "G", "GG" or "equal".
+
+    References
+    ----------
+    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Section 2.2.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.theory.better_normalisation(wtc.PowerMean(1), theta=1, alpha=1)
+    'GG'
     """
     g, gg = (abs(bias_constant(replace(estimator, normalisation=name), theta, alpha=alpha)) for name in ("G", "GG"))
     return "equal" if math.isclose(g, gg) else "G" if g < gg else "GG"
@@ -155,12 +347,43 @@ def _optimal_t(estimator: GeneralisedMean, theta: float, n: int, alpha: float) -
 
 
 def optimal_k(estimator: GeneralisedMean, theta: float, n: int, *, alpha: float = 0.0) -> float:
-    """The real k that minimises the AMSE for B(t) = alpha/t. It solves k = theta^2 v ln(n/k)^3 / (2 b^2).
+    r"""The k of least AMSE, when :math:`B(t) = \alpha/t`. With the b of `bias_constant`, it solves
 
-    The minimum flattens as n grows, so that in the limit any multiple of this k is as good; compare Asimit,
-    Li and Peng (2010), who show that no optimal sample fraction exists.
+    .. math:: k = \frac{\theta^2 v}{2 b^2} \ln^3\frac{n}{k}.
 
-    >>> round(optimal_k(PowerMean(1, "GG"), theta=1, n=1000))
+    Parameters
+    ----------
+    estimator, theta, n, alpha
+        As for `bias`.
+
+    Returns
+    -------
+    float
+        It is not rounded to a whole number.
+
+    Raises
+    ------
+    ValueError
+        If b is 0 or v is infinite, as there is then no minimum.
+
+    See Also
+    --------
+    wtclib.exact.best_k : the true best k at this n.
+
+    Notes
+    -----
+    The formula is ours. The minimum flattens as n grows, so that in the limit any multiple of this k is as good;
+    compare Asimit, Li and Peng (2010), who show that no optimal sample fraction exists.
+
+    References
+    ----------
+    Asimit, Li and Peng (2010). Pitfalls in using Weibull tailed distributions. *Journal of Statistical Planning and
+    Inference* 140, 2018-2024.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> round(wtc.theory.optimal_k(wtc.PowerMean(1, "GG"), theta=1, n=1000))
     25
     """
     return math.exp(-_optimal_t(estimator, theta, n, alpha) + math.log(n))
@@ -169,10 +392,28 @@ def optimal_k(estimator: GeneralisedMean, theta: float, n: int, *, alpha: float 
 def relative_efficiency(
     estimator: GeneralisedMean, reference: GeneralisedMean, theta: float, *, alpha: float = 0.0, n: int | None = None
 ) -> float:
-    """Root AMSE of `reference` over that of `estimator`, each at its optimal k; above 1 favours `estimator`.
+    r"""The root AMSE of a reference over that of an estimator, each at its own optimal k.
 
-    Without `n` it is the limit abs(b_reference/b), in which the variances play no part. That limit is infinite
-    if only `estimator` is free of leading bias, and NaN if both are.
+    Parameters
+    ----------
+    estimator, reference
+        Each is a `PowerMean` or a `MeanOfOrder`.
+    theta, alpha
+        As for `bias_constant`.
+    n
+        The size of the sample. By default the result is the limit :math:`|b_\text{reference}/b|`, in which the
+        variances play no part.
+
+    Returns
+    -------
+    float
+        Above 1 favours `estimator`. The limit is infinite if only that is free of leading bias, and NaN if both are.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.theory.relative_efficiency(wtc.PowerMean(2), wtc.PowerMean(1), theta=1, alpha=1)
+    2.0
     """
 
     def root_amse(one: GeneralisedMean) -> float:
@@ -187,9 +428,31 @@ def relative_efficiency(
 
 
 def noise_free_bias(estimator: GeneralisedMean, model: Model, t: ArrayLike) -> Floats:
-    """The bias for infinitely many excesses over the level t = ln(n/k), with all its higher-order terms.
+    r"""The bias for infinitely many excesses over a level, with all its terms of higher order.
 
-    Each average over the excesses becomes an integral over a standard exponential, done by quadrature.
+    Each mean of the excesses becomes an integral over a standard exponential E, of a function of
+
+    .. math:: V = \ln\frac{Q(t + E)}{Q(t)}.
+
+    Parameters
+    ----------
+    estimator
+        A `PowerMean` or a `MeanOfOrder`.
+    model
+        Any `wtclib.models.Model`.
+    t
+        The rarity :math:`\ln(n/k)` of the threshold, or an array of them.
+
+    Returns
+    -------
+    ndarray
+        In the shape of `t`.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.theory.noise_free_bias(wtc.PowerMean(2), wtc.models.Weibull(2), t=[2, 20, 200]).round(4)
+    array([-0.0507, -0.0106, -0.0012])
     """
     one_of("The estimator's family", type(estimator).__name__, ("PowerMean", "MeanOfOrder"))
     t = np.asarray(t, dtype=float)[..., None]
@@ -202,3 +465,7 @@ def noise_free_bias(estimator: GeneralisedMean, model: Model, t: ArrayLike) -> F
     v = np.where(excess < step, (model.theta + model.B(t)) * np.log1p(excess / t), v)
     factor = t[..., 0] if estimator.normalisation == "GG" else 1 / (np.log1p(excess / t) @ weights)
     return estimator._weighted_mean(v, weights) * factor - model.theta
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,9 +1,6 @@
-"""Rules for theta and for levels, scored on simulated samples. The public name of this module is `wtclib.league`.
+"""Rules for theta and for levels, scored on simulated samples. The public name of this module is `wtclib.league`."""
 
->>> table = theta_errors(1000, 20, models=[models.Weibull(2)], rules=["default"], rng=1)
->>> list(table.columns)
-['oracle', 'default']
-"""
+from __future__ import annotations
 
 import math
 import warnings
@@ -91,9 +88,9 @@ _RULES: dict[str, Callable[[Floats], float]] = {  # each takes the values in des
 RULES = tuple(_RULES)
 
 
-def _by_model(work: Callable, chosen: Iterable[Any], n: int, replications: int, rng: Seed, n_jobs: int) -> pd.DataFrame:
+def _by_model(work: Callable, chosen: Any, n: int, replications: int, rng: Seed, n_jobs: int) -> pd.DataFrame:
     """A row for each model, from work(model, samples, generator)."""
-    chosen, seed = list(chosen), resolve_seed(rng)
+    chosen, seed = list(MODELS if chosen is None else chosen), resolve_seed(rng)
     shape = whole("replications", replications, least=2), whole("n", n, least=100)
 
     def one(model: models.Model, number: int) -> dict[str, float]:
@@ -113,15 +110,44 @@ def theta_errors(
     n: int,
     replications: int,
     *,
-    models: Iterable[models.Model] = MODELS,
+    models: Iterable[models.Model] | None = None,
     rules: Sequence[str] = RULES,
     body: float = 0.0,
     rng: Seed = None,
     n_jobs: int = 1,
 ) -> pd.DataFrame:
-    """RMSE/theta for each model and rule. "oracle" is the classic G estimator at the model's best fixed k.
+    """The error of each rule for theta, on each model.
 
-    `body` is the share of the lowest values to replace by uniform ones. The oracle's k then stays above them.
+    Parameters
+    ----------
+    n
+        The size of each sample, at least 100.
+    replications
+        Samples of each model.
+    models
+        By default `MODELS`.
+    rules
+        Names from `RULES`.
+    body
+        The share of the lowest values to replace by uniform ones. The oracle's k then stays above them.
+    rng
+        A seed, or a NumPy generator. None gives other numbers each time.
+    n_jobs
+        Cores to use; -1 for all. The result does not depend on it.
+
+    Returns
+    -------
+    DataFrame
+        The RMSE over theta, with a row for each model and a column for each rule. The column "oracle" is the classic G
+        estimator at the model's best fixed k.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.league.theta_errors(1000, 20, models=[wtc.models.Gamma()], rules=["default"], rng=1).round(2)
+                 oracle  default
+    model
+    Gamma(0.75)    0.15     0.17
     """
     for rule in rules:
         one_of("Each of rules", rule, RULES)
@@ -140,7 +166,27 @@ def theta_errors(
 
 
 def scores(errors: pd.DataFrame, against: str = "oracle") -> pd.Series:
-    """For each column, the geometric mean over models of its error over that of the column `against`."""
+    """One score for each method: the geometric mean, over models, of its error over that of a reference.
+
+    Parameters
+    ----------
+    errors
+        A row for each model and a column for each method, as from `theta_errors`.
+    against
+        The column of the reference.
+
+    Returns
+    -------
+    Series
+        Below 1 beats the reference.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import wtclib as wtc
+    >>> wtc.league.scores(pd.DataFrame({"oracle": [0.1, 0.1], "mine": [0.1, 0.4]})).round(6).to_dict()
+    {'mine': 2.0}
+    """
     return errors.drop(columns=against).div(errors[against], axis=0).apply(stats.gmean)
 
 
@@ -148,15 +194,33 @@ def levels_and_intervals(
     n: int,
     replications: int,
     *,
-    models: Iterable[models.Model] = MODELS,
+    models: Iterable[models.Model] | None = None,
     p: float | str | None = None,
     rng: Seed = None,
     n_jobs: int = 1,
 ) -> pd.DataFrame:
-    """For each model: five methods' RMSE of ln(level) at probability 1/(10 n), and the default's 95% intervals.
+    """The error of five methods for a far level, and how well the default's intervals do.
 
-    The methods are "default"; from the top tenth, "classic", "refined" and "Pareto"; and from the top half,
-    "de Valk-Cai". Widths are medians, relative to the true value. `p` is passed to `fit`.
+    Parameters
+    ----------
+    n, replications, models, rng, n_jobs
+        As for `theta_errors`.
+    p
+        It is passed to `wtclib.fit`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each model. Five columns have the RMSE of ln(level), at the probability 1/(10 n): "default"; from the
+        top tenth, "classic", "refined" and "Pareto"; and from the top half, "de Valk-Cai". The others have the coverage
+        of the default's 95% intervals, for theta and for that level, and their median width over the true value.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> table = wtc.league.levels_and_intervals(200, 5, models=[wtc.models.Gamma()], rng=1)
+    >>> table.columns[:5].tolist()
+    ['default', 'classic', 'refined', 'Pareto', 'theta coverage']
     """
 
     def work(model: Any, samples: Floats, generator: np.random.Generator) -> dict[str, float]:
@@ -179,9 +243,23 @@ def levels_and_intervals(
 
 
 def flag_rates(n: int, replications: int, *, rng: Seed = None, n_jobs: int = 1) -> pd.DataFrame:
-    """How often `check_tail`, and Goegebeur and Guillou's test at k = 0.3 n, reject at 5%.
+    """How often `wtclib.check_tail`, and Goegebeur and Guillou's test at k = 0.3 n, reject at 5%.
 
-    The rows are the eleven models, and then five tails that are not of Weibull type.
+    Parameters
+    ----------
+    n, replications, rng, n_jobs
+        As for `theta_errors`.
+
+    Returns
+    -------
+    DataFrame
+        A column for each test. The rows are the eleven models, and then five tails that are not of Weibull type.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> float(wtc.league.flag_rates(1000, 5, rng=1).loc["uniform", "check_tail"])
+    1.0
     """
     laws = {"Pareto(2)": stats.pareto(2), "Pareto(2) from 0": stats.lomax(2), "lognormal": stats.lognorm(1)}
     laws |= {"uniform": stats.uniform(), "beta(2, 2)": stats.beta(2, 2)}

@@ -17,11 +17,20 @@ class ReadError(ValueError):
 
 
 class StoreError(ValueError):
-    """A study's folder is damaged, is in use, cannot be written, or belongs to another design."""
+    """A folder of a study or of results is damaged, is in use, cannot be written, or is of another design or kind."""
 
 
 class EstimatorError(RuntimeError):
-    """A user's estimator failed during a simulation, on the values in `sample`."""
+    """A user's estimator failed during a simulation. The message names it, the model, n and the replication.
+
+    Attributes
+    ----------
+    sample
+        The values on which it failed.
+    replication
+        The number of their replication, from 0, as `wtclib.Study.replay` takes it. It is None if they were drawn only
+        to try the estimator out.
+    """
 
     def __init__(self, message: str, sample: object = None, replication: int | None = None) -> None:
         super().__init__(message)

@@ -67,18 +67,27 @@ class WithLimitLaw:
 
         Notes
         -----
-        With z the normal quantile, and the variance :math:`\theta^2 v/k` that the estimator's class states, it is
+        With z the normal quantile, and s the root of the asymptotic variance that the estimator's class states, taken
+        at the estimate, the interval is
 
-        .. math:: \hat\theta \pm z\, \hat\theta \sqrt{v/k}.
+        .. math:: \widehat\theta \pm z\, s.
 
-        So at a small k it can reach below zero. docs/estimators.md says how near to the limit a usual sample is.
+        For the classic estimators, :math:`s = \widehat\theta/\sqrt{k}`. Where k is so small that it reaches near zero,
+        or below, it is not to be trusted. docs/estimators.md says how well it does on a sample of usual size.
+
+        References
+        ----------
+        Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Theorems 1 to 4. The other estimators' classes
+        give their own sources.
 
         Examples
         --------
         >>> import wtclib as wtc
         >>> x = wtc.models.Weibull(2).sample(1000, rng=1)
         >>> print(wtc.PowerMean(1).estimate(x, k=200))
-        0.5 (95% interval)
+        0.502 (95% interval 0.433 to 0.572)
+        >>> wtc.PowerMean(1).estimate(x, k=[20, 200]).low.round(2)
+        array([0.28, 0.43])
         """
         data = one_sample(as_data(x, censored=censored))
         z = ndtri((1 + real("confidence_level", confidence_level, above=0, below=1)) / 2)

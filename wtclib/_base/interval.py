@@ -1,5 +1,7 @@
 """An estimate with its confidence interval, and how they are written."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +10,22 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Interval:
-    """An estimate with its confidence interval: floats, or arrays if the question was an array."""
+    """An estimate with its confidence interval. The kit's functions return it, and it prints to a sensible precision.
+
+    Attributes
+    ----------
+    estimate, low, high
+        Floats, or arrays if the question was an array.
+    confidence_level
+        Such as 0.95.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> interval = wtc.PowerMean(1).estimate(wtc.models.Weibull(2).sample(1000, rng=1), k=200)
+    >>> round(interval.high - interval.low, 2), round(float(interval), 2)
+    (0.14, 0.5)
+    """
 
     estimate: Any
     low: Any

@@ -1,5 +1,7 @@
 """A study for a manuscript: its tables in the paper's layout, and its CSV, LaTeX and PDF files."""
 
+from __future__ import annotations
+
 import io
 import os
 import re
@@ -41,9 +43,23 @@ DOCUMENT = r"""\documentclass{article}
 
 @dataclass(frozen=True, repr=False)
 class Table:
-    """The mean, RMSE or optimal sample fraction ("osf") of a study, laid out as in the paper.
+    """One of a study's tables, laid out as in the paper. It displays itself in Jupyter.
 
-    It displays itself in Jupyter. `Study.table` has the same numbers as a DataFrame.
+    Parameters
+    ----------
+    study
+        From `simulate`. `Study.table` has the same numbers as a DataFrame.
+    column
+        "mean", "rmse", or "osf" for the optimal sample fraction.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> study = wtc.simulate(wtc.models.Exponential(), wtc.PowerMean(), [100, 200], rng=999, generator="R")
+    >>> wtc.Table(study, "rmse")
+    n                                100    200
+    model       estimator
+    Exponential PowerMean(p=1, G) 0.1223 0.0857
     """
 
     study: Study
@@ -83,7 +99,13 @@ class Table:
         return "\n".join([*lines, "</table>"])
 
     def to_latex(self) -> str:
-        """A `longtable` environment; the document needs the package of that name."""
+        """The table for a manuscript.
+
+        Returns
+        -------
+        str
+            A `longtable` environment; the document needs the package of that name.
+        """
         sizes = self.study.design["sizes"]
         lines = [r"{\renewcommand{\arraystretch}{1.25}", rf"\begin{{longtable}}{{l{'r' * len(sizes)}}}"]
         lines.append(rf"\caption{{{self._caption()}}} \\ \hline")
@@ -96,15 +118,38 @@ class Table:
 
 
 def export(study: Study, folder: str | os.PathLike[str], *, n: int | None = None) -> list[Path]:
-    """Write a study's tables and figures to `folder`, replacing an earlier export, and list the files.
+    """Write a study to a folder, as an appendix for a journal. It replaces an earlier export.
 
-    They are optimal.csv, curves.csv, paired.csv (for a paired study), table_mean.tex, table_rmse.tex,
-    table_osf.tex, tables.tex (a document that holds the three) and a PDF figure for each model at the
-    sample size `n`, by default the largest. In the CSV files, a name that a spreadsheet would run as a
-    formula gets a leading apostrophe.
+    The folder gets CSV and LaTeX tables, a PDF figure for each model, the versions of the packages, a script that runs
+    the study again, and a README that describes them all. docs/appendix.md lists the files.
 
-    If a file of one of these names is not the kit's, or has been edited, a `FileExistsError` says so and
-    nothing is written.
+    Parameters
+    ----------
+    study
+        From `simulate` or `load_study`.
+    folder
+        It is made if need be, and may be the `out` of the study.
+    n
+        The sample size of the figures. By default the largest.
+
+    Returns
+    -------
+    list of Path
+        The files. If the folder has a README.md of yours, the kit's is called wtclib_study_README.md.
+
+    Raises
+    ------
+    FileExistsError
+        If a table or a figure would replace a file of yours, or one that you have edited. Then nothing is written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import wtclib as wtc
+    >>> study = wtc.simulate(wtc.models.Gamma(), wtc.PowerMean(), n=50, replications=100, rng=1)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     sorted(file.name for file in wtc.export(study, folder))[:4]
+    ['README.md', 'curves.csv', 'figure_1_gamma_0_75.pdf', 'optimal.csv']
     """
     files = tables_and_figures(study, n)
     for name, frame in (("optimal", study.optimal), ("curves", study.curves), ("paired", study._pairs)):

@@ -1,5 +1,7 @@
 """Running a study: hand out blocks, add up their sums in order, and store the progress."""
 
+from __future__ import annotations
+
 import os
 import time
 import warnings
@@ -48,7 +50,7 @@ def simulate(
     client: Any = None,
     progress: bool | None = None,
 ) -> Study:
-    """Mean and RMSE of estimators at every k, all on the same samples.
+    r"""Mean and RMSE of estimators at every k, all on the same samples.
 
     Parameters
     ----------
@@ -83,10 +85,40 @@ def simulate(
     progress
         Whether to show a progress bar. By default it appears once a run has taken a second.
 
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    EstimatorError
+        If a user's estimator raises. It names the replication, and holds its sample.
+    StoreError
+        If `out` is damaged, in use, or holds a study of another design.
+
+    See Also
+    --------
+    wtclib.exact.moments : the same numbers with no Monte Carlo error, for the paper's estimators.
+
+    Notes
+    -----
+    With the errors :math:`e_r = \widehat\theta_r - \theta` of R replications, the RMSE and its Monte Carlo standard
+    error are
+
+    .. math::
+
+        \mathrm{RMSE} = \sqrt{\frac{1}{R} \sum_r e_r^2}, \qquad
+        \frac{\mathrm{sd}(e^2)}{2\,\mathrm{RMSE}\,\sqrt{R}}.
+
+    References
+    ----------
+    Morris, White and Crowther (2019). Using simulation studies to evaluate statistical methods. *Statistics in
+    Medicine* 38, 2074-2102.
+
     Examples
     --------
     >>> import wtclib as wtc
-    >>> study = simulate(wtc.models.Exponential(), [wtc.PowerMean(1)], n=100, rng=999, generator="R")
+    >>> study = wtc.simulate(wtc.models.Exponential(), [wtc.PowerMean(1)], n=100, rng=999, generator="R")
     >>> study.optimal[["k", "mean", "rmse"]].round(4)
         k    mean    rmse
     0  68  1.0137  0.1223
@@ -141,7 +173,31 @@ def _warn_of_undefined(optimal: pd.DataFrame, replications: int) -> None:
 
 
 def load_study(folder: str | os.PathLike[str]) -> Study:
-    """The finished study that `simulate` stored with ``out=folder``. It needs none of the user's code."""
+    """Read a finished study back. That needs none of the user's code.
+
+    Parameters
+    ----------
+    folder
+        The `out` of `simulate`, from this release or any earlier one.
+
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    StoreError
+        If the study is unfinished or damaged.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import wtclib as wtc
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = wtc.simulate(wtc.models.Gamma(), wtc.PowerMean(), n=50, replications=100, rng=1, out=folder)
+    ...     wtc.load_study(folder)
+    Study(1 model(s), 1 size(s), 1 estimator(s), 100 replications, seed 1)
+    """
     store = Store(user_path(folder))
     design = store.design
     states = [store.read(i) or {"done": 0} for i in range(len(design["models"]) * len(design["sizes"]))]

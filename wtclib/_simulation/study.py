@@ -1,5 +1,7 @@
 """A study's results, computed from its sums."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
@@ -16,7 +18,7 @@ from .replay import replayed
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Study:
-    """What `simulate` returns.
+    """What `simulate` returns. In a notebook it displays its optimal levels.
 
     Attributes
     ----------
@@ -90,6 +92,7 @@ class Study:
 
         Examples
         --------
+        >>> import numpy as np
         >>> import wtclib as wtc
         >>> study = wtc.simulate(wtc.models.Weibull(2), wtc.PowerMean(), n=100, replications=3, rng=1)
         >>> estimates = [wtc.PowerMean().path(study.replay(i))[19] for i in range(3)]
@@ -99,17 +102,56 @@ class Study:
         return replayed(self.design, self._history, self._models, i, model, n)
 
     def table(self, column: str = "rmse") -> pd.DataFrame:
-        """One column of `optimal` in the paper's layout: models and estimators down, sample sizes across."""
+        """One column of `optimal`, in the paper's layout.
+
+        Parameters
+        ----------
+        column
+            Such as "rmse", "mean", "k" or "rmse_mcse".
+
+        Returns
+        -------
+        DataFrame
+            With models and estimators down, and sample sizes across.
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> study = wtc.simulate(wtc.models.Gamma(), [wtc.PowerMean(1), wtc.PowerMean(2)], [50, 200], 500, rng=1)
+        >>> study.table("rmse").round(2)
+        n                               50    200
+        model       estimator
+        Gamma(0.75) PowerMean(p=1, G)  0.29  0.20
+                    PowerMean(p=2, G)  0.15  0.08
+        """
         one_of("column", column, list(self.optimal.columns.drop(["model", "estimator", "n"])))
         order = pd.MultiIndex.from_frame(self.optimal[["model", "estimator"]].drop_duplicates())
         return self.optimal.pivot(index=["model", "estimator"], columns="n", values=column).reindex(order)
 
     def paired(self, reference: Any = None) -> pd.DataFrame:
-        """Each estimator minus `reference` (by default the first), each at its own optimal k.
+        """Each estimator less a reference, on the same samples, and each at its own optimal k.
 
-        The columns are mean_difference and rmse_difference, their Monte Carlo standard errors, and n_pairs,
-        the replications in which both are defined. The errors allow for the shared samples, and treat the
-        optimal levels as fixed. Needs ``simulate(..., paired=True)``.
+        It needs ``simulate(..., paired=True)``.
+
+        Parameters
+        ----------
+        reference
+            One of the study's estimators, or its name. By default the first.
+
+        Returns
+        -------
+        DataFrame
+            The columns mean_difference and rmse_difference, their Monte Carlo standard errors, and n_pairs, the
+            replications in which both are defined. The errors allow for the shared samples, and treat the optimal
+            levels as fixed.
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> study = wtc.simulate(wtc.models.Gamma(), [wtc.PowerMean(1), wtc.PowerMean(2)], 200, 500, rng=1, paired=True)
+        >>> study.paired()[["estimator", "rmse_difference", "rmse_difference_mcse"]].round(3)
+                   estimator  rmse_difference  rmse_difference_mcse
+        0  PowerMean(p=2, G)           -0.122                 0.006
         """
         if self._pairs is None:
             raise ValueError("This study has no paired sums. Repeat the wtc.simulate call with paired=True.")

@@ -1,5 +1,7 @@
 """Simulation at one k for samples of any size, by drawing only the top values."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np
@@ -16,12 +18,32 @@ from .sums import unnormalised_paths
 def simulate_top(
     model: Model, estimators: Iterable[GeneralisedMean], n: int, k: int, replications: int, *, rng: Seed = None
 ) -> pd.DataFrame:
-    """Estimates from the top k of n values: a row a replication, and a column for each of the paper's estimators.
+    """Estimates at one k, at a cost that does not depend on n, as only the top values are drawn.
 
-    The cost does not depend on n, which may be an integer as large as 10**1000.
+    Parameters
+    ----------
+    model
+        Any `wtclib.models.Model`.
+    estimators
+        A list of `PowerMean` and `MeanOfOrder`.
+    n
+        The size of each sample. It may be an integer as large as ``10**1000``.
+    k
+        The number of top values used.
+    replications
+        How many samples.
+    rng
+        A seed, or a NumPy generator. None gives other numbers each time.
 
+    Returns
+    -------
+    DataFrame
+        A row for each replication, and a column for each estimator.
+
+    Examples
+    --------
     >>> import wtclib as wtc
-    >>> estimates = simulate_top(wtc.models.Weibull(2), [wtc.PowerMean(2)], 10**100, 1000, 200, rng=1)
+    >>> estimates = wtc.simulate_top(wtc.models.Weibull(2), [wtc.PowerMean(2)], 10**100, 1000, 200, rng=1)
     >>> float(estimates[wtc.PowerMean(2)].mean().round(2))
     0.5
     """

@@ -1,10 +1,4 @@
-"""Interactive figures for JupyterLab. Each call returns a widget; keywords set its controls' first values.
-
->>> explorer = sample_paths(model="HalfNormal", p=3.5)
->>> explorer.controls["p"].value = -2.0
->>> explorer.message
-'The power mean needs p > -1 and p != 0; got p = -2. Try p = 1.'
-"""
+"""Interactive figures for JupyterLab. Each call returns a widget, and keywords set its controls' first values."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -1,5 +1,7 @@
 """The explorer of censoring."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -26,7 +28,22 @@ _POINTS = {"geometric": 40, "even": 120}
 def censoring(**initial: Any) -> Explorer:
     """One sample's Weibull plot and G power mean, as more and more of it is censored.
 
-    Controls: model, tail (of the censoring times, beside the lifetimes'), n, seed, p, share (that is censored).
+    Parameters
+    ----------
+    **initial
+        The first values of the controls: `model` ("Weibull", "Gamma" or "HalfLogistic"); `tail`, which is that of the
+        censoring times beside the lifetimes' ("lighter", "alike" or "heavier"); the `share` that is censored; `n`,
+        `seed` and `p`.
+
+    Returns
+    -------
+    Explorer
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> print(wtc.explorers.censoring(share=0.5).message)
+    499 of 1,000 values are censored. The events reach the rarity t = 1.7.
     """
     controls = {
         "model": menu("model", "Weibull", list(_LIFETIMES)),

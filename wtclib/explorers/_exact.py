@@ -1,5 +1,7 @@
 """The explorer of exact errors. A menu draws a new map, which takes seconds; p moves only a line and a curve."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import lru_cache
@@ -57,7 +59,8 @@ def exact_error(**initial: Any) -> Explorer:
 
     Examples
     --------
-    >>> print(exact_error(model="Exponential", n=100, p=1).message)
+    >>> import wtclib as wtc
+    >>> print(wtc.explorers.exact_error(model="Exponential", n=100, p=1).message)
     At p = 1 the least RMSE is 0.124, near k = 70. The true optimum is 0.118, at p = 1.15 and k = 70. ...
     """
     controls = {"model": menu("model", "Gamma", list(_KEYS)), "n": menu("n", 1000, [*SIZES, 10_000])}

@@ -1,5 +1,7 @@
 """The four explorers of the course. Their axes are relative to theta and to n, so that no slider moves them."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any
@@ -109,7 +111,21 @@ def _settings_for(model: Any, controls: dict[str, Any]) -> dict[str, Any]:
 def sample_paths(**initial: Any) -> Explorer:
     """One sample's path, beside the classic G estimator's.
 
-    Controls: model, shape, shift, family, normalisation, p, n, seed.
+    Parameters
+    ----------
+    **initial
+        The first values of the controls: `model` (such as "HalfNormal" or "Gamma(2)"), its `shape` and `shift`;
+        `family` ("PowerMean" or "MeanOfOrder"), `normalisation` and `p`; `n` and `seed`.
+
+    Returns
+    -------
+    Explorer
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> print(wtc.explorers.sample_paths(model="HalfNormal", p=3.5, n=200).message)
+    The dashed line is θ = 0.5. The paths use the sample's 200 positive values.
     """
     sizes = steps("n", 1000, [20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 100_000])
     return _explorer(_paths, "Gamma", {"n": sizes}, initial)
@@ -133,7 +149,19 @@ def _paths(model: models.Model, estimator: GeneralisedMean, n: int, seed: int) -
 def monte_carlo(**initial: Any) -> Explorer:
     """Simulated mean and RMSE against k, with the exact values and the first-order theory over them.
 
-    Controls: model, shape, shift, family, normalisation, p, n, replications, seed.
+    Parameters
+    ----------
+    **initial
+        The first values of the controls: those of `sample_paths`, and `replications`.
+
+    Returns
+    -------
+    Explorer
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> explorer = wtc.explorers.monte_carlo(model="Gamma", p=2, n=200)
     """
     own = {"n": steps("n", 500, [50, 100, 200, 500, 1000, 2000, 5000])}
     own["replications"] = steps("replications", 500, [50, 100, 200, 500, 1000, 2000])
@@ -179,9 +207,21 @@ def _exact_curves(estimator: GeneralisedMean, model: models.Model, n: int, k: An
 
 
 def amse(**initial: Any) -> Explorer:
-    """The AMSE for B(t) = alpha/t: against k for the four classes, and against p for the power mean.
+    r"""The AMSE for :math:`B(t) = \alpha/t`: against k for the four classes, and against p for the power mean.
 
-    Controls: theta, alpha, digits (n = 10^digits), p.
+    Parameters
+    ----------
+    **initial
+        The first values of the controls: `theta`, `alpha`, `p`, and `digits`, for :math:`n = 10^\text{digits}`.
+
+    Returns
+    -------
+    Explorer
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> explorer = wtc.explorers.amse(theta=1, alpha=1, p=3)
     """
     controls = {"theta": slider("θ", 1, 0.1, 3, 0.1), "alpha": slider("α", 0.7, -3, 3, 0.1)}
     controls |= {"digits": slider("log₁₀ n", 4, 2, 12), "p": slider("p", 2, -0.9, _LARGEST_P, 0.05, is_main=True)}
@@ -226,9 +266,22 @@ def _powers_around(optimum: float | None) -> Floats:
 
 
 def limit_law(**initial: Any) -> Explorer:
-    """The law of sqrt(k) (estimate - theta) against its normal limit, for n up to 10^1000.
+    r"""The law of :math:`\sqrt{k}\,(\widehat\theta - \theta)` against its normal limit, for n up to :math:`10^{1000}`.
 
-    Controls: model, shape, shift, family, normalisation, p, digits (n = 10^digits), k, seed.
+    Parameters
+    ----------
+    **initial
+        The first values of the controls: `k`, and those of `sample_paths`, with `digits` in place of
+        :math:`n = 10^\text{digits}`.
+
+    Returns
+    -------
+    Explorer
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> explorer = wtc.explorers.limit_law(model="HalfNormal", digits=100)
     """
     own = {"digits": steps("log₁₀ n", 4, [3, 4, 5, 6, 8, 10, 15, 20, 30, 50, 100, 200, 500, 1000])}
     return _explorer(_law, "HalfNormal", own | {"k": steps("k", 200, [10, 20, 50, 100, 200, 500])}, initial)

@@ -1,5 +1,7 @@
 """Controls, a sentence and a picture, kept in step."""
 
+from __future__ import annotations
+
 import html
 import re
 import threading
@@ -23,11 +25,24 @@ class Html(str):
 
 
 class Explorer(widgets.VBox):
-    """A figure that follows its controls. Where no kernel runs, a notebook shows its picture instead.
+    """A figure that follows its controls, as each function of this module returns it.
 
-    `controls` maps names to widgets, and `message` is the sentence shown under the figure. A setting that has no
-    answer shows the reason, beside empty axes or, without `keeps_axes`, with no figure at all. `captions` holds any
-    HTML that is to stand beside a control.
+    Where no kernel runs, a notebook shows its picture instead. A setting that has no answer shows the reason.
+
+    Attributes
+    ----------
+    controls
+        From names to widgets. Set a widget's `value` to move it.
+    message
+        The sentence under the figure.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> explorer = wtc.explorers.sample_paths(model="HalfNormal", p=3.5)
+    >>> explorer.controls["p"].value = -2.0
+    >>> explorer.message
+    'The power mean needs p > -1 and p != 0; got p = -2. Try p = 1.'
     """
 
     def __init__(
@@ -39,6 +54,9 @@ class Explorer(widgets.VBox):
         keeps_axes: bool = True,
         captions: dict[str, str] | None = None,
     ) -> None:
+        """Without `keeps_axes`, a setting that has no answer shows no figure at all. `captions` holds any HTML that is
+        to stand beside a control.
+        """
         for name, value in initial.items():
             if name not in controls:
                 raise TypeError(f"This explorer has no control {name!r}; it has {', '.join(controls)}.")
@@ -64,7 +82,13 @@ class Explorer(widgets.VBox):
         self._is_built = True
 
     def snapshot(self) -> Image:
-        """The present figure as a plain image."""
+        """The present figure as a plain image.
+
+        Returns
+        -------
+        IPython.display.Image
+            Its `data` are those of a PNG file.
+        """
         if self._scene is None:
             raise ValueError(self.message)
         return Image(bytes(self._image.value))

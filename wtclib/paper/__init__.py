@@ -3,9 +3,11 @@
 L. Henriques-Rodrigues, F. Caeiro and M. I. Gomes, "Improvements in the estimation of the Weibull tail
 coefficient: a comparative study", arXiv:2310.01072. docs/reproducing.md gives the recipe.
 
->>> study = run(models=["gumbel"], sizes=[100])
->>> print(compare(study).summary)
-24 of 24 published numbers match to the four printed decimals.
+Its design is in three constants:
+
+- `MODELS` has its six models, under keys such as "half_normal";
+- `ESTIMATORS` has the eight rows of each, under the same keys;
+- `SIZES` has its seven sample sizes.
 """
 
 from ._claims import claims
@@ -29,3 +31,7 @@ __all__ = [
     "save",
     "tables",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -4,6 +4,8 @@ They look for a mean curve that stays near theta, with a small RMSE there, and t
 has no such stable region. They give no numbers for this, so the thresholds below are our reading of it.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -47,13 +49,38 @@ class _Results:
 
 
 def claims(study: Study, *, n: int | None = None) -> pd.DataFrame:
-    """Test the claims on a study from `run`. Claims about one figure use the size `n`, by default the largest.
+    """Test the five conclusions of the paper's Section 3.1 on a study.
 
+    Parameters
+    ----------
+    study
+        From `run`. Claims about models that it lacks are left out.
+    n
+        The size for claims about one figure. By default the largest.
+
+    Returns
+    -------
+    DataFrame
+        The columns bullet (the conclusion's number), model, claim, evidence, verdict and at_best_k.
+
+    Notes
+    -----
     `evidence` and `verdict` follow the authors' criterion. An estimator's stable region is the half of the
     values of k, in one stretch, with the least average RMSE; its bias and RMSE are averaged over that. A claim
     about the best estimator "holds" if it is true at more than half of the sample sizes, and is otherwise an
     "exception", for which the authors leave room. `at_best_k` compares single optimal levels instead, which
-    they do not. Claims about models that the study lacks are left out.
+    they do not.
+
+    References
+    ----------
+    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Section 3.1.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> claims = wtc.paper.claims(wtc.paper.run(models=["half_normal"], sizes=[200]))
+    >>> claims.loc[0, ["bullet", "verdict"]].to_dict()
+    {'bullet': 1, 'verdict': 'holds'}
     """
     n = n or max(study.design["sizes"])
     if n not in study.design["sizes"]:

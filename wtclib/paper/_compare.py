@@ -1,5 +1,7 @@
 """A computed study beside the published numbers."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from importlib.resources import files
 
@@ -13,9 +15,25 @@ _INDEX = ["model", "row", "n"]
 
 
 def published() -> pd.DataFrame:
-    """Tables 1-3 as Henriques-Rodrigues, Caeiro and Gomes print them, with the marks of their bold type.
+    """Tables 1 to 3 as the paper prints them.
 
-    The columns p_used and n_used are inferred from the reproduction; see docs/reproducing.md.
+    Returns
+    -------
+    DataFrame
+        A row for each model, row and n, with mean, rmse and osf, and the marks of bold type. The columns p_used and
+        n_used are inferred from the reproduction; see docs/reproducing.md.
+
+    References
+    ----------
+    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, whose numbers these are.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.paper.published().loc[:1, ["model", "row", "n", "mean", "rmse", "osf"]]
+             model  row    n    mean    rmse    osf
+    0  exponential    1  100  1.0137  0.1223  0.680
+    1  exponential    1  200  1.0060  0.0857  0.695
     """
     with (files(__package__) / "published.csv").open() as file:
         return pd.read_csv(file)
@@ -23,7 +41,17 @@ def published() -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`numbers` has a row for each number compared. `exact` says whether the run had the paper's samples."""
+    """What `compare` returns.
+
+    Attributes
+    ----------
+    summary
+        The verdict, in words.
+    exact
+        Whether the run had the paper's own samples.
+    numbers
+        A row for each number compared, with the columns computed, published, tolerance and match.
+    """
 
     summary: str
     exact: bool
@@ -31,6 +59,7 @@ class Comparison:
 
     @property
     def differences(self) -> pd.DataFrame:
+        """The rows of `numbers` that do not match."""
         return self.numbers[~self.numbers["match"]]
 
 
@@ -40,6 +69,22 @@ def compare(study: Study) -> Comparison:
     With the paper's seed, generator and replications, each number must round to the printed one. Any other
     run has other samples. Its means and RMSEs are then read at the published k, and must lie within four
     standard errors of the difference between two independent studies.
+
+    Parameters
+    ----------
+    study
+        From `run`.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> comparison = wtc.paper.compare(wtc.paper.run(models=["weibull"], sizes=[100]))
+    >>> comparison.exact, len(comparison.numbers), len(comparison.differences)
+    (True, 24, 0)
     """
     design = study.design
     exact = (design["seed"], design["generator"], design["replications"]) == (SEED, "R", REPLICATIONS)
@@ -77,7 +122,25 @@ def compare(study: Study) -> Comparison:
 
 
 def bold_differences(study: Study) -> pd.DataFrame:
-    """Where the paper's stated rule for bold type, applied to this study, picks another row than it prints."""
+    """Where the paper's stated rule for bold type, applied to this study, picks another row than it prints.
+
+    Parameters
+    ----------
+    study
+        From `run`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each such quantity, model and n, with the row and the value that are printed in bold, and those by the
+        rule.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> len(wtc.paper.bold_differences(wtc.paper.run(models=["gumbel"], sizes=[400])))
+    0
+    """
     both = tables(study).merge(published()[[*_INDEX, "mean_bold", "rmse_bold"]], on=_INDEX)
     parts = []
     for quantity in ("mean", "rmse"):

@@ -1,5 +1,7 @@
 """The design of the paper's study, and running it. No published result is read here."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import replace
 from types import MappingProxyType
@@ -58,9 +60,31 @@ def run(
     n_jobs: int = -1,
     progress: bool | None = None,
 ) -> Study:
-    """Simulate the paper's study, or a part or a variation of it.
+    """Simulate the paper's study, or a part or a variation of it. The defaults give its 1,008 numbers.
 
-    `models` are keys of `MODELS`, or other spellings of the same models, such as "Gamma(0.75)".
+    Parameters
+    ----------
+    models
+        Keys of `MODELS`, or other spellings of the same models, such as "Gamma(0.75)".
+    sizes
+        The sample sizes.
+    replications, rng, generator, n_jobs, progress
+        As for `wtclib.simulate`. We inferred the seed from the tables, and the authors have not confirmed it.
+
+    Returns
+    -------
+    Study
+
+    References
+    ----------
+    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Section 3.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> study = wtc.paper.run(models=["gumbel"], sizes=[100])
+    >>> print(wtc.paper.compare(study).summary)
+    24 of 24 published numbers match to the four printed decimals.
     """
     keys, sizes, seed = model_keys(models), list(sizes), resolve_seed(rng)
     parts = [
@@ -111,7 +135,28 @@ def _key(spelling: str) -> str:
 
 
 def tables(study: Study) -> pd.DataFrame:
-    """The optimal rows of a study from `run`, keyed as the published ones are: by model, row and n."""
+    """A study's optimal rows, keyed as the published ones are.
+
+    Parameters
+    ----------
+    study
+        From `run`.
+
+    Returns
+    -------
+    DataFrame
+        The columns model, row and n; then mean, rmse and osf, which are Tables 1 to 3; then the rest of
+        `Study.optimal`.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> study = wtc.paper.run(models=["exponential"], sizes=[100])
+    >>> wtc.paper.tables(study).iloc[:2, :6].round(4)
+             model  row    n    mean    rmse   osf
+    0  exponential    1  100  1.0137  0.1223  0.68
+    1  exponential    2  100  1.0739  0.1554  0.64
+    """
     frame = study.optimal.assign(model=study.optimal["model"].map(KEYS))
     rows = {(key, str(e)): row for key, group in ESTIMATORS.items() for row, e in enumerate(group, start=1)}
     frame["row"] = [rows.get(pair) for pair in zip(frame["model"], frame["estimator"], strict=True)]

@@ -1,5 +1,7 @@
 """The paper's tables from `wtclib.exact`: a second check of it, which draws no sample."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -39,7 +41,8 @@ def exact_tables(*, models: Iterable[str] = tuple(MODELS), sizes: Iterable[int] 
 
     Examples
     --------
-    >>> exact_tables(models=["exponential"], sizes=[100]).iloc[:2, :6].round(4)
+    >>> import wtclib as wtc
+    >>> wtc.paper.exact_tables(models=["exponential"], sizes=[100]).iloc[:2, :6].round(4)
              model  row    n   mean    rmse   osf
     0  exponential    1  100  1.013  0.1235  0.70
     1  exponential    2  100  1.074  0.1563  0.63
@@ -73,7 +76,8 @@ def compare_exact(*, models: Iterable[str] = tuple(MODELS), sizes: Iterable[int]
 
     Examples
     --------
-    >>> first = compare_exact(models=["exponential"], sizes=[100]).iloc[0]
+    >>> import wtclib as wtc
+    >>> first = wtc.paper.compare_exact(models=["exponential"], sizes=[100]).iloc[0]
     >>> print(f"{first.mean_published:.4f} against {first.mean_exact:.4f}: {first.mean_z:.1f} errors apart")
     1.0137 against 1.0129: 0.5 errors apart
     """

@@ -1,5 +1,7 @@
 """The files of a reproduction, with a record of the code that made them."""
 
+from __future__ import annotations
+
 import json
 import os
 
@@ -14,9 +16,32 @@ from ._design import tables
 
 
 def save(study: Study, folder: str | os.PathLike[str], *, n: int | None = None) -> None:
-    """Write tables.csv, comparison.csv, summary.json, the LaTeX tables, and the figures for size `n`.
+    """Write a reproduction to a folder, as `wtc reproduce` does, but without the notebook.
 
-    They replace an earlier, unedited output. Any other file of the same name raises a `FileExistsError`.
+    docs/appendix.md lists the files. They replace an earlier, unedited output.
+
+    Parameters
+    ----------
+    study
+        From `run`.
+    folder
+        It is made if need be.
+    n
+        The sample size of the figures. By default the largest.
+
+    Raises
+    ------
+    FileExistsError
+        If a table or a figure would replace a file of yours, or one that you have edited. Then nothing is written.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import wtclib as wtc
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     wtc.paper.save(wtc.paper.run(models=["gamma"], sizes=[100]), folder)
+    ...     sorted(file.name for file in pathlib.Path(folder).glob("*.csv"))
+    ['comparison.csv', 'tables.csv']
     """
     comparison = compare(study)
     summary = {

@@ -1,5 +1,7 @@
 """Estimates against k, for one sample and over a study; and the asymptotic predictions."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -98,11 +100,35 @@ def _levels_and_estimates(path: Any) -> list[Any]:
 
 @style()
 def kaplan_meier_qq(z: ArrayLike, censored: ArrayLike | None = None, *, ax: Axes | None = None) -> Axes:
-    """The Weibull quantile plot of a right-censored sample: ln(value) against ln t, with t = -ln S.
+    r"""The Weibull quantile plot of a right-censored sample. Far to the right, its slope is theta.
 
-    S is Kaplan and Meier's estimate of the chance to exceed the value. Far to the right, the slope is theta.
-    Crosses mark censored values, each at the t of the last event before it. A value whose S is 0 or 1 has no place.
-    `z` may be SciPy's CensoredData, which needs no mask.
+    It draws ln(value) against ln t, where :math:`t = -\ln S`, and S is Kaplan and Meier's estimate of the chance to
+    exceed the value. Crosses mark censored values, each at the t of the last event before it. A value whose S is 0 or 1
+    has no place.
+
+    Parameters
+    ----------
+    z
+        Positive values, or SciPy's CensoredData, which needs no mask.
+    censored
+        True where the true value is larger than the one given.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    References
+    ----------
+    Kaplan and Meier (1958). Nonparametric estimation from incomplete observations. *Journal of the American Statistical
+    Association* 53, 457-481. The curve agrees with that of `scipy.stats.ecdf`.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> z, censored = wtc.models.Censored(wtc.models.Weibull(2), by=wtc.models.Exponential(2)).sample(500, rng=1)
+    >>> ax = wtc.plots.kaplan_meier_qq(z, censored)
     """
     data = one_sample(as_data(z, censored=censored))
     values = positive(data)
@@ -131,12 +157,32 @@ def _select(frame: pd.DataFrame, model: Any, n: int | None) -> pd.DataFrame:
 
 
 @style()
-def curves(study: "Study", *, model: Any = None, n: int | None = None, axes: Any = None) -> Any:
+def curves(study: Study, *, model: Any = None, n: int | None = None, axes: Any = None) -> Any:
     """The paper's figure: mean (left) and RMSE (right) against k, for one model and sample size.
 
-    A good estimator stays on the dashed line, theta, over a long stretch of k. Dots mark the optimal k.
-    By default the model is the study's first and n its largest. Curves stop where more than half of the
-    replications have no estimate.
+    A good estimator stays on the dashed line, theta, over a long stretch of k. Dots mark the optimal k. Curves stop
+    where more than half of the replications have no estimate.
+
+    Parameters
+    ----------
+    study
+        From `wtclib.simulate`.
+    model
+        One of its models, or that model's name. By default the first.
+    n
+        One of its sizes. By default the largest.
+    axes
+        Two to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    array of Axes
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> study = wtc.simulate(wtc.models.Gamma(), [wtc.PowerMean(1), wtc.PowerMean(2)], 200, 500, rng=1)
+    >>> left, right = wtc.plots.curves(study)
     """
     left, right = axes = axes_or_new(axes, 1, 2, (10, 3.6))
     cell, best = _select(study.curves, model, n), _select(study.optimal, model, n)
@@ -161,6 +207,25 @@ def paired(differences: pd.DataFrame, *, model: Any = None, n: int | None = None
     """The RMSE differences of `Study.paired`, with two Monte Carlo errors on each side.
 
     An estimator whose bar lies wholly left of zero beats the reference.
+
+    Parameters
+    ----------
+    differences
+        From `wtclib.Study.paired`.
+    model, n
+        As for `curves`.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> study = wtc.simulate(wtc.models.Gamma(), [wtc.PowerMean(1), wtc.PowerMean(2)], 200, 500, rng=1, paired=True)
+    >>> ax = wtc.plots.paired(study.paired())
     """
     cell = _select(differences, model, n)
     ax = axes_or_new(ax, size=(6, 1.4 + 0.3 * len(cell)))
@@ -179,10 +244,29 @@ def paired(differences: pd.DataFrame, *, model: Any = None, n: int | None = None
 
 @style()
 def normal_qq(errors: Mapping[Any, ArrayLike], *, ax: Axes | None = None) -> Axes:
-    """Normal QQ plot, from a dict of estimators to errors standardised by their limit law.
+    """A normal QQ plot of standardised errors.
 
-    Points on the diagonal confirm the law. An offset is a wrong mean, a tilt a wrong variance, and a
-    bend a law that is not normal. An error that is NaN or masked has no point.
+    Points on the diagonal confirm a limit law. An offset is a wrong mean, a tilt a wrong variance, and a bend a law
+    that is not normal.
+
+    Parameters
+    ----------
+    errors
+        From each estimator, or name, to its errors less the law's mean, over the law's standard deviation. An error
+        that is NaN or masked has no point.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtclib as wtc
+    >>> estimates = wtc.simulate_top(wtc.models.Exponential(), [wtc.PowerMean(1)], 10**9, 100, 500, rng=1)
+    >>> ax = wtc.plots.normal_qq({e: (estimates[e] - 1) * np.sqrt(100) for e in estimates})
     """
     ax = axes_or_new(ax, size=(4, 3.8))
     for values, line in zip(map(floats, errors.values()), line_styles(errors), strict=True):
@@ -197,9 +281,29 @@ def normal_qq(errors: Mapping[Any, ArrayLike], *, ax: Axes | None = None) -> Axe
 
 @style()
 def amse_curves(k: ArrayLike, amse: Mapping[Any, ArrayLike], *, ax: Axes | None = None) -> Axes:
-    """AMSE against k on logarithmic axes, from a dict of estimators to their values at `k`.
+    """AMSE against k, on logarithmic axes.
 
     Variance makes each curve fall on the left, and squared bias makes it rise on the right.
+
+    Parameters
+    ----------
+    k
+        Numbers of top values.
+    amse
+        From each estimator, or name, to its values at `k`.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtclib as wtc
+    >>> k, estimators = np.arange(2, 500), [wtc.PowerMean(1), wtc.PowerMean(2)]
+    >>> ax = wtc.plots.amse_curves(k, {e: wtc.theory.amse(e, 1, 1000, k, alpha=1) for e in estimators})
     """
     ax = axes_or_new(ax)
     for values, line in zip(amse.values(), line_styles(amse), strict=True):

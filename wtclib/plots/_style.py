@@ -1,5 +1,7 @@
 """One look for every figure."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -58,7 +60,19 @@ _RC: dict[Any, Any] = {
 
 
 def use_style() -> None:
-    """Give your own figures the kit's look. The functions of this module have it without this call."""
+    """Give your own figures the kit's look, by changing Matplotlib's settings.
+
+    The functions of this module have that look without this call.
+
+    Examples
+    --------
+    >>> import matplotlib
+    >>> import wtclib as wtc
+    >>> with matplotlib.rc_context():
+    ...     wtc.plots.use_style()
+    ...     matplotlib.rcParams["axes.grid"]
+    True
+    """
     mpl.rcParams.update(_RC)
 
 
@@ -82,12 +96,45 @@ def _name(estimator: Any) -> str:
 
 
 def colour(estimator: Any) -> str:
-    """An estimator's colour in every figure: blues for power means, reds for means of order p, black for yours."""
+    """An estimator's colour in every figure: blues for power means, reds for means of order p, black for yours.
+
+    Parameters
+    ----------
+    estimator
+        An estimator, or its name.
+
+    Returns
+    -------
+    str
+        A colour for Matplotlib.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.plots.colour(wtc.PowerMean(2))
+    '#0072B2'
+    """
     return _COLOURS.get(estimator_class(_name(estimator)), "black")
 
 
 def legend_name(estimator: Any) -> str:
-    """An estimator's name for a legend, such as "power mean p = 2, G"."""
+    """An estimator's name for a legend. A name of your own stays text, whatever signs it holds.
+
+    Parameters
+    ----------
+    estimator
+        An estimator, or its name.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.plots.legend_name(wtc.PowerMean(2))
+    'power mean $p$ = 2, G'
+    """
     return for_plot(_name(estimator))
 
 

@@ -1,12 +1,15 @@
-"""Methods from the wider literature, to compare the paper's with.
+r"""Methods from the wider literature, to compare the paper's with.
 
 Chapter 12 is a guide to them. docs/estimators.md has their formulas, variances and sources, and says what each was
-checked against. All are anchored at X(k+1), the (k+1)-th largest value, as the paper's are; most of their authors use
-X(k). Below, t = ln(n/k), V_i = ln(X(i)/X(k+1)) and S_j = j ln(n/j) (ln X(j) - ln X(j+1)).
+checked against. Each estimator has the methods `path` and `estimate`, as `wtclib.PowerMean` has.
 
->>> from wtclib.models import Weibull
->>> float(Zipf().path(Weibull(2).sample(5000, rng=1))[999].round(1))
-0.5
+All are anchored at :math:`X_{(k+1)}`, the (k+1)-th largest value, as the paper's are; most of their authors use
+:math:`X_{(k)}`. A bar is a mean over the top k values, and
+
+.. math::
+
+    t = \ln\frac{n}{k}, \qquad V_i = \ln\frac{X_{(i)}}{X_{(k+1)}}, \qquad
+    S_j = j \ln\frac{n}{j}\, \ln\frac{X_{(j)}}{X_{(j+1)}}.
 """
 
 from ._censoring import CensoredHazard
@@ -36,3 +39,7 @@ __all__ = [
     "pareto_quantile",
     "tail_family",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,5 +1,7 @@
 """An estimator of theta for right-censored samples. Pickles name this module."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,18 +17,18 @@ from .._kernels.log_scale import expected_rarities, log_spacings
 
 @dataclass(frozen=True)
 class CensoredHazard(WithLimitLaw):
-    """Hill's estimator of the top k values, censored or not, over that of their Nelson-Aalen hazards.
+    r"""Hill's estimator of the top k values, censored or not, over that of their Nelson-Aalen hazards.
 
-    The hazard H(i) at the i-th largest value X(i) is the sum of 1/j over the events of rank j >= i::
+    .. math:: \widehat\theta = \frac{\sum_{i=1}^k \ln(X_{(i)}/X_{(k+1)})}{\sum_{i=1}^k \ln(H_i/H_{k+1})}
 
-        theta = mean(ln(X(i)/X(k+1))) / mean(ln(H(i)/H(k+1))),    over i <= k.
+    The hazard :math:`H_i` at the i-th largest value is the sum of 1/j over the events of rank :math:`j \ge i`.
 
     Notes
     -----
-    Here k counts all the values, whereas in the censored path of `PowerMean` it counts only the events. The
-    asymptotic variance is theta^2 over the number of events among the top k. A censored value outlives an event that
-    it ties with, and tied events each take their own step. It works in `wtclib.simulate`, but `wtclib.fit` cannot use
-    it on censored values.
+    Here k counts all the values, whereas in the censored path of `PowerMean` it counts only the events. The asymptotic
+    variance is :math:`\theta^2` over the number of events among the top k. A censored value outlives an event that it
+    ties with, and tied events each take their own step. It works in `wtclib.simulate`, but `wtclib.fit` cannot use it
+    on censored values.
 
     References
     ----------
@@ -35,9 +37,9 @@ class CensoredHazard(WithLimitLaw):
 
     Examples
     --------
-    >>> from wtclib.models import Censored, Exponential, Weibull
-    >>> z, mask = Censored(Weibull(2), by=Exponential(2)).sample(5000, rng=1)
-    >>> float(CensoredHazard().path(z, censored=mask)[1999].round(1))
+    >>> import wtclib as wtc
+    >>> z, mask = wtc.models.Censored(wtc.models.Weibull(2), by=wtc.models.Exponential(2)).sample(5000, rng=1)
+    >>> float(wtc.rivals.CensoredHazard().path(z, censored=mask)[1999].round(1))
     0.5
     """
 

@@ -1,5 +1,7 @@
 """Theta as a function of a covariate: the paper's estimators, with a kernel's weight on each value."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -43,16 +45,23 @@ def conditional(
     k
         How many top values to use at each point, counted as if their weights were equal. By default, half.
 
+    Returns
+    -------
+    ndarray
+        In the shape of `at`.
+
     Notes
     -----
     This form is ours. It was not checked against the published estimators for a covariate.
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import wtclib as wtc
     >>> rng = np.random.default_rng(1)
     >>> season = rng.random(20_000)
     >>> x = rng.exponential(size=20_000) ** (0.5 + season)
-    >>> conditional(x, season, at=[0.2, 0.8]).round(1)
+    >>> wtc.rivals.conditional(x, season, at=[0.2, 0.8]).round(1)
     array([0.7, 1.3])
     """
     values, places = _checked(x, covariate, estimator)
@@ -75,6 +84,25 @@ def conditional_bandwidth(x: ArrayLike, covariate: ArrayLike, *, estimator: Gene
 
     The data are dealt into two halves. One gives rough but nearly unbiased estimates, in short blocks of the
     covariate. The best bandwidth is the one with which the other half comes nearest to them.
+
+    Parameters
+    ----------
+    x, covariate, estimator
+        As for `conditional`. It takes at least 200 values.
+
+    Returns
+    -------
+    float
+        In the unit of the covariate.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtclib as wtc
+    >>> rng = np.random.default_rng(1)
+    >>> season = rng.random(2000)
+    >>> round(wtc.rivals.conditional_bandwidth(rng.exponential(size=2000) ** (0.5 + season), season), 1)
+    0.1
     """
     values, places = _checked(x, covariate, estimator)
     if len(values) < 4 * _BLOCK or np.ptp(places) == 0:

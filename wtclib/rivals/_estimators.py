@@ -3,6 +3,8 @@
 The compiled kernels are imported with the first path, as numba is slow to load and `wtc fit` seldom needs it.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -21,11 +23,24 @@ def _ranks(d: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class GardesGirard(SpacingEstimator):
-    """Hill's estimator over e^t E1(t), its mean for exponential data. The asymptotic variance is theta^2/k.
+    r"""Hill's estimator, over its mean for exponential data.
+
+    .. math:: \widehat\theta = \frac{\overline{V}}{e^t E_1(t)}
+
+    Notes
+    -----
+    :math:`E_1` is the exponential integral. The asymptotic variance is :math:`\theta^2/k`.
 
     References
     ----------
     After Gardes and Girard (2006). The formula was not checked against that article.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> x = wtc.models.Weibull(2).sample(5000, rng=1)
+    >>> print(wtc.rivals.GardesGirard().estimate(x, k=1000))
+    0.491 (95% interval 0.461 to 0.521)
     """
 
     def _from_spacings(self, d: Floats, n: int) -> Floats:
@@ -40,11 +55,24 @@ class GardesGirard(SpacingEstimator):
 
 @dataclass(frozen=True)
 class Beirlant(SpacingEstimator):
-    """t times the mean of X(i)/X(k+1) - 1. The asymptotic variance is theta^2/k.
+    r"""The mean excess over the threshold, as a share of the threshold, times its rarity.
+
+    .. math:: \widehat\theta = \frac{t}{k} \sum_{i=1}^k \left( \frac{X_{(i)}}{X_{(k+1)}} - 1 \right)
+
+    Notes
+    -----
+    The asymptotic variance is :math:`\theta^2/k`.
 
     References
     ----------
     After Beirlant, Broniatowski, Teugels and Vynckier (1995). The formula was not checked against that article.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> x = wtc.models.Exponential().sample(5000, rng=1)
+    >>> print(wtc.rivals.Beirlant().estimate(x, k=1000))
+    0.988 (95% interval 0.927 to 1.05)
     """
 
     def _from_spacings(self, d: Floats, n: int) -> Floats:
@@ -60,11 +88,24 @@ class Beirlant(SpacingEstimator):
 
 @dataclass(frozen=True)
 class Zipf(SpacingEstimator):
-    """Least-squares slope of ln X(i) on ln ln((n+1)/i) over i <= k + 1. The asymptotic variance is 2 theta^2/k.
+    r"""The least-squares slope of the Weibull plot, through its top k + 1 points.
+
+    .. math:: \ln X_{(i)} \approx \text{constant} + \widehat\theta\, \ln\ln\frac{n+1}{i}
+
+    Notes
+    -----
+    The asymptotic variance is :math:`2\theta^2/k`.
 
     References
     ----------
     After Gardes and Girard (2008). The formula was not checked against that article.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> x = wtc.models.Weibull(2).sample(5000, rng=1)
+    >>> print(wtc.rivals.Zipf().estimate(x, k=1000))
+    0.513 (95% interval 0.468 to 0.558)
     """
 
     def _from_spacings(self, d: Floats, n: int) -> Floats:
@@ -80,14 +121,30 @@ class Zipf(SpacingEstimator):
 
 @dataclass(frozen=True)
 class Diebolt(SpacingEstimator):
-    """Regression of S_j on x_j = t/ln(n/j).
+    r"""A regression of the local slopes, which follows their drift to its end.
 
-    With slope b, the estimate is mean(S) - b mean(x), or mean(S) alone if `reduce_bias` is false. Their asymptotic
-    variances are t^2 theta^2/k and theta^2/k. At k = 1 there is no slope, and both give S_1.
+    .. math:: S_j \approx \widehat\theta + b\,x_j, \qquad x_j = \frac{t}{\ln(n/j)}, \qquad j \le k
+
+    Parameters
+    ----------
+    reduce_bias
+        If it is false, b is 0, and the estimate is the mean of the slopes. So it is at k = 1, where there is no drift.
+
+    Notes
+    -----
+    The variance is :math:`\theta^2/k`, times :math:`1 + \overline{x}^2/\operatorname{var}(x)` if b is fitted. That
+    factor tends to :math:`t^2`.
 
     References
     ----------
     After Diebolt, Gardes, Girard and Guillou (2008). The formula was not checked against that article.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> x = wtc.models.Weibull(2).sample(5000, rng=1)
+    >>> print(wtc.rivals.Diebolt().estimate(x, k=2500))
+    0.510 (95% interval 0.460 to 0.559)
     """
 
     reduce_bias: bool = True
@@ -123,21 +180,22 @@ def _regressors(n: int, count: int) -> tuple[float, Floats, Floats, Floats]:
 
 @dataclass(frozen=True)
 class Kernel(SpacingEstimator):
-    """A weighted mean of the local slopes S_j, whose weights fall to zero at the threshold.
+    r"""A weighted mean of the local slopes, whose weights fall to zero at the threshold.
 
-    With K(u) = 1 - u^power, or K(u) = -ln u at the power 0::
+    .. math::
 
-        theta = sum(K(j/(k+1)) S_j) / sum(K(j/(k+1))),    over j <= k.
+        \widehat\theta = \frac{\sum_{j=1}^k K(u_j)\,S_j}{\sum_{j=1}^k K(u_j)}, \qquad u_j = \frac{j}{k+1}, \qquad
+        K(u) = 1 - u^q
 
     Parameters
     ----------
     power
-        At least 0. The larger it is, the nearer the weights are to equal.
+        The q, at least 0. The larger it is, the nearer the weights are to equal. At 0, :math:`K(u) = -\ln u`.
 
     Notes
     -----
-    The asymptotic variance is theta^2/k times (2 + 2 power)/(1 + 2 power), which is 4/3 by default. A value enters
-    with no weight as k grows, so the path is smooth.
+    The asymptotic variance is :math:`\theta^2/k` times :math:`(2 + 2q)/(1 + 2q)`, which is 4/3 by default. A value
+    enters with no weight as k grows, so the path is smooth.
 
     References
     ----------
@@ -145,8 +203,8 @@ class Kernel(SpacingEstimator):
 
     Examples
     --------
-    >>> from wtclib.models import Weibull
-    >>> float(Kernel(power=1).path(Weibull(2).sample(5000, rng=1))[999].round(1))
+    >>> import wtclib as wtc
+    >>> float(wtc.rivals.Kernel(power=1).path(wtc.models.Weibull(2).sample(5000, rng=1))[999].round(1))
     0.5
     """
 
@@ -171,11 +229,9 @@ class Kernel(SpacingEstimator):
 
 @dataclass(frozen=True)
 class Lehmer(SpacingEstimator):
-    """Lehmer's mean of the log-excesses V_i, with the G normalisation.
+    r"""Lehmer's mean of the log-excesses, over the denominator D of the G normalisation.
 
-    With M_p the mean of V_i^p, and D the denominator of G::
-
-        theta = M_p / (p M_(p-1) D).
+    .. math:: \widehat\theta = \frac{\overline{V^p}}{p\,\overline{V^{p-1}}\,D}
 
     Parameters
     ----------
@@ -184,8 +240,8 @@ class Lehmer(SpacingEstimator):
 
     Notes
     -----
-    The asymptotic variance is theta^2/k times Gamma(2p - 1)/Gamma(p)^2, and is infinite for p <= 1/2. The estimate
-    is undefined for p < 1 where a value ties with the threshold, and for p > 1 where all k do.
+    The asymptotic variance is :math:`\theta^2/k` times :math:`\Gamma(2p - 1)/\Gamma(p)^2`, and is infinite for p <=
+    1/2. The estimate is undefined for p < 1 where a value ties with the threshold, and for p > 1 where all k do.
 
     References
     ----------
@@ -194,7 +250,8 @@ class Lehmer(SpacingEstimator):
 
     Examples
     --------
-    >>> Lehmer(2).path([1, 2, 4, 8]).round(3)
+    >>> import wtclib as wtc
+    >>> wtc.rivals.Lehmer(2).path([1, 2, 4, 8]).round(3)
     array([0.615, 0.667, 0.575])
     """
 
@@ -233,16 +290,14 @@ class Lehmer(SpacingEstimator):
 
 @dataclass(frozen=True)
 class TailLikelihood(SpacingEstimator):
-    """Maximum likelihood, if the tail is exactly Weibull above the threshold.
+    r"""Maximum likelihood, if the tail is exactly Weibull above the threshold. The estimate solves
 
-    The threshold is given the rarity ln((n+1)/(k+1)), and the estimate solves::
-
-        theta + mean(V_i) = ln((n+1)/(k+1)) mean(V_i exp(V_i/theta)).
+    .. math:: \theta + \overline{V} = \ln\frac{n+1}{k+1}\; \overline{V e^{V/\theta}}.
 
     Notes
     -----
-    The equation has one root, and the asymptotic variance is theta^2/k. Where the top k + 1 values are equal the
-    estimate is 0, as Hill's is.
+    The logarithm is the rarity that the threshold is given. The equation has one root, and the asymptotic variance is
+    :math:`\theta^2/k`. Where the top k + 1 values are equal the estimate is 0, as Hill's is.
 
     References
     ----------
@@ -251,8 +306,8 @@ class TailLikelihood(SpacingEstimator):
 
     Examples
     --------
-    >>> from wtclib.models import Weibull
-    >>> float(TailLikelihood().path(Weibull(2).sample(5000, rng=1))[999].round(1))
+    >>> import wtclib as wtc
+    >>> float(wtc.rivals.TailLikelihood().path(wtc.models.Weibull(2).sample(5000, rng=1))[999].round(1))
     0.5
     """
 

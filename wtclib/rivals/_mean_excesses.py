@@ -1,5 +1,7 @@
 """Estimators from the mean excesses e_j = mean(X(1), ..., X(j)) - X(j+1). Pickles name this module."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import dataclass
@@ -22,16 +24,17 @@ _TIED_TOP = "The two largest values are equal, so the first mean excess has no l
 
 @dataclass(frozen=True)
 class MeanExcess(WithLimitLaw):
-    """The slope of the logarithm of the mean excess against that of the level, which tends to 1 - 1/theta.
+    r"""The slope of the logarithm of the mean excess against that of the level, which tends to 1 - 1/theta.
 
-    With e_j the mean excess of the top j values over the next::
+    With :math:`e_j` the mean excess of the top j values over the next,
 
-        1 - 1/theta = (mean(ln e_j) - ln e_(k+1)) / Hill(k),    over j <= k.
+    .. math:: 1 - \frac{1}{\widehat\theta} = \frac{\overline{\ln e_j} - \ln e_{k+1}}{\overline{V}}.
 
     Notes
     -----
-    The asymptotic variance is t^2 theta^2/k. The right side can come near 1, so at a small k the estimate is
-    sometimes huge or negative, and it has no mean. It is pulled towards 1, and the more so the larger k is.
+    The asymptotic variance is :math:`\theta^2/(k D^2)`, where D, the denominator of G, tends to 1/t. The right side can
+    come near 1, so at a small k the estimate is sometimes huge or negative, and it has no mean. It is pulled towards 1,
+    and the more so the larger k is.
 
     References
     ----------
@@ -39,8 +42,8 @@ class MeanExcess(WithLimitLaw):
 
     Examples
     --------
-    >>> from wtclib.models import Exponential
-    >>> float(MeanExcess().path(Exponential().sample(5000, rng=1))[2499].round(1))
+    >>> import wtclib as wtc
+    >>> float(wtc.rivals.MeanExcess().path(wtc.models.Exponential().sample(5000, rng=1))[2499].round(1))
     1.0
     """
 
@@ -81,12 +84,28 @@ class MeanExcess(WithLimitLaw):
 
 @dataclass(frozen=True)
 class DeValkCai(WithLimitLaw):
-    """The generalised Weibull tail Q(t) = a + b (t^g - 1)/g, fitted through the mean excesses.
+    r"""The index g of the generalised Weibull tail, fitted through the mean excesses. For a Weibull-type tail, g is theta.
 
-    It uses only differences of values, so it is free of their origin, and they need not be positive. For a
-    Weibull-type tail the index g is theta. With `log`, the same is done to ln X: the index is then 1 for a
-    Pareto tail, 1/2 for a lognormal one, and 0 for every Weibull-type tail. The asymptotic variance is t^2/k. The
-    index is pulled towards 1, and the more so the larger k is.
+    .. math::
+
+        Q(t) = a + b\,\frac{t^g - 1}{g}, \qquad
+        \widehat{g} = 1 + \frac{\operatorname{mean}(\ln e_j) - \ln e_k}
+        {\operatorname{mean}(\ln t_{j+1}) - \ln t_{k+1}}
+
+    The means are over j < k. Here :math:`e_j` is the mean excess of the top j values over the next, and :math:`t_j` is
+    the expected rarity of the j-th largest.
+
+    Parameters
+    ----------
+    log
+        Whether to do the same to ln X. The index is then 1 for a Pareto tail, 1/2 for a lognormal one, and 0 for every
+        Weibull-type tail.
+
+    Notes
+    -----
+    It uses only differences of values, so it is free of their origin, and they need not be positive. The asymptotic
+    variance is :math:`1/(k D^2)`, where D, the denominator of G, tends to 1/t. The index is pulled towards 1, and the
+    more so the larger k is.
 
     References
     ----------
@@ -95,17 +114,27 @@ class DeValkCai(WithLimitLaw):
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import wtclib as wtc
     >>> x = np.random.default_rng(1).exponential(size=5000)
-    >>> bool(np.isclose(DeValkCai().path(x)[999], DeValkCai().path(x - 20)[999]))
+    >>> bool(np.isclose(wtc.rivals.DeValkCai().path(x)[999], wtc.rivals.DeValkCai().path(x - 20)[999]))
     True
     """
 
     log: bool = False
 
     def path(self, x: ArrayLike, *, n: int | None = None, axis: int | str | None = None) -> Floats:
-        """The index from the top k values, for every k. It is NaN at k = 1, and wherever the largest value is tied.
+        """The index from the top k values, for every k.
 
-        The arguments are as for `PowerMean.path`.
+        Parameters
+        ----------
+        x, n, axis
+            As for `PowerMean.path`.
+
+        Returns
+        -------
+        ndarray
+            Element k-1 is the index at k. It is NaN at k = 1, and wherever the largest value is tied.
         """
         data = as_data(x, axis=axis)
         top = np.atleast_2d(self._descending(data))
@@ -118,7 +147,28 @@ class DeValkCai(WithLimitLaw):
         return data.laid_as_given(np.insert(index, 0, np.nan, axis=-1))
 
     def quantile(self, x: ArrayLike, q: float, k: int) -> float:
-        """The level that is exceeded with the probability q, from the top k values of one sample."""
+        """A level beyond the sample, from the fitted tail.
+
+        Parameters
+        ----------
+        x
+            One sample.
+        q
+            The probability with which the level is exceeded.
+        k
+            The number of top values to use, at least 2.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> x = wtc.models.Exponential().sample(5000, rng=1)
+        >>> round(wtc.rivals.DeValkCai().quantile(x, q=1e-5, k=2500), 1)  # the truth is 11.5
+        11.6
+        """
         data = for_a_level(x)
         top = self._descending(data)
         k = whole("k", k, least=2, most=len(top) - 1)

@@ -1,5 +1,7 @@
 """Levels beyond the sample, from its top k values."""
 
+from __future__ import annotations
+
 import math
 
 import scipy
@@ -11,14 +13,36 @@ from ._samples import descending_and_k, for_a_level
 
 
 def extreme_quantile(x: ArrayLike, probability: float, k: int, *, refined: bool = False) -> float:
-    """The level exceeded with `probability`: X(k+1) r^theta, r = ln(1/probability)/t.
+    r"""A level beyond the sample, by extending the Weibull plot from the threshold.
 
-    theta is the classic G estimate at k or, if `refined`, at k' = n (k/n)^beta with beta = r ln(r)/(r - 1).
+    .. math:: X_{(k+1)}\, r^{\widehat\theta}, \qquad r = \frac{\ln(1/\text{probability})}{\ln(n/k)}
+
+    Parameters
+    ----------
+    x
+        One sample of positive values.
+    probability
+        With which the level is exceeded; below k/n.
+    k
+        The number of top values. The classic G estimator gives theta from them.
+    refined
+        Whether to take theta from :math:`n (k/n)^\beta` values instead, with :math:`\beta = r \ln r/(r - 1)`.
+
+    Returns
+    -------
+    float
 
     References
     ----------
     After Gardes and Girard (2005) and, if refined, El Methni and Girard (2024). The formulas were not checked against
     those articles.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> x = wtc.models.Weibull(2).sample(5000, rng=1)
+    >>> round(wtc.rivals.extreme_quantile(x, probability=1e-5, k=500), 1)  # the truth is 3.4
+    3.4
     """
     top, k = descending_and_k(for_a_level(x), k)
     n = len(top)
@@ -28,9 +52,27 @@ def extreme_quantile(x: ArrayLike, probability: float, k: int, *, refined: bool 
 
 
 def pareto_quantile(x: ArrayLike, probability: float, k: int) -> float:
-    """The same level from a maximum-likelihood generalised Pareto fit to the k excesses over X(k+1).
+    """A level beyond the sample, from a generalised Pareto fit to the k excesses over the threshold.
 
-    The fit is that of `scipy.stats.genpareto`.
+    Parameters
+    ----------
+    x, probability, k
+        As for `extreme_quantile`.
+
+    Returns
+    -------
+    float
+
+    Notes
+    -----
+    The fit is by maximum likelihood, and is that of `scipy.stats.genpareto`.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> x = wtc.models.Weibull(2).sample(5000, rng=1)
+    >>> round(wtc.rivals.pareto_quantile(x, probability=1e-5, k=500), 1)  # the truth is 3.4
+    3.3
     """
     top, k = descending_and_k(for_a_level(x), k)
     share = real("probability", probability, above=0, below=k / len(top)) * len(top) / k

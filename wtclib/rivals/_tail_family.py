@@ -1,5 +1,7 @@
 """Where a tail lies between Weibull and Pareto."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -44,12 +46,13 @@ class TailFamily:
 
 
 def tail_family(x: ArrayLike, k: int | None = None, k2: int | None = None, *, n: int | None = None) -> TailFamily:
-    """Place a tail in the family that runs from Weibull type, at tau = 0, to Pareto type, at tau = 1.
+    r"""Place a tail in the family that runs from Weibull type, at tau = 0, to Pareto type, at tau = 1.
 
-    In that family, the log-excesses over the rarity t have the mean theta m(t), where m(t) is the mean of
-    (t + E)^(tau - 1) for a standard exponential E. So with t = ln(n/k) and t2 = ln(n/k2)::
+    In that family, the log-excesses over the rarity t have the mean :math:`\theta\,m(t)`, where :math:`m(t)` is the
+    mean of :math:`(t + E)^{\tau - 1}` for a standard exponential E. So with Hill's estimator H, and
+    :math:`t_2 = \ln(n/k_2)`,
 
-        tau solves  Hill(k)/Hill(k2) = m(t)/m(t2),        theta = Hill(k)/m(t).
+    .. math:: \frac{H(k)}{H(k_2)} = \frac{m(t)}{m(t_2)} \text{ gives } \tau, \qquad \theta = \frac{H(k)}{m(t)}.
 
     Parameters
     ----------
@@ -71,8 +74,8 @@ def tail_family(x: ArrayLike, k: int | None = None, k2: int | None = None, *, n:
 
     Notes
     -----
-    Far out, the variance of tau is (1/k - 1/k2)/ln^2(t/t2). At usual sizes that is too small, so `tau_error` is
-    our own form for a finite t, which tends to it.
+    Far out, the variance of tau is :math:`(1/k - 1/k_2)/\ln^2(t/t_2)`. At usual sizes that is too small, so `tau_error`
+    is our own form for a finite t, which tends to it.
 
     Tau is free of the unit, but not of the origin: it is about 0.36 for 1 plus an exponential, with n = 1000,
     k = 100 and k2 = 500. That is also its value for a lognormal, whose limit is 1/2.
@@ -89,8 +92,10 @@ def tail_family(x: ArrayLike, k: int | None = None, k2: int | None = None, *, n:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import wtclib as wtc
     >>> pareto = np.exp(0.5 * np.random.default_rng(1).exponential(size=100_000))
-    >>> result = tail_family(pareto, k=10_000, k2=50_000)
+    >>> result = wtc.rivals.tail_family(pareto, k=10_000, k2=50_000)
     >>> round(result.tau, 1), round(result.tau_error, 2), round(result.theta, 1)
     (1.0, 0.01, 0.5)
     """

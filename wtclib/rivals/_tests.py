@@ -1,5 +1,7 @@
 """A test of whether a tail is of Weibull type."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -12,15 +14,38 @@ from ._samples import descending_and_k
 
 
 def goodness_of_fit(x: ArrayLike, k: int, *, kernel: str = "jackson") -> float:
-    """sqrt(k) mean(K(j/(k+1)) S_j) / (mean(S) ||K||).
+    r"""A statistic for the hypothesis that a tail is of Weibull type. It is standard normal in the limit.
 
-    K(u) is -1 - ln u ("jackson") or u - 1/2 ("lewis"). The statistic is standard normal in the limit, but
-    rejects shifted Weibull tails too often in practice. So does `wtclib.check_tail`, where theta is above 1;
+    .. math:: \frac{1}{\sqrt{k}\; \overline{S}\; \lVert K \rVert} \sum_{j=1}^k K\left(\frac{j}{k+1}\right) S_j
+
+    Parameters
+    ----------
+    x
+        One sample of positive values.
+    k
+        The number of top values to use.
+    kernel
+        "jackson" for :math:`K(u) = -1 - \ln u`, or "lewis" for :math:`K(u) = u - 1/2`.
+
+    Returns
+    -------
+    float
+
+    Notes
+    -----
+    In practice it rejects shifted Weibull tails too often. So does `wtclib.check_tail`, where theta is above 1;
     docs/fitting.md compares the two.
 
     References
     ----------
     After Goegebeur and Guillou (2010). The formula was not checked against that article.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> x = wtc.models.Weibull(2).sample(5000, rng=1)
+    >>> round(wtc.rivals.goodness_of_fit(x, k=100), 1)
+    -0.9
     """
     one_of("kernel", kernel, ("jackson", "lewis"))
     top, k = descending_and_k(one_sample(as_data(x)), k)

@@ -1,5 +1,7 @@
 """`fit`: from a record and the user's choices to an estimate."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import replace
 
@@ -88,10 +90,27 @@ def fit(
     rng
         Seed of the simulations that calibrate the checks of the tail and of a trend. No estimate depends on it.
 
+    Returns
+    -------
+    Fit
+        `Report` puts it into words.
+
+    Warns
+    -----
+    DataWarning
+        Of each reason for caution. `Fit.warnings` keeps them.
+
+    Notes
+    -----
+    Both methods are ours. The default theta is an average over shapes of the second-order function B, each fitted to
+    the local slopes of the Weibull plot; docs/fitting.md has it, with its accuracy. Levels in years come from a
+    Bayesian fit to the largest events; docs/levels.md has that, with its scores on real records.
+
     Examples
     --------
-    >>> import math, wtclib as wtc
-    >>> result = fit(wtc.models.Exponential().sample(3650, rng=1), rate=365)
+    >>> import math
+    >>> import wtclib as wtc
+    >>> result = wtc.fit(wtc.models.Exponential().sample(3650, rng=1), rate=365)
     >>> level = result.return_level(100)
     >>> bool(level.low < math.log(100 * 365) < level.high)
     True

@@ -1,5 +1,7 @@
 """Judging levels by the years that a fit did not see."""
 
+from __future__ import annotations
+
 import math
 from contextlib import suppress
 from dataclasses import replace
@@ -65,7 +67,7 @@ def hindcast(
     Examples
     --------
     >>> import wtclib as wtc
-    >>> table = hindcast(wtc.models.Gamma().sample(30 * 365, rng=1), rate=365, splits=2)
+    >>> table = wtc.hindcast(wtc.models.Gamma().sample(30 * 365, rng=1), rate=365, splits=2)
     >>> table["method"].tolist()
     ['design_level', 'return_level', 'GEV', 'Gumbel', 'Pareto', 'SMEV', 'Bayesian GEV', 'Weibull-type']
     """

@@ -1,5 +1,7 @@
 """A fitted tail, and the questions that it answers."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Callable
@@ -34,7 +36,7 @@ _NEEDS_RATE = "Return levels need dates or a rate: pass rate=365.25 for daily va
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit:
-    """What `wtclib.fit` returns. `wtclib.Report` puts it into words.
+    """What `wtclib.fit` returns. In a notebook it displays as a table, and `wtclib.Report` puts it into words.
 
     Attributes
     ----------
@@ -103,10 +105,12 @@ class Fit:
 
     @property
     def n_missing(self) -> int:
+        """The count of missing values."""
         return len(self.record.values) - self.record.count
 
     @property
     def n_nonpositive(self) -> int:
+        """The count of zeros and negative values. They do not enter theta, but count in probabilities."""
         return int(np.count_nonzero(self.record.values <= 0))
 
     @property
@@ -116,10 +120,12 @@ class Fit:
 
     @property
     def p(self) -> float | None:
+        """The estimator's p; None for the default, and for any other that has none."""
         return getattr(self.estimator, "p", None)
 
     @property
     def method(self) -> str:
+        """The name of the estimator, or "slope average" for the default."""
         return "slope average" if self.estimator is None else label(self.estimator)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
@@ -127,6 +133,21 @@ class Fit:
 
         With an estimator it is centred on that estimate, on the logarithmic scale, and is as wide as the
         estimate's own error is judged to be.
+
+        Parameters
+        ----------
+        confidence_level
+            Of the interval.
+
+        Returns
+        -------
+        Interval
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> print(wtc.fit(wtc.models.Weibull(2).sample(1000, rng=1)).confidence_interval(0.9))
+        0.507 (90% interval 0.431 to 0.679)
         """
         return Interval(self.theta, *self._models.values.theta_interval(_check(confidence_level)), confidence_level)
 
@@ -136,6 +157,23 @@ class Fit:
         Where there is a `design_level`, this comes from the same model, and with a trend it is for the last year.
         Otherwise it extends the Weibull plot. It does so too if the fit was given `estimator`, `p`, `k` or `rule`, and
         then a `DataWarning` says when either model's estimate lies outside the other's interval.
+
+        Parameters
+        ----------
+        probability
+            One, or an array of them.
+        confidence_level
+            Of the interval.
+
+        Returns
+        -------
+        Interval
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> print(wtc.fit(wtc.models.Exponential().sample(1000, rng=1)).isf(1e-4))  # the truth is 9.21
+        9.38 (95% interval 7.37 to 11.9)
         """
         probability, limit = floats(probability, "probability"), self._fitted_share
         if not ((probability > 0) & (probability < limit)).all():
@@ -149,7 +187,25 @@ class Fit:
         return self._answer(lambda model: scale.interval(model.level(probability, share)), probability, share)
 
     def sf(self, level: ArrayLike, *, confidence_level: float = 0.95) -> Interval:
-        """The probability that one observation exceeds this level: the inverse of `isf`, from the same model."""
+        """The probability that one observation exceeds this level: the inverse of `isf`, from the same model.
+
+        Parameters
+        ----------
+        level
+            One, or an array of them.
+        confidence_level
+            Of the interval.
+
+        Returns
+        -------
+        Interval
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> print(wtc.fit(wtc.models.Exponential().sample(1000, rng=1)).sf(5))  # the truth is 0.0067
+        0.00661 (95% interval 0.00314 to 0.0110)
+        """
         fitted, sample = self._on_fitted_scale(level), self._models.values.sample
         least = 0 if sample.peaks is None else sample.readings[-1]
         if not (fitted > least).all():
@@ -174,8 +230,29 @@ class Fit:
     ) -> Interval:
         """The best estimate of the level that events exceed once in so many years on average.
 
-        A storm or a flood counts once, however long it lasts. `rate`, in values a year, overrides the fit's.
-        With a trend, `year` says for when; by default it is the record's last. To build to, use `design_level`.
+        A storm or a flood counts once, however long it lasts. To build to, use `design_level`.
+
+        Parameters
+        ----------
+        years
+            The return period, or an array of them.
+        rate
+            Values a year, in place of the fit's own rate.
+        confidence_level
+            Of the interval.
+        year
+            With a trend, the year that the level is for. By default the record's last.
+
+        Returns
+        -------
+        Interval
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> fit = wtc.fit(wtc.models.Weibull(2, 10).sample(3650, rng=1), rate=365)
+        >>> print(fit.return_level(100))  # the truth is 32.4
+        31.6 (95% interval 28.4 to 39.8)
         """
         periods, model = self._periods(years, rate), self._year_model(rate, year)
         self._warn_if_far(1 / (periods * self._rate(rate)))
@@ -190,7 +267,24 @@ class Fit:
     ) -> Interval:
         """The mean number of years between events that exceed this level: the inverse of `return_level`.
 
-        It is infinite for a level that the tail may never reach.
+        Parameters
+        ----------
+        level
+            One, or an array of them.
+        rate, confidence_level, year
+            As for `return_level`.
+
+        Returns
+        -------
+        Interval
+            It is infinite for a level that the tail may never reach.
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> fit = wtc.fit(wtc.models.Weibull(2, 10).sample(3650, rng=1), rate=365)
+        >>> round(fit.return_period(fit.return_level(10).estimate).estimate)
+        10
         """
         model = self._year_model(rate, year)
         if model is None:
@@ -202,8 +296,24 @@ class Fit:
     def design_level(self, years: ArrayLike, *, rate: float | None = None, year: float | None = None) -> Any:
         """The level that is exceeded once in so many years, allowing for the error of the fit.
 
-        It lies beyond `return_level`, since an error downwards adds more exceedances than an equal error upwards
-        takes away. It is a float, or an array for several periods.
+        It lies beyond `return_level`, since an error downwards adds more exceedances than an equal error upwards takes
+        away.
+
+        Parameters
+        ----------
+        years, rate, year
+            As for `return_level`.
+
+        Returns
+        -------
+        float, or an array for several periods
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> fit = wtc.fit(wtc.models.Weibull(2, 10).sample(3650, rng=1), rate=365)
+        >>> round(fit.design_level(100), 1)
+        33.3
         """
         periods, model = self._periods(years, rate), self._year_model(rate, year)
         if model is None:
@@ -218,10 +328,26 @@ class Fit:
     def usual_levels(self, years: float) -> dict[str, float]:
         """The same level by other methods, where they suit the record. None of them knows of a trend.
 
-        "GEV", "Gumbel", "Pareto" and "SMEV" are the usual fits, as in `hindcast`. "Weibull-type" is the paper's kind
-        of extrapolation: it extends the Weibull plot of all the values, by the fit's own estimator if it has one. It
-        is a good second opinion, above all on rain and wind. `theta` describes those values, and is not the shape
-        behind `return_level`.
+        Parameters
+        ----------
+        years
+            One return period.
+
+        Returns
+        -------
+        dict
+            From each method to its level. "GEV", "Gumbel", "Pareto" and "SMEV" are the usual fits, as in `hindcast`.
+
+            "Weibull-type" is the paper's kind of extrapolation: it extends the Weibull plot of all the values, by the
+            fit's own estimator if it has one. It is a good second opinion, above all on rain and wind. `theta`
+            describes those values, and is not the shape behind `return_level`.
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> fit = wtc.fit(wtc.models.Weibull(2, 10).sample(3650, rng=1), rate=365)
+        >>> {method: round(level) for method, level in fit.usual_levels(100).items()}
+        {'GEV': 31, 'Gumbel': 31, 'Pareto': 28, 'SMEV': 31, 'Weibull-type': 32}
         """
         period, record = self._periods([real("years", years)], None).item(), self._models.record
         levels = classical_levels(record, period) if record.censored is None else {}
@@ -281,7 +407,25 @@ class Fit:
             warnings.warn(f"{text} Compare with a fit that has no trend.", DataWarning, stacklevel=3)
 
     def path(self, estimator: AnyEstimator | None = None) -> Floats:
-        """An estimator's path on the values as fitted. By default the fit's own estimator, or the classic G."""
+        """An estimator's path on the values as fitted, which are positive and have their ties spread.
+
+        Parameters
+        ----------
+        estimator
+            By default the fit's own, or else the classic G estimator.
+
+        Returns
+        -------
+        ndarray
+            Element k-1 is the estimate at k.
+
+        Examples
+        --------
+        >>> import wtclib as wtc
+        >>> fit = wtc.fit(wtc.models.Weibull(2).sample(1000, rng=1), p=2, k=100)
+        >>> bool(fit.path()[99] == fit.theta)
+        True
+        """
         estimator = estimator or self.estimator or PowerMean()
         for note in on_cap(estimator, self.record):
             warnings.warn(note.text, DataWarning, stacklevel=2)

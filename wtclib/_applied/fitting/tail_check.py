@@ -1,5 +1,7 @@
 """A test of the assumption that the tail is of Weibull type."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -17,7 +19,17 @@ _DRAWS, _LEVEL = 999, 0.05
 
 @dataclass(frozen=True)
 class TailCheck:
-    """`direction` is "heavier" or "bounded": the side on which the top k values depart more."""
+    """What `check_tail` returns.
+
+    Attributes
+    ----------
+    p_value
+        Of the assumption that the tail is of Weibull type.
+    direction
+        "heavier" or "bounded": the side on which the top values depart more.
+    k
+        The number of top values that were tested.
+    """
 
     p_value: float
     direction: str
@@ -30,6 +42,7 @@ class TailCheck:
 
     @property
     def finding(self) -> str:
+        """The result, in words."""
         if not self.flagged:
             return f"The top {self.k} values do not contradict a Weibull-type tail (p-value {self.p_value:.2f})."
         evidence = f"(p-value {self.p_value:.3f}, top {self.k} values)"
@@ -44,17 +57,34 @@ class TailCheck:
 
 
 def check_tail(x: ArrayLike, *, rng: Seed = 0) -> TailCheck:
-    """Test the positive values of `x` against a heavier tail and against a bounded one.
+    """Test whether a tail is of Weibull type, against a heavier one and against a bounded one.
 
-    A heavier tail makes the slope of the Weibull QQ plot keep rising. So does a shift of origin, which is
-    no fault, so the plain spacings, which ignore shifts, must be rising too. A bounded tail makes those
-    spacings fall faster than 1/t, the limit as theta goes to 0. Each trend is compared with the trends of
-    999 simulated sets of exponential spacings.
+    Parameters
+    ----------
+    x
+        One sample. Only its positive values are used.
+    rng
+        The seed of the simulation that calibrates the test.
+
+    Returns
+    -------
+    TailCheck
+
+    Notes
+    -----
+    The test is ours. A heavier tail makes the slope of the Weibull QQ plot keep rising. So does a shift of origin,
+    which is no fault, so the plain spacings, which ignore shifts, must be rising too. A bounded tail makes those
+    spacings fall faster than 1/t, the limit as theta goes to 0. Each trend is compared with the trends of 999 simulated
+    sets of exponential spacings.
 
     The plain spacings also rise if theta is above 1. So a shifted tail of that kind is flagged far more often than 5%
     of the time, and so is a mixture. docs/fitting.md gives the test's size and power.
 
-    >>> check_tail(1 + np.random.default_rng(1).pareto(2, 1000)).flagged
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtclib as wtc
+    >>> wtc.check_tail(1 + np.random.default_rng(1).pareto(2, 1000)).flagged
     True
     """
     values = uncensored(one_series(x)).values

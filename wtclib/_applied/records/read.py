@@ -1,5 +1,7 @@
 """`read_series` and `read_record`: one column of a file, with its times."""
 
+from __future__ import annotations
+
 import os
 import re
 import warnings
@@ -33,7 +35,7 @@ def read_series(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> pd.Series:
-    """Read one column of a text table, a workbook, or a GHCN-Daily, Parquet or NetCDF file; also if packed.
+    r"""Read one column of a text table, a workbook, or a GHCN-Daily, Parquet or NetCDF file; also if packed.
 
     The layout is worked out from the file. Where that would be a guess, a `ReadError` names the option that
     settles it; ``--date-order`` in a message is ``date_order=`` here. docs/files.md lists the layouts and limits.
@@ -76,10 +78,11 @@ def read_series(
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> import wtclib as wtc
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     file = pathlib.Path(folder, "gusts.csv")
-    ...     _ = file.write_text("Datum;HG\\n30.01.2024;21,5\\n31.01.2024;-999\\n")
-    ...     read_series(file, column="hg", missing=-999).tolist()
+    ...     _ = file.write_text("Datum;HG\n30.01.2024;21,5\n31.01.2024;-999\n")
+    ...     wtc.read_series(file, column="hg", missing=-999).tolist()
     [21.5, nan]
     """
     options = ReadOptions.checked(
@@ -120,14 +123,33 @@ def read_record(
     start: int | None = None,
     **options: Any,
 ) -> Record:
-    """Read a file as `read_series` does, with the same `options`, and settle what kind of record it is.
+    """Read one column of a file, and settle what kind of record it is.
 
-    `kind`, `rate` and `start` are as for `fit`. Unlike a Series, the `Record` also carries the file's name, the period
-    that the file says it covers, and how grave each note is. It can hold censored values, such as the cell ">150".
+    Unlike the Series of `read_series`, the result carries the file's name, the period that the file says it covers, and
+    how grave each note is. It can hold censored values, such as the cell ">150".
 
-    There are two more options. ``censored={"status": "alive"}`` names the label of the rows whose true value is
-    larger than the one given; with the label "*", that column is itself a list of censored values.
-    ``counts="n"`` names a column that says how often each value occurs.
+    Parameters
+    ----------
+    path, column
+        As for `read_series`.
+    kind, rate, start
+        As for `fit`.
+    **options
+        Those of `read_series`, and two more. ``censored={"status": "alive"}`` names the label of the rows whose true
+        value is larger than the one given; with the label "*", that column is itself a list of censored values.
+        ``counts="n"`` names a column that says how often each value occurs.
+
+    Returns
+    -------
+    Record
+        It is ready for `fit`.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> record = wtc.read_record(wtc.datasets.seattle_weather_file(), column="wind")
+    >>> record.kind, record.count, record.period
+    ('series', 1461, ('2012-01-01', '2015-12-31'))
     """
     return _read(path, ReadOptions.checked(column=column, **options)).record(kind, rate, start)
 

@@ -1,5 +1,7 @@
 """The explorer of p and k on the user's own data."""
 
+from __future__ import annotations
+
 import shlex
 import tempfile
 from dataclasses import fields, replace
@@ -43,10 +45,26 @@ _FILE_BOXES = {
 
 
 def your_data(x: ArrayLike | Record | None = None, **options: Any) -> Explorer:
-    """Try estimators, p and k on `x` or on an uploaded file. `options` go to `wtclib.fit`, for `x` only.
+    """Try estimators, p and k on a sample, or on an uploaded file.
 
-    Controls: file, with its column, where, missing, zero and kind; family, normalisation, p, k, rate. The box
-    "options" takes any other flag of `wtc fit` that a message asks for, as in ``--sheet Rain --tail lower``.
+    The controls are the file, with its column, where, missing, zero and kind; and family, normalisation, p, k and rate.
+    The box "options" takes any other flag of `wtc fit` that a message asks for, as in ``--sheet Rain --tail lower``.
+
+    Parameters
+    ----------
+    x
+        What to show before any upload, as for `wtclib.fit`.
+    **options
+        For `wtclib.fit`, on `x` only.
+
+    Returns
+    -------
+    Explorer
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> explorer = wtc.explorers.your_data(wtc.datasets.seattle_rain())
     """
     controls: dict[str, Any] = {"file": widgets.FileUpload(description="Upload a file", layout={"width": "300px"})}
     for name, hint in _FILE_BOXES.items():

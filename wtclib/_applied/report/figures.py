@@ -1,5 +1,7 @@
 """Diagnostics of a fit: the figures that say whether to trust it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 
@@ -66,6 +68,22 @@ def weibull_qq(fit: Fit, *, ax: Axes | None = None) -> Axes:
 
     A Weibull-type tail becomes a straight line of slope theta towards the right. A top that keeps bending
     upwards is heavier, and one that flattens is bounded.
+
+    Parameters
+    ----------
+    fit
+        From `wtclib.fit`.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> ax = wtc.plots.weibull_qq(wtc.fit(wtc.models.HalfNormal().sample(1000, rng=1)))
     """
     ax, points = axes_or_new(ax), _thinned(fit)
     points = points[points["t"] > min(_LEAST_T, points["t"].median())]
@@ -94,6 +112,22 @@ def local_slopes(fit: Fit, *, ax: Axes | None = None) -> Axes:
 
     theta (dashed) is the value that the slope is judged to approach far to the right. That judgement favours
     simple shapes more than the curve does, so the two can cross. Grey bins lie below the depth k, and count for little.
+
+    Parameters
+    ----------
+    fit
+        From `wtclib.fit`.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> ax = wtc.plots.local_slopes(wtc.fit(wtc.models.HalfNormal().sample(1000, rng=1)))
     """
     ax, slopes = axes_or_new(ax), fit.slopes
     used = slopes["k"] <= max(fit.k, slopes["k"].iloc[0]) if fit.estimator is None else slopes["k"] > 0
@@ -114,6 +148,22 @@ def fit_paths(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """Paths against k, with the chosen k and estimate (the dot) and its 95% interval (the band).
 
     The default fit is no point on a path: it allows for their drift.
+
+    Parameters
+    ----------
+    fit
+        From `wtclib.fit`.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> ax = wtc.plots.fit_paths(wtc.fit(wtc.models.HalfNormal().sample(1000, rng=1)))
     """
     others = [PowerMean(p) for p in (1, 2, 0.5)] if fit.estimator is None else [fit.estimator, PowerMean()]
     others = [one for one in others if one is fit.estimator or not on_cap(one, fit.record)]
@@ -133,9 +183,29 @@ def fit_paths(fit: Fit, *, ax: Axes | None = None) -> Axes:
 def return_levels(fit: Fit, *, years: float = 100, year: float | None = None, ax: Axes | None = None) -> Axes:
     """Level against return period, with its 95% band and the data.
 
-    The highest points scatter widely by nature, but a run of them outside the band is a warning. The dotted
-    curve is the design level. The axis reaches `years` at least, or counts observations if the fit has no rate.
-    With a trend, the curve and the events are moved to `year`, by default the record's last.
+    The highest points scatter widely by nature, but a run of them outside the band is a warning. The dotted curve is
+    the design level.
+
+    Parameters
+    ----------
+    fit
+        From `wtclib.fit`. If it has no rate, the axis counts observations.
+    years
+        The axis reaches this period at least.
+    year
+        With a trend, the year to which the curve and the events are moved. By default the record's last.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> fit = wtc.fit(wtc.models.Weibull(2, 10).sample(3650, rng=1), rate=365)
+    >>> ax = wtc.plots.return_levels(fit)
     """
     ax, points, shade = axes_or_new(ax), plotted_events(fit, year), colour_of(fit)
     periods = _periods_drawn(points["period"], years if fit.rate else 0)
@@ -200,6 +270,22 @@ def error_map(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The estimated error of the G power mean for each p and k, as a share of theta. Dark is good.
 
     The valley holds the pairs whose bias is thought to cancel. The dot is the fit's own pair, if it has one.
+
+    Parameters
+    ----------
+    fit
+        From `wtclib.fit`.
+    ax
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> ax = wtc.plots.error_map(wtc.fit(wtc.models.HalfNormal().sample(1000, rng=1), p="auto"))
     """
     ax, errors = axes_or_new(ax), fit.error_map
     scale = LogNorm(errors.min(axis=None), min(errors.max(axis=None), 20 * errors.min(axis=None)))
@@ -217,7 +303,25 @@ def error_map(fit: Fit, *, ax: Axes | None = None) -> Axes:
 
 @style()
 def diagnostics(fit: Fit, *, years: float = 100, axes: Any = None) -> Any:
-    """`return_levels`, `weibull_qq`, `fit_paths` and `local_slopes` on a grid of two by two."""
+    """`return_levels`, `weibull_qq`, `fit_paths` and `local_slopes` on a grid of two by two.
+
+    Parameters
+    ----------
+    fit, years
+        As for `return_levels`.
+    axes
+        Four to draw on, in two rows. By default, those of a new figure.
+
+    Returns
+    -------
+    array of Axes
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> fit = wtc.fit(wtc.models.Weibull(2, 10).sample(3650, rng=1), rate=365)
+    >>> axes = wtc.plots.diagnostics(fit)
+    """
     axes = axes_or_new(axes, 2, 2, (10, 7))
     return_levels(fit, years=years, ax=axes[0, 0])
     weibull_qq(fit, ax=axes[0, 1])

@@ -1,5 +1,7 @@
 """A fit in plain words: as text, as JSON, and as one self-contained page."""
 
+from __future__ import annotations
+
 import os
 from functools import cached_property
 from typing import Any
@@ -49,7 +51,7 @@ class Report:
     Examples
     --------
     >>> import wtclib as wtc
-    >>> print(Report(wtc.fit(wtc.models.Weibull(2, 10).sample(3650, rng=1), rate=365)))
+    >>> print(wtc.Report(wtc.fit(wtc.models.Weibull(2, 10).sample(3650, rng=1), rate=365)))
     Read values without a name as a regular series: 3,650 values without dates; 365 a year, over 10.0 years ...
     The 100-year level is 3... (95% interval ...).
     ...
@@ -161,7 +163,13 @@ class Report:
         return "\n".join([*lines, "", "Warnings and notes:", *(f"- {note.text}" for note in rest)])
 
     def to_dict(self) -> dict[str, Any]:
-        """What `wtc fit --json` prints; docs/your-data.md lists the keys."""
+        """The result as plain data, as `wtc fit --json` prints it.
+
+        Returns
+        -------
+        dict
+            docs/your-data.md lists the keys.
+        """
         fit, answers, interval = self._fit, self._answers, self._fit.confidence_interval()
         start, end = fit.record.period or (None, None)
         by_period = {row["period"]: row for row in self._rows}
@@ -229,7 +237,15 @@ class Report:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the report, with its figures, as one HTML file that needs nothing else and prints on two pages.
 
-        It replaces an earlier report. Any other file of that name raises a `FileExistsError`.
+        Parameters
+        ----------
+        path
+            The file. It may be an earlier report, which is replaced.
+
+        Raises
+        ------
+        FileExistsError
+            If any other file has that name.
         """
         from .figures import for_report  # slow to load, and the text does not need it
 
