@@ -62,10 +62,10 @@ def test_the_readme_lists_every_page_and_chapter():
     assert (ROOT / "docs" / "explorer.gif").stat().st_size < 1e6
 
 
-def test_the_interface_page_lists_every_public_name():
+def test_the_interface_page_lists_every_public_module():
     page = (ROOT / "docs" / "interface.md").read_text("utf-8")
-    names = [name for top in wtc.__all__ for name in (top, *getattr(getattr(wtc, top), "__all__", []))]
-    assert [name for name in names if not re.search(rf"`(\w+\.)?{name}\b", page)] == []
+    modules = [name for name in wtc.__all__ if hasattr(getattr(wtc, name), "__all__")]
+    assert sorted(re.findall(r"^\| `wtc\.(\w+)` \|", page, re.M)) == modules
 
 
 def test_the_table_of_estimators_lists_every_rival_and_agrees_with_its_docstring():

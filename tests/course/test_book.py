@@ -1,5 +1,7 @@
 """The built book, read in Chromium with no network. `make book` builds it."""
 
+import importlib
+import inspect
 import os
 import re
 import shutil
@@ -42,6 +44,20 @@ def test_maths_and_figures_render(page, name):
     page.evaluate("document.querySelectorAll('article pre').forEach(code => code.remove())")
     assert "$" not in page.locator("article").inner_text()
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    assert page.outside == []
+
+
+@pytest.mark.parametrize("name", ["", *(f".{name}" for name in wtc.__all__ if inspect.ismodule(getattr(wtc, name)))])
+def test_the_reference_has_every_name_and_sets_its_maths(page, name):
+    page.goto((BOOK / "api" / f"wtclib{name}.html").as_uri())
+    page.wait_for_function(
+        "document.querySelectorAll('.math').length == document.querySelectorAll('.math > mjx-container').length"
+    )
+    assert page.locator("mjx-merror").count() == 0
+    module, listed = importlib.import_module(f"wtclib{name}"), page.locator("table.autosummary a").all_inner_texts()
+    assert {one for one in module.__all__ if callable(getattr(module, one))} <= set(listed)
+    page.evaluate("document.querySelectorAll('article :is(pre, code, .math)').forEach(code => code.remove())")
+    assert re.findall(r".*[\\^`].*", page.locator("article").inner_text()) == []
     assert page.outside == []
 
 

@@ -10,6 +10,7 @@ release = wtclib.__version__
 extensions = [
     "myst_nb",
     "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
     "sphinx.ext.mathjax",
     "sphinx.ext.napoleon",
     "sphinx-mathjax-offline",
@@ -21,6 +22,11 @@ myst_dmath_double_inline = True
 myst_heading_anchors = 3
 bibtex_bibfiles = ["docs/references.bib"]
 autodoc_typehints = "none"
+autodoc_inherit_docstrings = False
+autodoc_member_order = "bysource"
+autosummary_generate = False
+default_role = "py:obj"  # a name in backticks is a link, if the reference has it
+napoleon_use_rtype = False
 napoleon_use_ivar = True
 
 html_theme = "sphinx_book_theme"

@@ -3,14 +3,11 @@
 import shutil
 import sys
 from pathlib import Path
-from types import ModuleType
 
 import nbformat
 from sphinx.cmd.build import build_main
 
-import wtclib
-
-from . import live_explorers
+from . import live_explorers, reference
 from .chapters import ROOT, chapters, manual_pages, parts
 
 _TOCTREE = "```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{pages}\n```"
@@ -36,7 +33,7 @@ def build(source: Path, out: Path) -> None:
     contents = [_TOCTREE.format(caption=caption, pages="\n".join(pages)) for caption, pages in sections.items()]
     (source / "index.md").write_text("\n\n".join([(ROOT / "README.md").read_text("utf-8"), *contents]), "utf-8")
     (source / "bibliography.md").write_text(BIBLIOGRAPHY)
-    _write_api(source / "api")
+    reference.write(source / "api")
     shutil.copy(Path(__file__).with_name("sphinx_conf.py"), source / "conf.py")
     for name in ("book.css", "explorer.js"):
         shutil.copy(Path(__file__).with_name(name), source / "static")
@@ -44,16 +41,3 @@ def build(source: Path, out: Path) -> None:
     options = ["--fail-on-warning", "--keep-going", "--quiet", "--doctree-dir", str(source / ".doctrees")]
     if status := build_main([*options, str(source), str(out)]):
         sys.exit(status)
-
-
-def _write_api(folder: Path) -> None:
-    """A page for the package's own names, and one for each public module."""
-    folder.mkdir()
-    modules = [name for name in wtclib.__all__ if isinstance(getattr(wtclib, name), ModuleType)]
-    pages = {"wtclib": [name for name in wtclib.__all__ if name not in modules]}
-    pages |= {f"wtclib.{name}": getattr(wtclib, name).__all__ for name in modules}
-    for module, names in pages.items():
-        lines = [module, "=" * len(module), "", f".. automodule:: {module}", f"   :members: {', '.join(names)}"]
-        (folder / f"{module}.rst").write_text("\n".join([*lines, "   :imported-members:", ""]))
-    listing = "\n".join(pages)
-    (folder / "index.md").write_text(f"# API reference\n\n```{{toctree}}\n:maxdepth: 1\n\n{listing}\n```\n")

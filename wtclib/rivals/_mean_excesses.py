@@ -84,7 +84,7 @@ class MeanExcess(WithLimitLaw):
 
 @dataclass(frozen=True)
 class DeValkCai(WithLimitLaw):
-    r"""The index g of the generalised Weibull tail, fitted through the mean excesses. For a Weibull-type tail, g is theta.
+    r"""The index g of the generalised Weibull tail, from the mean excesses. For a Weibull-type tail, g is theta.
 
     .. math::
 

@@ -1,6 +1,9 @@
-"""Small HTML tables, for a notebook or a page. All that goes into them is text, and stays text."""
+"""Parts of a page, or of a display in a notebook. Headings, captions and cells are text, and stay text."""
 
+import base64
+import io
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from .labels import plain_html
 
@@ -28,3 +31,13 @@ def facts(named: Sequence[tuple[str, str]], caption: str) -> str:
     left = 'style="text-align:left"'
     rows = [f"<tr><th {left}>{plain_html(name)}</th><td {left}>{plain_html(text)}</td></tr>" for name, text in named]
     return f"<table><caption>{plain_html(caption)}</caption>{''.join(rows)}</table>"
+
+
+def image(figure: Any, description: str) -> str:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=140)
+    return f'<img src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}" alt="{description}">'
+
+
+def section(heading: str, content: str) -> str:
+    return f"<section><h3>{plain_html(heading)}</h3>{content}</section>"
