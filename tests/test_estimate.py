@@ -109,10 +109,16 @@ def test_a_band_lies_at_its_own_values_of_k():
     assert corners == {*zip(band.k, band.low, strict=True), *zip(band.k, band.high, strict=True)}
 
 
-@pytest.mark.parametrize("given", [wtc.PowerMean(), np.ones((2, 9)), [], wtc.PowerMean().estimate(X, 10)], ids=type)
+@pytest.mark.parametrize("given", [wtc.PowerMean(), np.ones((2, 9)), []], ids=type)
 def test_what_is_no_path(given):
     with pytest.raises(ValueError, match="one estimate for each k"):
         wtc.plots.paths(given)
+
+
+@pytest.mark.parametrize("k", [10, [10]], ids=str)
+def test_one_k_makes_no_band(k):
+    with pytest.raises(ValueError, match="two or more values of k"):
+        wtc.plots.paths(wtc.PowerMean().estimate(X, k))
 
 
 AWKWARD = r"<script>$x$ & \alpha"

@@ -52,7 +52,8 @@ def hill(x: ArrayLike, *, axis: int | str | None = None) -> Floats:
 
     .. math:: H(k) = \frac{1}{k} \sum_{i=1}^k \ln \frac{X_{(i)}}{X_{(k+1)}}
 
-    It estimates the index of a Pareto tail. For theta it must be normalised, as `PowerMean` does with p = 1.
+    Here :math:`X_{(i)}` is the i-th largest value. It estimates the index of a Pareto tail. For theta it must be
+    normalised, as `PowerMean` does with p = 1.
 
     Parameters
     ----------
@@ -83,6 +84,8 @@ def power_mean(x: ArrayLike, p: float, *, axis: int | str | None = None) -> Floa
     r"""The power mean of the log-excesses, for every k. It is Hill's estimator at p = 1.
 
     .. math:: \mathrm{PM}_p(k) = \left( \frac{1}{k\,\Gamma(p + 1)} \sum_{i=1}^k V_i^p \right)^{1/p}
+
+    Here :math:`V_i = \ln(X_{(i)}/X_{(k+1)})`, and :math:`X_{(i)}` is the i-th largest value.
 
     Parameters
     ----------
@@ -115,6 +118,8 @@ def mean_of_order(x: ArrayLike, p: float, *, axis: int | str | None = None) -> F
     r"""The mean of order p of the relative excesses, for every k. It is Hill's estimator at p = 0.
 
     .. math:: \mathrm{MO}_p(k) = \frac{1}{p} \left( 1 - \frac{k}{\sum_{i=1}^k U_i^p} \right)
+
+    Here :math:`U_i = X_{(i)}/X_{(k+1)}`, and :math:`X_{(i)}` is the i-th largest value.
 
     Parameters
     ----------
@@ -279,13 +284,14 @@ class PowerMean(GeneralisedMean):
     .. math::
 
         \widetilde\theta^{\mathrm{GG}}_p(k) = \mathrm{PM}_p(k) \ln\frac{n}{k}, \qquad
-        \widetilde\theta^{\mathrm{G}}_p(k) = \frac{\mathrm{PM}_p(k)}{D}, \qquad
+        \widetilde\theta^{\mathrm{G}}_p(k) = \frac{\mathrm{PM}_p(k)}{D},
+
         D = \frac{1}{k} \sum_{i=1}^k \ln\ln\frac{n+1}{i} - \ln\ln\frac{n+1}{k+1}
 
     Parameters
     ----------
     p
-        Greater than -1, and not 0. The default, 1, gives the classic estimators. A larger p gives a lower estimate.
+        Greater than -1, and not 0. The default, 1, gives the classic estimators. A larger p lowers the mean estimate.
     normalisation
         "G" or "GG".
 

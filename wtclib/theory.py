@@ -284,7 +284,7 @@ def optimal_p(theta: float, alpha: float | None, normalisation: str = "G", *, fa
 
     References
     ----------
-    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Remark 1.
+    Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, after Corollary 5, and Remark 1.
 
     Examples
     --------

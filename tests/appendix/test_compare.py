@@ -79,6 +79,11 @@ def test_other_settings_are_named(a, tmp_path, other, phrases):
     assert [phrase for phrase in phrases if phrase not in said] == []
 
 
+def test_a_users_file_is_not_taken_for_a_run(a, b):
+    (b / "tables.csv").write_text("mine")
+    assert compare(b, b)[0] == 0
+
+
 def test_other_versions_are_named(a, b):
     record = json.loads((b / "wtclib_study.json").read_text())
     record["software"]["packages"]["numpy"] = "9.9"
@@ -131,6 +136,16 @@ def test_damage(a, b, name, damage, message):
 def test_a_folder_of_another_kind(a, other, message):
     status, said = compare(a, other)
     assert (status, message in said) == (1, True)
+
+
+def test_format_version_1_opens(tmp_path):
+    """tests/data/appendix_v1 has a record and a history of that format, and must never be regenerated."""
+    stored = wtc.load_study(DATA / "appendix_v1")
+    again = wtc.simulate({"label": wtc.models.Weibull(1 / 3)}, wtc.PowerMean(), 5, 4, rng=1, generator="R")
+    assert stored.replay(3) == pytest.approx(again.replay(3))
+    wtc.export(again, tmp_path)
+    status, said = compare(DATA / "appendix_v1", tmp_path)
+    assert (status, "The settings that both record are the same" in said) == (0, True)
 
 
 def test_folders_of_earlier_releases(a, tmp_path):

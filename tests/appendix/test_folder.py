@@ -133,6 +133,12 @@ def test_a_readme_that_the_user_has_edited_stays(study, tmp_path):
     assert readme_of(tmp_path) == edited
 
 
+def test_an_export_over_a_reproduction_says_what_it_replaces(study, tmp_path):
+    wtc.paper.save(wtc.paper.run(models=["gamma"], sizes=[30], replications=5), tmp_path)
+    with pytest.warns(UserWarning, match="also holds results of wtc reproduce"):
+        wtc.export(study, tmp_path)
+
+
 def test_a_copy_without_its_checksums_can_be_written_again(study, tmp_path):
     wtc.export(study, tmp_path / "a")
     copy = shutil.copytree(tmp_path / "a", tmp_path / "b", ignore=shutil.ignore_patterns(".*"))

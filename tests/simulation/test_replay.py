@@ -64,9 +64,21 @@ def test_a_stored_study_must_be_given_a_users_model(model, tmp_path):
         assert_array_equal(without_code.replay(4, model={"x": model}), study.replay(4, model="x"))
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_model_that_differs_only_far_out_is_refused(seed):
+    pairs = [
+        (CENSORED, models.Censored(models.Weibull(2), models.Exponential(2.1))),
+        (models.Exponential(), models.Custom(lambda t: np.where(t < 5, t, 2 * t - 5), 1)),
+    ]
+    for model, other in pairs:
+        with pytest.raises(ValueError, match="does not draw the samples"):
+            wtc.simulate(model, CLASSIC, 100, 50, rng=seed).replay(0, model=other)
+
+
 def test_the_papers_study():
     study = wtc.paper.run(models=["exponential", "gamma"], sizes=[30], replications=4)
     assert_replays(study, "Gamma(0.75)", 30, model=models.Gamma(0.75))
+    assert_replays(study, "Exponential", 30, model="exponential")
 
 
 def test_studies_of_earlier_releases():

@@ -81,7 +81,8 @@ def _on_table(name: str, a: pd.DataFrame, b: pd.DataFrame, tolerance: float) -> 
         lines.append(textwrap.indent(shown, "  "))
     for label, table in (("A", a), ("B", b)):
         if len(alone := table.index.difference(shared, sort=False)):
-            lines.append(f"  {len(alone):,} row(s) are only in {label}, such as {', '.join(alone[0])}.")
+            first = ", ".join(f"{key} = {value}" for key, value in zip(alone.names, alone[0], strict=True))
+            lines.append(f"  {len(alone):,} row(s) are only in {label}, such as that with {first}.")
     return Finding(not differing and len(a) == len(shared) == len(b), "\n".join(lines))
 
 

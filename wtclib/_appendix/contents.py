@@ -41,7 +41,7 @@ _ERRORS = {
     "n_undefined": "the replications with no finite estimate at this k, which the mean and the RMSE leave out",
 }
 _OSF = {"osf": "the optimal sample fraction, k/n"}
-_N_USED = {"n_used": "the n in the normalisation, which values that are not positive lower; empty if it varies"}
+_N_USED = {"n_used": "the n in the normalisation; empty unless it is known to be the same in every sample"}
 _OPTIMAL = {
     "k": "the optimal level: the number of top values of least RMSE, among those with the fewest undefined "
     "estimates; 0 if there is never an estimate",
@@ -122,7 +122,8 @@ OTHER_FILES = {
     "*table_osf.tex": "likewise of osf",
     "*tables.tex": "a LaTeX document that holds those three",
     "figure_*.pdf": "one model's means and RMSEs against k",
-    "*summary.json": "the verdict and the design, for programs",
+    "summary.json": "the verdict and the design, for programs; `exact` says whether these are the paper's samples",
+    "exact_summary.json": "the findings and the design, for programs",
     "*.html": "a page to read it all in, which needs no network",
     "*.ipynb": "the notebook that was run, with its results",
     "*README.md": "this description",
@@ -148,8 +149,9 @@ KINDS = {
         "The paper's simulation study, run again",
         "wtc reproduce",
         f"This is the Monte Carlo study of {_PAPER}: its Tables 1 to 3 and its figures, with these settings. "
-        "All the data are simulated. The published numbers are the authors', and are only compared with. The paper "
-        "gives no seed; we inferred R's seed 999 from its tables, and its authors have not confirmed that.",
+        "Each model has eight of the estimators, as tables.csv shows. All the data are simulated. The published "
+        "numbers are the authors', and are only compared with. The paper gives no seed; we inferred R's seed 999 "
+        "from its tables, and its authors have not confirmed that.",
         tables=("tables.csv", "comparison.csv"),
         summary="summary.json",
     ),

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import warnings
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from .._base.errors import StoreError
 from .._base.output_rule import may_replace, write_folder
-from .contents import TABLES
+from .contents import KINDS, TABLES
 from .readme import readme, requirements
 from .run_record import RunRecord, record_name
 
@@ -28,8 +29,8 @@ class Appendix:
         script: str = "",
         pages: Collection[str] = (),
     ) -> None:
-        self._folder, self._earlier = folder, _earlier_files(folder, run.kind)
-        self.names = {name: self._free_name(name, run.kind) for name in (README, REQUIREMENTS, SCRIPT)}
+        self._folder, self._kind, self._earlier = folder, run.kind, _earlier_files(folder, run.kind)
+        self.names = {name: self._free_name(name) for name in (README, REQUIREMENTS, SCRIPT)}
         self._files = {**results, self.names[REQUIREMENTS]: requirements(run).encode()}
         if script:
             self._files[self.names[SCRIPT]] = script.encode()
@@ -44,11 +45,20 @@ class Appendix:
     def write(self, pages: Mapping[str, bytes] | None = None, *, outdates: Collection[str] = ()) -> list[Path]:
         """All the files or none, by the rule of `write_folder`."""
         earlier_script = {self.names[SCRIPT]} & self._earlier
-        return write_folder(self._folder, {**self._files, **(pages or {})}, outdates=[*outdates, *earlier_script])
+        written = write_folder(self._folder, {**self._files, **(pages or {})}, outdates=[*outdates, *earlier_script])
+        for kind in KINDS.keys() - {self._kind}:
+            if shared := sorted(self._files.keys() & _earlier_files(self._folder, kind)):
+                warnings.warn(
+                    f"{self._folder} also holds results of {KINDS[kind].made_by}. Their LaTeX tables and figures, "
+                    f"such as {shared[0]}, are now those of this run, whatever their README says. "
+                    "Give each run a folder of its own.",
+                    stacklevel=3,
+                )
+        return written
 
-    def _free_name(self, name: str, kind: str) -> str:
+    def _free_name(self, name: str) -> str:
         """Such a common name may be taken, by the user or by a run of another kind. That file then stays."""
-        path, prefixed = self._folder / name, f"wtclib_{kind}_{name}"
+        path, prefixed = self._folder / name, f"wtclib_{self._kind}_{name}"
         if prefixed in self._earlier:
             return prefixed
         is_free = not path.exists() or (name in self._earlier and may_replace(path))
@@ -65,7 +75,7 @@ def saved_results(folder: Path, kind: str) -> tuple[RunRecord, dict[str, bytes]]
 
 
 def _earlier_files(folder: Path, kind: str) -> set[str]:
-    """Those of the run that this one replaces."""
+    """Those of the folder's run of this kind, if it has one."""
     with suppress(StoreError):  # the rule for writing will object to that record
         if earlier := RunRecord.read(folder, kind):
             return set(earlier.files)

@@ -12,6 +12,7 @@ from .contents import KINDS, TABLES
 from .run_record import RESTORE, RunRecord, read_json, record_name, software_of
 
 _SUMMARY_VERSION = 1
+_FEWEST_FILES = 2  # that show a run; one alone, such as tables.csv, may be the user's own
 
 
 @dataclass(frozen=True)
@@ -23,12 +24,12 @@ class Results:
 
 
 def kinds_in(folder: Path) -> list[str]:
-    """The kinds of run that have left any of their main files there."""
+    """The kinds of run that have left their main files there."""
     if not folder.is_dir():
         raise StoreError(f"{folder} is not a folder. Give one that wtc reproduce or wtc.export wrote.")
     written = {path.name for path in folder.iterdir()} | set(changed_files(folder))
-    kinds = [name for name, kind in KINDS.items() if written & {*kind.tables, record_name(name)}]
-    if kinds:
+    found = {name: len(written & {*kind.tables, kind.summary, record_name(name)}) for name, kind in KINDS.items()}
+    if kinds := [name for name, count in found.items() if count >= _FEWEST_FILES]:
         return kinds
     if "study.json" in written:
         raise StoreError(

@@ -12,7 +12,9 @@ from .run_record import RunRecord
 _UNKNOWN = "not recorded, as an earlier release ran the study"
 _MAIN_PACKAGES = ("numpy", "scipy", "numba", "pandas", "matplotlib")
 _LONGEST_IN_SECONDS, _LONGEST_IN_MINUTES = 120, 7200  # seconds
-_MEANINGS = {
+_LONG_NAMES = {"figure_n": "the sample size in the figures"}
+_MEANINGS: dict[str, dict[Any, str]] = {
+    "paired": {True: "the estimators are also compared in pairs", False: "there is no comparison in pairs"},
     "generator": {"R": "the numbers that R draws after set.seed(seed)", "numpy": "NumPy's PCG64"},
     "nonpositive": {
         "own": "each sample uses its own positive values",
@@ -64,7 +66,7 @@ def _settings(settings: dict[str, Any]) -> str:
         elif name in _MEANINGS:
             lines.append(f"- {name}: {_code(value)}, that is, {_MEANINGS[name][value]}")
         else:
-            lines.append(f"- {name}: {_code(value)}")
+            lines.append(f"- {_LONG_NAMES.get(name, name)}: {_code(value)}")
     return "\n".join(lines)
 
 
@@ -127,11 +129,14 @@ def _instructions(run: RunRecord, names: dict[str, str]) -> str:
         "The third command makes every table and figure again, in the folder `rerun`, and the last says whether the "
         "numbers agree. They do not depend on the number of cores.",
     ]
+    if "commit" not in run.software:
+        paragraphs.append("That version has no `wtc compare`, so take the last step with wtclib 0.4.0 or later.")
     if run.own_code:
         needs = [f"a dict `{kind}` with {', '.join(map(_code, own))}" for kind, own in run.own_code.items()]
         paragraphs.append(
             "**The script also needs code that the kit could not record.** The author must supply it here, as "
-            f"`own_code.py`, with any packages that it needs. That file must define {', and '.join(needs)}."
+            f"`own_code.py`, with any packages that it needs. That file must define {', and '.join(needs)}. "
+            "A checksum of such code does not cover its helpers or its parameters."
         )
     return "\n\n".join(paragraphs)
 

@@ -38,7 +38,8 @@ class RunRecord:
             form, _ = stored.pop("format"), stored.pop("format_version")
             record = cls(**stored)
             parts = record.settings, record.software, record.software["packages"], record.rows
-            if (form, record.kind) == (FORMAT, kind) and all(isinstance(part, dict) for part in parts):
+            has_names = all(isinstance(name, str) for name in record.files)
+            if (form, record.kind) == (FORMAT, kind) and has_names and all(isinstance(part, dict) for part in parts):
                 return record
         except (KeyError, TypeError):
             pass

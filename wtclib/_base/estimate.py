@@ -13,7 +13,7 @@ from scipy.special import ndtri
 from .errors import UndefinedEstimateWarning
 from .inputs import Data, as_data, one_sample, whole_size
 from .interval import Interval, interval_of
-from .validate import Floats, levels_of_k, real
+from .validate import Floats, confidence, levels_of_k
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ class WithLimitLaw:
         array([0.28, 0.43])
         """
         data = one_sample(as_data(x, censored=censored))
-        z = ndtri((1 + real("confidence_level", confidence_level, above=0, below=1)) / 2)
+        z = ndtri((1 + confidence(confidence_level)) / 2)
         data.warn(stacklevel=2)
         size, counted = whole_size(data, n), self._values_that_count(data)
         options = {"n": size} if data.censored is None else {"censored": data.censored}

@@ -10,7 +10,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Interval:
-    """An estimate with its confidence interval. The kit's functions return it, and it prints to a sensible precision.
+    """An estimate with its confidence interval. The kit's functions return it. A single one prints in words.
 
     Attributes
     ----------

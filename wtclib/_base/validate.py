@@ -22,6 +22,10 @@ def real(name: str, value: Any, *, above: float = -math.inf, below: float = math
     return float(value)
 
 
+def confidence(level: Any) -> float:
+    return real("confidence_level", level, above=0, below=1)
+
+
 def whole(name: str, value: Any, *, least: int = 1, most: float = math.inf) -> int:
     """A whole number within bounds; 1e4 counts as one."""
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())

@@ -63,14 +63,12 @@ class Cell:
         """The values and the mask of a `Censored` model."""
         return self.model.sample((block.rows, self.n), self._rng(block))
 
-    def sample(self, replication: int) -> Any:
-        """That of one replication, as the model gives it: its values, and the mask too if the model is censored."""
-        block = next(block for _, block in scheduled([self], [0]) if replication < block.start + block.rows)
-        row = replication - block.start
-        if isinstance(self.model, Censored):
-            z, censored = self.censored_samples(block)
-            return z[row].copy(), censored[row].copy()
-        return self.samples(block)[row].copy()
+    def drawn(self, block: Block) -> tuple[Any, ...]:
+        """The values, and then the mask if the model is censored."""
+        return self.censored_samples(block) if isinstance(self.model, Censored) else (self.samples(block),)
+
+    def block_of(self, replication: int) -> Block:
+        return next(block for _, block in scheduled([self], [0]) if replication < block.start + block.rows)
 
     def _rng(self, block: Block) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(block.start,)))

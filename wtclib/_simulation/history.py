@@ -9,8 +9,6 @@ from .._base.software import software
 from .blocks import Cell
 from .recipes import recipe_of
 
-_MARKING_VALUES = 4
-
 
 @dataclass(frozen=True)
 class History:
@@ -49,6 +47,5 @@ class History:
 
 
 def mark_of(cell: Cell) -> list[float]:
-    """A few values that the cell's model draws. They tell it from another, and reveal a change in a generator."""
-    sample = replace(cell, replications=1).sample(0)
-    return np.ravel(sample)[:_MARKING_VALUES].tolist()
+    """Sums over the first block of samples, which tell its model from another, and reveal a change in a generator."""
+    return [float(np.abs(part, dtype=float).sum()) for part in cell.drawn(cell.block_of(0))]

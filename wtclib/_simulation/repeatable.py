@@ -11,7 +11,6 @@ import numpy as np
 
 from .._base.errors import DataWarning
 from .._base.validate import Floats
-from ..models import Censored
 from .blocks import Block, Cell
 from .design import is_ours
 from .sums import error_sums
@@ -32,23 +31,19 @@ def checked_sums(cell: Cell, block: Block) -> dict[str, Floats]:
 def _check_model(cell: Cell, block: Block) -> None:
     if is_ours(cell.model):
         return
-    samples = _values(cell, block)
-    with_other_seed = _values(replace(cell, seed=cell.seed + 1), block)
+    samples = cell.drawn(block)[0]
+    with_other_seed = replace(cell, seed=cell.seed + 1).drawn(block)[0]
     is_fixed = np.array_equal(np.sort(samples), np.sort(with_other_seed))
     steps = np.diff(samples)
     if is_fixed and ((steps >= 0).all() or (steps <= 0).all()):  # as exact quantiles are, which need no seed
         text = f"The model {cell.name} gives the same sample whatever rng is, so every standard error is 0."
         warnings.warn(text, DataWarning, stacklevel=1)
-    elif is_fixed or not _agree(samples, _values(cell, block)):
+    elif is_fixed or not _agree(samples, cell.drawn(block)[0]):
         raise ValueError(
             f"The samples of the model {cell.name} do not follow rng, so they would repeat, and the standard errors "
             "would be false. In its method sample(n, rng), take every random number from that rng: write "
             "rng.weibull(2, n), or give SciPy random_state=rng."
         )
-
-
-def _values(cell: Cell, block: Block) -> Floats:
-    return cell.censored_samples(block)[0] if isinstance(cell.model, Censored) else cell.samples(block)
 
 
 def _check_estimators(cell: Cell, block: Block) -> None:

@@ -24,6 +24,8 @@ def replayed(
     """`held` has the models that the study still holds, by name. `Study.replay` describes the other arguments."""
     replication = whole("The replication", replication, least=0, most=design["replications"] - 1)
     name, given = _name_and_model(model, design["models"])
+    if history and name in history.paper_models:  # a key such as "half_normal"
+        name = design["models"][history.paper_models.index(name)]
     name, n = _picked("model", name, design["models"]), _picked("n", n, design["sizes"])
     if given is None:
         given = held[name] if name in held else _rebuilt(name, history)
@@ -35,7 +37,9 @@ def replayed(
             f"{label(given)} does not draw the samples of this study's model {name!r}. Pass the model as it was, "
             f"and use the study's version of NumPy, {design['versions']['numpy']}."
         )
-    return cell.sample(replication)
+    block = cell.block_of(replication)
+    values, *mask = (part[replication - block.start].copy() for part in cell.drawn(block))
+    return (values, *mask) if mask else values
 
 
 def _name_and_model(model: Any, names: list[str]) -> tuple[str | None, Any]:

@@ -51,7 +51,9 @@ def _definitions(study: Study, digests: dict[str, str]) -> dict[str, str]:
     definitions = {}
     for name, recipe in (_recipes(study, "models") | _recipes(study, "estimators")).items():
         if recipe is None:
-            definitions[name] = "the author's own" + (f", with the checksum {digests[name]}" if name in digests else "")
+            definitions[name] = "the author's own" + (
+                f", whose code has the checksum {digests[name]}" if name in digests else ""
+            )
         elif name != label(built(recipe)):
             definitions[name] = as_python(recipe)
     return definitions

@@ -27,8 +27,9 @@ class Study:
         mean_mcse and rmse_mcse, and n_undefined, the replications that have no finite estimate at that k.
     optimal
         The rows of `curves` at the least RMSE, among the k with the fewest undefined replications. Also
-        osf = k/n; n_used, the n of the normalisations (NaN where it varies); and n_failed, the replications
-        in which the estimator gave no finite value at some k that the sample's positive values allowed.
+        osf = k/n; n_used, the n of the normalisations (NaN unless it is known to be the same in every sample);
+        and n_failed, the replications in which the estimator gave no finite value at some k that the sample's
+        positive values allowed.
     design
         Models, sizes, estimators, replications, seed, generator, nonpositive and package versions.
     """
@@ -84,7 +85,7 @@ class Study:
         Raises
         ------
         ValueError
-            If the model no longer draws what it drew in the study.
+            If the model no longer draws what it drew in the study, as far as the first block of samples shows.
 
         Notes
         -----

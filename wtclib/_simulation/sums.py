@@ -129,8 +129,8 @@ def _blaming(name: str, cell: Cell, replication: int | None, sample: Floats) -> 
     except Exception as cause:
         where = "a trial sample" if replication is None else f"replication {replication}"
         raise EstimatorError(
-            f"The estimator {name!r} failed on the model {cell.name} with n = {cell.n}, in {where}: "
-            f"{type(cause).__name__}: {cause}. Replications count from 0, as in Study.replay. "
+            f"The estimator {name!r} failed on the model {cell.name} with n = {cell.n} and the seed {cell.seed}, "
+            f"in {where}: {type(cause).__name__}: {cause}. Replications count from 0, as in Study.replay. "
             "The values are this error's .sample attribute.",
             sample,
             replication,

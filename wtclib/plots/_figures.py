@@ -36,7 +36,8 @@ def paths(
 ) -> Axes:
     """Estimates against k, as in a Hill plot.
 
-    Read from the left: noise dies down as k grows, and bias sets in.
+    Read from the left: noise dies down as k grows, and bias sets in. The vertical range suits the first half of the
+    paths, so a far drift leaves the figure; ``ax.autoscale()`` brings it back.
 
     Parameters
     ----------
@@ -87,7 +88,9 @@ def paths(
 
 def _levels_and_estimates(path: Any) -> list[Any]:
     """The values of k in rising order, the estimates there and, if they have intervals, the two ends of those."""
-    if isinstance(path, PathInterval):
+    if isinstance(path, Interval):
+        if not isinstance(path, PathInterval) or len(path.k) < 2:
+            raise ValueError("A band needs estimates at two or more values of k. Give estimate a list of k, or none.")
         order = np.argsort(path.k)
         return [values[order] for values in (path.k, path.estimate, path.low, path.high)]
     if np.ndim(path) != 1 or not len(path):

@@ -27,6 +27,8 @@ class GardesGirard(SpacingEstimator):
 
     .. math:: \widehat\theta = \frac{\overline{V}}{e^t E_1(t)}
 
+    `wtclib.rivals` defines the symbols.
+
     Notes
     -----
     :math:`E_1` is the exponential integral. The asymptotic variance is :math:`\theta^2/k`.
@@ -58,6 +60,8 @@ class Beirlant(SpacingEstimator):
     r"""The mean excess over the threshold, as a share of the threshold, times its rarity.
 
     .. math:: \widehat\theta = \frac{t}{k} \sum_{i=1}^k \left( \frac{X_{(i)}}{X_{(k+1)}} - 1 \right)
+
+    `wtclib.rivals` defines the symbols.
 
     Notes
     -----
@@ -92,6 +96,8 @@ class Zipf(SpacingEstimator):
 
     .. math:: \ln X_{(i)} \approx \text{constant} + \widehat\theta\, \ln\ln\frac{n+1}{i}
 
+    `wtclib.rivals` defines the symbols.
+
     Notes
     -----
     The asymptotic variance is :math:`2\theta^2/k`.
@@ -124,6 +130,8 @@ class Diebolt(SpacingEstimator):
     r"""A regression of the local slopes, which follows their drift to its end.
 
     .. math:: S_j \approx \widehat\theta + b\,x_j, \qquad x_j = \frac{t}{\ln(n/j)}, \qquad j \le k
+
+    `wtclib.rivals` defines the symbols.
 
     Parameters
     ----------
@@ -187,6 +195,8 @@ class Kernel(SpacingEstimator):
         \widehat\theta = \frac{\sum_{j=1}^k K(u_j)\,S_j}{\sum_{j=1}^k K(u_j)}, \qquad u_j = \frac{j}{k+1}, \qquad
         K(u) = 1 - u^q
 
+    `wtclib.rivals` defines the symbols.
+
     Parameters
     ----------
     power
@@ -233,10 +243,12 @@ class Lehmer(SpacingEstimator):
 
     .. math:: \widehat\theta = \frac{\overline{V^p}}{p\,\overline{V^{p-1}}\,D}
 
+    `wtclib.rivals` defines the symbols.
+
     Parameters
     ----------
     p
-        Greater than 0. At 1 this is the classic G estimator. As in `PowerMean`, a larger p gives a lower estimate.
+        Greater than 0. At 1 this is the classic G estimator. As in `PowerMean`, a larger p lowers the mean estimate.
 
     Notes
     -----
@@ -293,6 +305,8 @@ class TailLikelihood(SpacingEstimator):
     r"""Maximum likelihood, if the tail is exactly Weibull above the threshold. The estimate solves
 
     .. math:: \theta + \overline{V} = \ln\frac{n+1}{k+1}\; \overline{V e^{V/\theta}}.
+
+    `wtclib.rivals` defines the symbols.
 
     Notes
     -----

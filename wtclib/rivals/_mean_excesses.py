@@ -30,6 +30,8 @@ class MeanExcess(WithLimitLaw):
 
     .. math:: 1 - \frac{1}{\widehat\theta} = \frac{\overline{\ln e_j} - \ln e_{k+1}}{\overline{V}}.
 
+    `wtclib.rivals` defines the symbols.
+
     Notes
     -----
     The asymptotic variance is :math:`\theta^2/(k D^2)`, where D, the denominator of G, tends to 1/t. The right side can
@@ -88,7 +90,8 @@ class DeValkCai(WithLimitLaw):
 
     .. math::
 
-        Q(t) = a + b\,\frac{t^g - 1}{g}, \qquad
+        Q(t) = a + b\,\frac{t^g - 1}{g},
+
         \widehat{g} = 1 + \frac{\operatorname{mean}(\ln e_j) - \ln e_k}
         {\operatorname{mean}(\ln t_{j+1}) - \ln t_{k+1}}
 

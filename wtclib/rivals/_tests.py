@@ -18,6 +18,8 @@ def goodness_of_fit(x: ArrayLike, k: int, *, kernel: str = "jackson") -> float:
 
     .. math:: \frac{1}{\sqrt{k}\; \overline{S}\; \lVert K \rVert} \sum_{j=1}^k K\left(\frac{j}{k+1}\right) S_j
 
+    `wtclib.rivals` defines the symbols.
+
     Parameters
     ----------
     x

@@ -10,6 +10,7 @@ import pandas as pd
 from ..._base.errors import UndefinedEstimateWarning
 from ..._base.labels import label
 from ..._base.validate import Floats, one_of
+from ..._kernels.log_scale import mean_run
 from ..._kernels.weighted_means import weighted_power_mean
 from ...estimators import AnyEstimator, GeneralisedMean, PowerMean
 from ...rivals import Diebolt
@@ -185,12 +186,10 @@ def error_map(sample: Sample, pilot: SlopeAverage, k: int | None = None) -> pd.D
 def g_power_means(top: Floats, n: int, levels: Any) -> Floats:
     """`PowerMean(p, "G")` for all of `POWERS`, at a few levels. For so few, plain sums are the quickest way."""
     logs = np.log(top[: levels[-1] + 1])
-    log_rarities = np.log(np.log((n + 1) / np.arange(1, len(logs) + 1)))
     estimates = []
     for k in levels:
         starts = np.arange(k) if k <= _MOST_TERMS else np.unique(np.geomspace(1, k, _MOST_TERMS).astype(int)) - 1
         counts = np.diff(np.r_[starts, k])
         excesses = np.maximum(np.add.reduceat(logs[:k], starts) / counts - logs[k], 0)
-        mean_run = log_rarities[:k].mean() - log_rarities[k]
-        estimates.append(weighted_power_mean(excesses, counts / k, POWERS) / mean_run)
+        estimates.append(weighted_power_mean(excesses, counts / k, POWERS) / mean_run(n, k))
     return np.array(estimates)

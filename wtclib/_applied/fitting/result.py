@@ -18,7 +18,7 @@ from ..._base.conversion import floats
 from ..._base.errors import DataWarning
 from ..._base.interval import Interval, interval_of, mean_wait
 from ..._base.labels import label
-from ..._base.validate import Floats, real
+from ..._base.validate import Floats, confidence, real
 from ...estimators import AnyEstimator, PowerMean
 from ..notes import Note
 from ..records.from_memory import at_rate
@@ -149,7 +149,7 @@ class Fit:
         >>> print(wtc.fit(wtc.models.Weibull(2).sample(1000, rng=1)).confidence_interval(0.9))
         0.507 (90% interval 0.431 to 0.679)
         """
-        return Interval(self.theta, *self._models.values.theta_interval(_check(confidence_level)), confidence_level)
+        return Interval(self.theta, *self._models.values.theta_interval(confidence(confidence_level)), confidence_level)
 
     def isf(self, probability: ArrayLike, *, confidence_level: float = 0.95) -> Interval:
         """The level that one observation exceeds with this probability. Zeros and negatives count as observations.
@@ -183,7 +183,7 @@ class Fit:
             )
         self._warn_if_far(probability)
         self._warn_if_common(probability)
-        scale, share = self._models.scale, _check(confidence_level)
+        scale, share = self._models.scale, confidence(confidence_level)
         return self._answer(lambda model: scale.interval(model.level(probability, share)), probability, share)
 
     def sf(self, level: ArrayLike, *, confidence_level: float = 0.95) -> Interval:
@@ -212,7 +212,7 @@ class Fit:
             side, edge = "above" if self.tail == "upper" else "below", self._models.scale.original(least)
             raise ValueError(f"level must be finite and {side} {edge:g}, where the fitted values start.")
         chance = self._answer(
-            lambda model: model.probability(fitted, _check(confidence_level)), level, confidence_level
+            lambda model: model.probability(fitted, confidence(confidence_level)), level, confidence_level
         )
         self._warn_if_far(chance.estimate)
         self._warn_if_common(chance.estimate)
@@ -257,9 +257,9 @@ class Fit:
         periods, model = self._periods(years, rate), self._year_model(rate, year)
         self._warn_if_far(1 / (periods * self._rate(rate)))
         if model is None:  # then each observation counts as an event
-            levels = self._models.values.level(1 / (periods * self._rate(rate)), _check(confidence_level))
+            levels = self._models.values.level(1 / (periods * self._rate(rate)), confidence(confidence_level))
         else:
-            levels = model.levels(1 / periods, _check(confidence_level))
+            levels = model.levels(1 / periods, confidence(confidence_level))
         return interval_of(self._models.scale.interval(levels), confidence_level)
 
     def return_period(
@@ -289,7 +289,7 @@ class Fit:
         model = self._year_model(rate, year)
         if model is None:
             return mean_wait(self.sf(level, confidence_level=confidence_level), self._rate(rate))
-        rates = model.rates(self._on_fitted_scale(level), _check(confidence_level))
+        rates = model.rates(self._on_fitted_scale(level), confidence(confidence_level))
         self._warn_if_far(rates[0] / self._rate(rate))
         return mean_wait(interval_of(rates, confidence_level))
 
@@ -504,7 +504,3 @@ def _warn_if_apart(questions: ArrayLike, chosen: Any, by_events: Any, confidence
                 f"return_level gives {other}. That is the safer one: to use it, give no estimator, p, k or rule."
             )
             return warnings.warn(text, DataWarning, stacklevel=4)
-
-
-def _check(confidence_level: float) -> float:
-    return real("confidence_level", confidence_level, above=0, below=1)
