@@ -69,7 +69,8 @@ def test_the_interface_page_lists_every_public_module():
 
 
 def test_the_table_of_estimators_lists_every_rival_and_agrees_with_its_docstring():
-    rows = (ROOT / "docs" / "estimators.md").read_text("utf-8").splitlines()
+    page = (ROOT / "docs" / "estimators.md").read_text("utf-8")
+    rows = re.sub(r"## Intervals.*?## ", "", page, flags=re.S).splitlines()
     for name in set(wtc.rivals.__all__) - {"TailFamily", "conditional_bandwidth"}:
         (row,) = [row for row in rows if re.match(rf"\| `{name}[`(]", row)]
         docstring = " ".join(getattr(wtc.rivals, name).__doc__.split())

@@ -54,7 +54,7 @@ def test_the_reference_has_every_name_and_sets_its_maths(page, name):
         "document.querySelectorAll('.math').length == document.querySelectorAll('.math > mjx-container').length"
     )
     assert page.locator("mjx-merror").count() == 0
-    assert page.evaluate("[...document.querySelectorAll('div.math, div.math > *')].every(m => m.scrollWidth < 680)")
+    assert page.locator("div.math, div.math > *").evaluate_all("all => all.every(m => m.scrollWidth <= m.clientWidth)")
     module, listed = importlib.import_module(f"wtclib{name}"), page.locator("table.autosummary a").all_inner_texts()
     assert {one for one in module.__all__ if callable(getattr(module, one))} <= set(listed)
     page.evaluate("document.querySelectorAll('article :is(pre, code, .math)').forEach(code => code.remove())")

@@ -40,8 +40,9 @@ def conditional(
     estimator
         A `PowerMean` or a `MeanOfOrder`. Its means become weighted means.
     bandwidth
-        A value at the distance d has the weight 1 - (d/bandwidth)^2, or 0 if that is negative. By default it is
-        `conditional_bandwidth`. If it is infinite, the weights are equal, and the result is the plain estimate.
+        A value at the distance d has the weight :math:`1 - (d/h)^2` for the bandwidth h, or 0 if that is negative. By
+        default h is `conditional_bandwidth`. If it is infinite, the weights are equal, and the result is the plain
+        estimate.
     k
         How many top values to use at each point, counted as if their weights were equal. By default, half.
 
