@@ -72,7 +72,7 @@ def test_an_example_can_be_pasted_and_a_signature_is_short(thing):
             case ast.Name(name) | ast.arg(name) | ast.ClassDef(name) | ast.alias(name, None) | ast.alias(_, name):
                 made.add(name)
     assert used <= made
-    if thing.__name__ not in RESULTS:
+    if not (inspect.isclass(thing) and issubclass(thing, Exception)):
         signature = str(inspect.signature(thing))
         assert len(signature) < 500
         assert "numpy." not in signature

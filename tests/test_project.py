@@ -88,12 +88,13 @@ def test_a_commit_is_recorded_only_for_the_kits_own_checkout(tmp_path, monkeypat
         identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
         return subprocess.check_output(["git", *identity, *arguments], cwd=tmp_path, text=True).strip()
 
+    uncached = software.provenance.__wrapped__
     monkeypatch.setattr(software, "_ROOT", tmp_path)
     git("init", "--quiet")
     git("commit", "--allow-empty", "--message", "first")
-    assert software.provenance()["commit"] is None
+    assert uncached()["commit"] is None
     (tmp_path / "notebooks").mkdir()
     (tmp_path / "notebooks" / "04_paper_study.ipynb").touch()
     git("add", ".")
-    found = software.provenance()
+    found = uncached()
     assert (found["commit"], found["modified"]) == (git("rev-parse", "HEAD"), True)

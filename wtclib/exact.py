@@ -37,7 +37,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ._base import html_parts
+from ._base import html_tables
 from ._base.errors import UndefinedEstimateWarning
 from ._base.labels import label
 from ._base.own_estimators import path_function
@@ -106,8 +106,8 @@ class Moments:
 
     def _repr_html_(self) -> str:
         k, *moments = np.atleast_1d(self.k, self.mean, self.bias, self.sd, self.rmse)
-        rows = html_parts.abridged(len(k), lambda i: [str(k[i]), *(f"{moment[i]:#.5g}" for moment in moments)])
-        return html_parts.table(["k", "mean", "bias", "sd", "RMSE"], rows, f"Exact moments of {self._subject()}")
+        rows = html_tables.abridged(len(k), lambda i: [str(k[i]), *(f"{moment[i]:#.5g}" for moment in moments)])
+        return html_tables.table(["k", "mean", "bias", "sd", "RMSE"], rows, f"Exact moments of {self._subject()}")
 
     def __repr__(self) -> str:
         subject = self._subject()

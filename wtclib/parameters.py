@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from . import models
-from ._base.software import main_versions
+from ._base.software import MAIN_PACKAGES, main_versions
 from ._base.unquoted import Unquoted
 from ._base.validate import real, whole
 
@@ -262,7 +262,7 @@ def show(**parameters: Any) -> None:
     Versions: wtclib ..., python ..., numpy ..., scipy ..., numba ..., pandas ..., matplotlib ...
     """
     print(_filled("Parameters:", [f"{name} = {_as_shown(value)}" for name, value in parameters.items()]))
-    print(_filled("Versions:", [f"{name} {number}" for name, number in main_versions("pandas", "matplotlib").items()]))
+    print(_filled("Versions:", [f"{name} {number}" for name, number in main_versions(MAIN_PACKAGES).items()]))
 
 
 def _as_shown(value: Any) -> str:

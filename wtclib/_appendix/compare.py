@@ -64,26 +64,35 @@ def _on_run(a: Results, b: Results, tolerance: float) -> Finding:
 
 def _on_table(name: str, a: pd.DataFrame, b: pd.DataFrame, tolerance: float) -> Finding:
     shared = a.index.intersection(b.index)
-    in_a, in_b = a.loc[shared].to_numpy(), b.loc[shared].to_numpy()
+    numbers = _on_numbers(a.loc[shared], b.loc[shared], tolerance)
+    unmatched = [*_on_rows_alone("A", a, shared), *_on_rows_alone("B", b, shared)]
+    text = "no row is in both." if unmatched and shared.empty else numbers.text
+    return Finding(numbers.agrees and not unmatched, "\n".join([f"{name}: {text}", *unmatched]))
+
+
+def _on_numbers(a: pd.DataFrame, b: pd.DataFrame, tolerance: float) -> Finding:
+    """Of two tables with the same rows."""
+    in_a, in_b = a.to_numpy(), b.to_numpy()
     gaps = _gaps(in_a, in_b)
     differing = int(np.sum(gaps > tolerance))
-    if not len(shared) and len(a) + len(b):
-        lines = [f"{name}: no row is in both."]
-    elif not differing:
-        lines = [f"{name}: {gaps.size:,} numbers agree. The largest difference is {gaps.max(initial=0):.2g}."]
-    else:
-        largest = np.argsort(-gaps, axis=None, kind="stable")[: min(_LISTED, differing)]
-        rows, columns = np.unravel_index(largest, gaps.shape)
-        listed = shared[rows].to_frame(index=False).assign(column=a.columns[columns])
-        listed = listed.assign(A=in_a[rows, columns], B=in_b[rows, columns], difference=gaps[rows, columns])
-        shown = listed.to_string(index=False, float_format="{:.10g}".format, formatters={"difference": "{:.2g}".format})
-        lines = [f"{name}: {differing:,} of {gaps.size:,} numbers differ. The largest differences:"]
-        lines.append(textwrap.indent(shown, "  "))
-    for label, table in (("A", a), ("B", b)):
-        if len(alone := table.index.difference(shared, sort=False)):
-            first = ", ".join(f"{key} = {value}" for key, value in zip(alone.names, alone[0], strict=True))
-            lines.append(f"  {len(alone):,} row(s) are only in {label}, such as that with {first}.")
-    return Finding(not differing and len(a) == len(shared) == len(b), "\n".join(lines))
+    if not differing:
+        return Finding(True, f"{gaps.size:,} numbers agree. The largest difference is {gaps.max(initial=0):.2g}.")
+
+    largest = np.argsort(-gaps, axis=None, kind="stable")[: min(_LISTED, differing)]
+    rows, columns = np.unravel_index(largest, gaps.shape)
+    listed = a.index[rows].to_frame(index=False).assign(column=a.columns[columns])
+    listed = listed.assign(A=in_a[rows, columns], B=in_b[rows, columns], difference=gaps[rows, columns])
+    shown = listed.to_string(index=False, float_format="{:.10g}".format, formatters={"difference": "{:.2g}".format})
+    heading = f"{differing:,} of {gaps.size:,} numbers differ. The largest differences:"
+    return Finding(False, f"{heading}\n{textwrap.indent(shown, '  ')}")
+
+
+def _on_rows_alone(label: str, table: pd.DataFrame, shared: pd.Index) -> list[str]:
+    alone = table.index.difference(shared, sort=False)
+    if alone.empty:
+        return []
+    first = ", ".join(f"{key} = {value}" for key, value in zip(alone.names, alone[0], strict=True))
+    return [f"  {len(alone):,} row(s) are only in {label}, such as that with {first}."]
 
 
 @np.errstate(invalid="ignore")

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+README, REQUIREMENTS, SCRIPT = "README.md", "requirements.txt", "rerun.py"
+
 
 @dataclass(frozen=True)
 class CsvTable:
@@ -126,9 +128,9 @@ OTHER_FILES = {
     "exact_summary.json": "the findings and the design, for programs",
     "*.html": "a page to read it all in, which needs no network",
     "*.ipynb": "the notebook that was run, with its results",
-    "*README.md": "this description",
-    "*requirements.txt": "the version of each package, for pip",
-    "*rerun.py": "a script that runs the study again",
+    f"*{README}": "this description",
+    f"*{REQUIREMENTS}": "the version of each package, for pip",
+    f"*{SCRIPT}": "a script that runs the study again",
     "wtclib_*.json": "the facts of this description, for programs",
 }
 

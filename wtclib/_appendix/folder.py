@@ -10,11 +10,9 @@ from pathlib import Path
 
 from .._base.errors import StoreError
 from .._base.output_rule import may_replace, write_folder
-from .contents import KINDS, TABLES
+from .contents import KINDS, README, REQUIREMENTS, SCRIPT, TABLES
 from .readme import readme, requirements
 from .run_record import RunRecord, record_name
-
-README, REQUIREMENTS, SCRIPT = "README.md", "requirements.txt", "rerun.py"
 
 
 class Appendix:
@@ -46,15 +44,18 @@ class Appendix:
         """All the files or none, by the rule of `write_folder`."""
         earlier_script = {self.names[SCRIPT]} & self._earlier
         written = write_folder(self._folder, {**self._files, **(pages or {})}, outdates=[*outdates, *earlier_script])
+        self._warn_of_other_runs()
+        return written
+
+    def _warn_of_other_runs(self) -> None:
         for kind in KINDS.keys() - {self._kind}:
             if shared := sorted(self._files.keys() & _earlier_files(self._folder, kind)):
                 warnings.warn(
                     f"{self._folder} also holds results of {KINDS[kind].made_by}. Their LaTeX tables and figures, "
                     f"such as {shared[0]}, are now those of this run, whatever their README says. "
                     "Give each run a folder of its own.",
-                    stacklevel=3,
+                    stacklevel=4,
                 )
-        return written
 
     def _free_name(self, name: str) -> str:
         """Such a common name may be taken, by the user or by a run of another kind. That file then stays."""

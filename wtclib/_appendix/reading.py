@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from .._base.errors import StoreError
-from .._base.output_rule import changed_files
+from .._base.output_rule import written_files
 from .contents import KINDS, TABLES
 from .run_record import RESTORE, RunRecord, read_json, record_name, software_of
 
@@ -27,7 +27,7 @@ def kinds_in(folder: Path) -> list[str]:
     """The kinds of run that have left their main files there."""
     if not folder.is_dir():
         raise StoreError(f"{folder} is not a folder. Give one that wtc reproduce or wtc.export wrote.")
-    written = {path.name for path in folder.iterdir()} | set(changed_files(folder))
+    written = {path.name for path in folder.iterdir()} | set(written_files(folder))
     found = {name: len(written & {*kind.tables, kind.summary, record_name(name)}) for name, kind in KINDS.items()}
     if kinds := [name for name, count in found.items() if count >= _FEWEST_FILES]:
         return kinds

@@ -6,11 +6,11 @@ from typing import Any
 
 from packaging.version import InvalidVersion, Version
 
-from .contents import KINDS, OTHER_FILES, TABLES
+from .._base.software import MAIN_PACKAGES
+from .contents import KINDS, OTHER_FILES, REQUIREMENTS, SCRIPT, TABLES
 from .run_record import RunRecord
 
 _UNKNOWN = "not recorded, as an earlier release ran the study"
-_MAIN_PACKAGES = ("numpy", "scipy", "numba", "pandas", "matplotlib")
 _LONGEST_IN_SECONDS, _LONGEST_IN_MINUTES = 120, 7200  # seconds
 _LONG_NAMES = {"figure_n": "the sample size in the figures"}
 _MEANINGS: dict[str, dict[Any, str]] = {
@@ -30,7 +30,7 @@ def readme(run: RunRecord, names: dict[str, str]) -> str:
     sections = [
         f"# {kind.title}\n\n<!-- written by wtclib -->",
         f"## What was run\n\n{kind.about}\n\n{_settings(run.settings)}",
-        f"## What it ran on\n\n{_surroundings(run, names['requirements.txt'])}",
+        f"## What it ran on\n\n{_surroundings(run, names[REQUIREMENTS])}",
         f"## How to run it again\n\n{_instructions(run, names)}",
         f"## Files\n\n{_table('File', 'Content', {name: _about_file(name) for name in run.files})}",
         "## Columns\n\nAn empty cell has no value. A name that a spreadsheet would run gets a leading apostrophe.",
@@ -81,7 +81,7 @@ def _code(value: Any) -> str:
 
 def _surroundings(run: RunRecord, requirements_file: str) -> str:
     software = run.software
-    main = [f"{name} {software['packages'][name]}" for name in _MAIN_PACKAGES if name in software["packages"]]
+    main = [f"{name} {software['packages'][name]}" for name in MAIN_PACKAGES if name in software["packages"]]
     facts = {
         "Kit": f"wtclib {software['wtclib']}, a Python package under the MIT licence",
         "Commit": _commit(software),
@@ -118,9 +118,9 @@ def _duration(seconds: float) -> str:
 def _instructions(run: RunRecord, names: dict[str, str]) -> str:
     version = "that commit" if run.software.get("commit") else "that version"
     commands = [
-        f"python -m pip install -r {names['requirements.txt']}",
+        f"python -m pip install -r {names[REQUIREMENTS]}",
         "python -m pip install SOURCE",
-        run.command or f"python {names['rerun.py']}",
+        run.command or f"python {names[SCRIPT]}",
         "wtc compare . rerun",
     ]
     paragraphs = [

@@ -86,8 +86,13 @@ def may_replace(path: Path) -> bool:
     return _origins([path], _read_ledger(path.parent))[path] in (_Origin.NOTHING, *_OF_THE_KIT)
 
 
+def written_files(folder: Path) -> list[str]:
+    """The names of the files that the kit wrote there, whatever has become of them."""
+    return list(_read_ledger(folder))
+
+
 def changed_files(folder: Path) -> list[str]:
-    """The names of the files that the kit wrote there, and that have since been edited or removed."""
+    """Those of `written_files` that have since been edited or removed."""
     ledger = _read_ledger(folder)
     return [name for name in ledger if not _matches_ledger(folder / name, ledger)]
 

@@ -16,11 +16,12 @@ from .. import __version__
 _ROOT = Path(__file__).parents[2]
 _NOTE_OF_BUILD = Path(__file__).with_name("commit.json")  # tools/build_hook.py puts it in a wheel
 _NUMERICAL = ("numpy", "scipy", "numba")
+MAIN_PACKAGES = (*_NUMERICAL, "pandas", "matplotlib")
 
 
-def main_versions(*more: str) -> dict[str, str]:
-    """Of the kit, Python, the libraries that decide its numbers, and `more`."""
-    libraries = {name: metadata.version(name) for name in (*_NUMERICAL, *more)}
+def main_versions(packages: tuple[str, ...] = _NUMERICAL) -> dict[str, str]:
+    """Of the kit, Python and some packages; by default, those that decide its numbers."""
+    libraries = {name: metadata.version(name) for name in packages}
     return {"wtclib": __version__, "python": platform.python_version(), **libraries}
 
 
@@ -30,6 +31,7 @@ def software() -> dict[str, Any]:
     return {"wtclib": __version__, "python": platform.python_version(), **provenance(), "packages": _packages()}
 
 
+@lru_cache(maxsize=1)
 def provenance() -> dict[str, Any]:
     """The commit, or None; whether the checkout has changes beyond it; and the platform."""
     if _NOTE_OF_BUILD.exists():
@@ -44,7 +46,7 @@ def _packages() -> dict[str, str]:
     """The version of each package that the kit needs, directly or not. Extras are left out, and so is whatever is
     needed only on some platforms, so that the list can be installed on any."""
     versions: dict[str, str] = {}
-    waiting = ["wtclib", *_NUMERICAL, "pandas", "matplotlib"]  # a kit that was never installed lists no needs
+    waiting = ["wtclib", *MAIN_PACKAGES]  # a kit that was never installed lists no needs
     while waiting:
         name = canonicalize_name(waiting.pop())
         if name in versions:

@@ -1,6 +1,5 @@
 """An executed notebook as one HTML page that needs no network. Its formulas are MathML, which browsers set."""
 
-import copy
 import logging
 from typing import Any
 
@@ -35,9 +34,9 @@ class OfflineExporter(HTMLExporter):
         super().__init__(template_file="offline", extra_loaders=[DictLoader({"offline": _TEMPLATE})], **options)
 
     def from_notebook_node(self, nb: Any, resources: Any = None, **options: Any) -> Any:
-        notebook = copy.deepcopy(nb)
-        strip_widgets(notebook)
-        return super().from_notebook_node(with_prose_as_text(notebook), resources, **options)
+        edition = with_prose_as_text(nb)
+        strip_widgets(edition)
+        return super().from_notebook_node(edition, resources, **options)
 
     @pass_context
     def markdown2html(self, context: Any, source: str) -> str:

@@ -15,7 +15,8 @@ from jupyter_client.manager import KernelManager
 from nbclient.exceptions import DeadKernelError
 from nbformat.v4 import new_markdown_cell
 
-from .._appendix.folder import README, Appendix, saved_results
+from .._appendix.contents import README
+from .._appendix.folder import Appendix, saved_results
 from .._appendix.run_record import reproduce_command
 from .._base.output_rule import check_folder
 from .editions import without_exercises

@@ -13,6 +13,13 @@ from ..estimators import AnyEstimator
 from ..models import Censored, Model
 from .r_stream import RStream, r_sampler
 
+_ROUNDING = 1e-9
+
+
+def same_but_for_rounding(first: Any, second: Any) -> bool:
+    """Whether two runs of the same block gave the same numbers."""
+    return np.allclose(first, second, rtol=_ROUNDING, atol=0, equal_nan=True)
+
 
 def block_size(n: int) -> int:
     """Replications in a block. Seeds and stored studies depend on this rule: it must never change."""
@@ -63,7 +70,7 @@ class Cell:
         """The values and the mask of a `Censored` model."""
         return self.model.sample((block.rows, self.n), self._rng(block))
 
-    def drawn(self, block: Block) -> tuple[Any, ...]:
+    def draws(self, block: Block) -> tuple[Any, ...]:
         """The values, and then the mask if the model is censored."""
         return self.censored_samples(block) if isinstance(self.model, Censored) else (self.samples(block),)
 

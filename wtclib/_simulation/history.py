@@ -48,4 +48,4 @@ class History:
 
 def mark_of(cell: Cell) -> list[float]:
     """Sums over the first block of samples, which tell its model from another, and reveal a change in a generator."""
-    return [float(np.abs(part, dtype=float).sum()) for part in cell.drawn(cell.block_of(0))]
+    return [float(np.abs(part, dtype=float).sum()) for part in cell.draws(cell.block_of(0))]

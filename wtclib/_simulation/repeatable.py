@@ -5,18 +5,16 @@ A generator of their own is copied to each worker, so that block after block get
 
 import warnings
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from .._base.errors import DataWarning
 from .._base.validate import Floats
-from .blocks import Block, Cell
+from .blocks import Block, Cell, same_but_for_rounding
 from .design import is_ours
 from .sums import error_sums
 
 _REPEATED = 32  # replications; a random step that is taken one time in ten shows in 99.8% of studies
-_ROUNDING = 1e-9
 
 
 def checked_sums(cell: Cell, block: Block) -> dict[str, Floats]:
@@ -31,14 +29,14 @@ def checked_sums(cell: Cell, block: Block) -> dict[str, Floats]:
 def _check_model(cell: Cell, block: Block) -> None:
     if is_ours(cell.model):
         return
-    samples = cell.drawn(block)[0]
-    with_other_seed = replace(cell, seed=cell.seed + 1).drawn(block)[0]
+    samples = cell.draws(block)[0]
+    with_other_seed = replace(cell, seed=cell.seed + 1).draws(block)[0]
     is_fixed = np.array_equal(np.sort(samples), np.sort(with_other_seed))
     steps = np.diff(samples)
     if is_fixed and ((steps >= 0).all() or (steps <= 0).all()):  # as exact quantiles are, which need no seed
         text = f"The model {cell.name} gives the same sample whatever rng is, so every standard error is 0."
         warnings.warn(text, DataWarning, stacklevel=1)
-    elif is_fixed or not _agree(samples, cell.drawn(block)[0]):
+    elif is_fixed or not same_but_for_rounding(samples, cell.draws(block)[0]):
         raise ValueError(
             f"The samples of the model {cell.name} do not follow rng, so they would repeat, and the standard errors "
             "would be false. In its method sample(n, rng), take every random number from that rng: write "
@@ -53,14 +51,10 @@ def _check_estimators(cell: Cell, block: Block) -> None:
         if is_ours(estimator):
             continue
         alone = replace(cell, estimators={name: estimator})
-        if not _agree(error_sums(alone, few)["sums"], error_sums(alone, few)["sums"]):
+        if not same_but_for_rounding(error_sums(alone, few)["sums"], error_sums(alone, few)["sums"]):
             raise ValueError(
                 f"The estimator {name!r} gives different results on the same sample, so the study would not follow "
                 "rng, and its standard errors could be false. If it draws random numbers, seed them from the sample "
                 'x, inside the estimator: rng = np.random.default_rng(x[:4].view("uint64")). It must keep nothing '
                 "from one call to the next."
             )
-
-
-def _agree(first: Any, second: Any) -> bool:
-    return np.allclose(first, second, rtol=_ROUNDING, atol=0, equal_nan=True)

@@ -5,17 +5,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from .. import models, parameters
 from .._base.errors import DataWarning
 from .._base.labels import label
 from .._base.validate import whole
-from .blocks import Cell
+from .blocks import Cell, same_but_for_rounding
 from .history import History, mark_of
 from .recipes import built
-
-_ROUNDING = 1e-9
 
 
 def replayed(
@@ -38,8 +34,8 @@ def replayed(
             f"and use the study's version of NumPy, {design['versions']['numpy']}."
         )
     block = cell.block_of(replication)
-    values, *mask = (part[replication - block.start].copy() for part in cell.drawn(block))
-    return (values, *mask) if mask else values
+    parts = tuple(part[replication - block.start].copy() for part in cell.draws(block))
+    return parts if isinstance(given, models.Censored) else parts[0]
 
 
 def _name_and_model(model: Any, names: list[str]) -> tuple[str | None, Any]:
@@ -62,7 +58,7 @@ def _picked(argument: str, value: Any, choices: list[Any]) -> Any:
 
 
 def _draws_as_before(cell: Cell, history: History | None) -> bool:
-    return history is None or np.allclose(mark_of(cell), history.marks[cell.name], rtol=_ROUNDING, atol=0)
+    return history is None or same_but_for_rounding(mark_of(cell), history.marks[cell.name])
 
 
 def _rebuilt(name: str, history: History | None) -> Any:

@@ -26,7 +26,8 @@ def record_of(study: Study, kind: str, figure_n: int | None) -> RunRecord:
 
 def script(study: Study, run: RunRecord, writer: str) -> str:
     """`writer` is the name of the function that writes the folder."""
-    design, paper_models = study.design, study._history.paper_models if study._history else []
+    design = study.design
+    paper_models = study._history.paper_models if study._history else []
     options = f"replications={design['replications']}, rng={design['seed']}, generator={design['generator']!r}"
     lines = ['"""Runs this study again with wtclib, and writes it to the folder "rerun"."""', ""]
     if run.own_code:
@@ -51,9 +52,8 @@ def _definitions(study: Study, digests: dict[str, str]) -> dict[str, str]:
     definitions = {}
     for name, recipe in (_recipes(study, "models") | _recipes(study, "estimators")).items():
         if recipe is None:
-            definitions[name] = "the author's own" + (
-                f", whose code has the checksum {digests[name]}" if name in digests else ""
-            )
+            checksum = f", whose code has the checksum {digests[name]}" if name in digests else ""
+            definitions[name] = f"the author's own{checksum}"
         elif name != label(built(recipe)):
             definitions[name] = as_python(recipe)
     return definitions

@@ -314,10 +314,12 @@ def _run_stage(
     unsaved: set[int] = set()
 
     def save() -> None:
-        while store and unsaved:
+        if store is None or not unsaved:
+            return
+        while unsaved:
             index = unsaved.pop()
             store.write(index, jobs[index].state)
-            store.add_work(clock.lap(), workers.cores)
+        store.add_work(clock.lap(), workers.cores)
 
     try:
         for (job, block), sums in workers.in_order(_tasks(stage, jobs)):

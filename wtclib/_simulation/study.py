@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base import html_parts
+from .._base import html_tables
 from .._base.labels import label
 from .._base.validate import Floats, one_of
 from .history import History
@@ -61,7 +61,7 @@ class Study:
 
         header = ["model", "n", "estimator", "best k", "mean", "RMSE", "undefined"]
         caption = "A study of {replications} replications, with the seed {seed}. ± is a Monte Carlo standard error."
-        return html_parts.table(header, html_parts.abridged(len(self.optimal), row), caption.format(**self.design))
+        return html_tables.table(header, html_tables.abridged(len(self.optimal), row), caption.format(**self.design))
 
     def replay(self, i: int, *, model: Any = None, n: int | None = None) -> Any:
         """The sample of one replication, drawn again.

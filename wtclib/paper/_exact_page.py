@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from .._appendix.folder import README, Appendix
+from .._appendix.contents import README
+from .._appendix.folder import Appendix
 from .._appendix.run_record import RunRecord, reproduce_command
 from .._base.labels import plain_html
 from .._base.output_rule import check_folder
@@ -56,12 +57,13 @@ def reproduce_exactly(folder: Path, models: list[str], sizes: list[int], n_jobs:
     parts = workers(joblib.delayed(exact_tables)(models=[key], sizes=sizes) for key in keys)
     tables = pd.concat(tqdm(parts, total=len(keys), unit="model", disable=not progress), ignore_index=True)
 
+    settings = {"models": keys, "sizes": sorted(sizes)}
     summary = {
         "format": "wtclib-exact",
         "format_version": 1,
         "findings": findings(tables, comparison),
         "different": int((comparison[["mean_z", "rmse_z"]].abs() > _TOO_FAR).sum().sum()),
-        "design": {"models": keys, "sizes": sorted(sizes), "versions": main_versions()},
+        "design": {**settings, "versions": main_versions()},
         **provenance(),
     }
     named = tables.assign(model=[str(MODELS[key]) for key in tables["model"]], n_undefined=0)
@@ -73,7 +75,6 @@ def reproduce_exactly(folder: Path, models: list[str], sizes: list[int], n_jobs:
     files["exact_tables.csv"] = csv_bytes(tables)
     files["exact_comparison.csv"] = csv_bytes(comparison)
 
-    settings = {"models": keys, "sizes": sorted(sizes)}
     seconds, command = time.monotonic() - started, reproduce_command(settings, "--exact")
     run = RunRecord("exact", settings, software(), seconds, [local_cores(count)], command=command)
     appendix = Appendix(folder, run, files, pages=[PAGE])

@@ -140,7 +140,9 @@ def seconds_of(clock: str) -> float:
     if not (match := _CLOCK.fullmatch(clock.strip().lower())):
         return np.nan
     hour, minute, second, half, sign, zone_hour, zone_minute = match.groups()
-    hours = int(hour) % 12 + {"a": 0, "p": 12}[half] if half else int(hour)
+    hours = int(hour) % 12 if half else int(hour)
+    if half == "p":
+        hours += 12
     offset = (3600 * int(zone_hour) + 60 * int(zone_minute or 0)) * int(sign + "1") if sign else 0
     return 3600 * hours + 60 * int(minute) + float((second or "0").replace(",", ".")) - offset
 

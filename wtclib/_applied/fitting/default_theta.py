@@ -131,14 +131,17 @@ def _candidates(slopes: Slopes, depths: list[int]) -> list[_Candidates]:
         residuals = slopes.y - observed[:, np.minimum(bins, depth - 1)]
         noise = slopes.covariance + _body_covariance(t, depth)
         for has_error in (False, True):
-            covariance, link, prior = (noise + within, across, beyond) if has_error else (noise, 0 * across, 0)
+            if has_error:
+                covariance, link, prior = noise + within, across, beyond
+            else:
+                covariance, link, prior = noise, np.zeros_like(across), np.zeros_like(beyond)
             precision = np.linalg.inv(covariance)
             total = precision.sum()
             level = precision.sum(axis=0) / total  # the weights of generalised least squares for ln theta
             centred = precision - total * np.outer(level, level)
             squares = ((residuals @ centred) * residuals).sum(axis=1)
             misfit = squares + np.linalg.slogdet(covariance)[1] + math.log(total)
-            complications = [has_error, depth < len(t)].count(True)
+            complications = int(has_error) + int(depth < len(t))
             unexplained = 1 - total * level @ link
             found.append(
                 _Candidates(

@@ -28,7 +28,8 @@ class Ranks:
 
     def moments(self, rank: Any) -> tuple[Floats, Floats]:
         """The mean and the variance of the rarity of the event of this rank."""
-        return expected_rarities(self.n, rank), special.zeta(2, rank) - special.zeta(2, self.n + 1)  # trigamma
+        variance = special.zeta(2, rank) - special.zeta(2, self.n + 1)  # the trigamma function
+        return expected_rarities(self.n, rank), variance
 
     @property
     def reach(self) -> float:

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from ..._base import html_parts
+from ..._base import html_tables
 from ..._base.conversion import floats
 from ..._base.errors import DataWarning
 from ..._base.interval import Interval, interval_of, mean_wait
@@ -73,10 +73,13 @@ class Fit:
         return f"Fit(theta={self.theta:.4g}, k={self.k}, n={self.n}, method={self.method!r}, rule={self.rule!r})"
 
     def _repr_html_(self) -> str:
-        facts = [("Data", self.record._in_words(self.tail)), ("θ", str(self.confidence_interval()))]
-        facts.append(("Method", f"{self.method} of the {self.tail} tail, with k = {self.k:,} of n = {self.n:,}"))
-        facts += [("Note", text) for text in self.warnings]
-        return html_parts.facts(facts, "A fitted tail. wtc.Report(fit) gives its levels.")
+        facts = [
+            ("Data", self.record._in_words(self.tail)),
+            ("θ", str(self.confidence_interval())),
+            ("Method", f"{self.method} of the {self.tail} tail, with k = {self.k:,} of n = {self.n:,}"),
+            *(("Note", text) for text in self.warnings),
+        ]
+        return html_tables.facts(facts, "A fitted tail. wtc.Report(fit) gives its levels.")
 
     @property
     def kind(self) -> str:

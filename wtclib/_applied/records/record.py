@@ -1,5 +1,7 @@
 """A Record: the values, and everything that was decided about them."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import __version__
-from ..._base import html_parts
+from ..._base import html_tables
 from ..._base.interval import digits_for, short
 from ..._base.labels import plain_html
 from ..._base.output_rule import user_path, write_page
@@ -19,7 +19,7 @@ from ..._base.validate import real
 from ..fitting.event_tail import PRIOR_MEAN
 from ..fitting.result import Fit
 from ..notes import Note, Severity
-from . import tables
+from . import page, tables
 from .answers import COMPARED, Answers, ends_of
 
 _ALERTS = {Severity.GRAVE: ("WARNING", "#D55E00", "#fdece0"), Severity.CAUTION: ("Caution", "#E69F00", "#fdf5e3")}
@@ -217,17 +217,17 @@ class Report:
 
     def _html(self, plot_of_levels: str, panels: str) -> str:
         notes = "".join(f"<li>{plain_html(note.text)}</li>" for note in self._alert_and_rest()[1])
-        events = html_parts.section(
-            f"The {self._extreme} events", html_parts.table(*tables.of_events(self._fit, self._unit))
+        events = page.section(
+            f"The {self._extreme} events", html_tables.table(*tables.of_events(self._fit, self._unit))
         )
         parts = [
             f"<h2>{plain_html(tables.with_unit(self._title, self._unit))}</h2>",
             self._summary_html(),
-            html_parts.table(*tables.of_levels(self._rows, self._unit)),
+            html_tables.table(*tables.of_levels(self._rows, self._unit)),
             f'<div class="beside">{plot_of_levels}{events}</div>',
-            html_parts.section("Warnings and notes", f"<ul>{notes}</ul>" if notes else "<p>There are no others.</p>"),
-            html_parts.section("Method", f"<p>{plain_html(self._method())}</p>"),
-            html_parts.section("The tail coefficient", f"<p>{plain_html(' '.join(self._on_theta()))}</p>{panels}"),
+            page.section("Warnings and notes", f"<ul>{notes}</ul>" if notes else "<p>There are no others.</p>"),
+            page.section("Method", f"<p>{plain_html(self._method())}</p>"),
+            page.section("The tail coefficient", f"<p>{plain_html(' '.join(self._on_theta()))}</p>{panels}"),
         ]
         return "\n".join(parts)
 
@@ -250,8 +250,8 @@ class Report:
         from .figures import for_report  # slow to load, and the text does not need it
 
         levels, theta = for_report(self._fit, self._answers.period, self._answers.year, self._unit)
-        plot = html_parts.image(levels, "Levels against their return period, with the recorded events")
-        panels = html_parts.image(theta, "Weibull plot, sample paths and local slopes") + f"<p>{_ABOUT_THETA}</p>"
+        plot = page.image(levels, "Levels against their return period, with the recorded events")
+        panels = page.image(theta, "Weibull plot, sample paths and local slopes") + f"<p>{_ABOUT_THETA}</p>"
         write_page(user_path(path), framed(self._title, self._html(plot, panels)))
 
 

@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from ... import __version__
-from ..._base import html_parts
+from ..._base import html_tables
 from ..._base.interval import short
 from ..._base.labels import for_csv, plain_html, plain_plot_text
 from ..._base.output_rule import write_page
 from ..._base.page_frame import framed
 from ..files.matching import listing
-from . import tables
+from . import page, tables
 
 _MOST_DRAWN = 150  # series in the figure
 
@@ -57,11 +57,11 @@ class StationTable:
         header, rows = self._cells()
         title = tables.with_unit(self.title or self.source, self.unit)
         body = [f"<h2>{plain_html(title)}</h2><p>{plain_html(self._opening())}</p>"]
-        body.append(html_parts.table(header, [row + [""] * (len(header) - len(row)) for row in rows]))
+        body.append(html_tables.table(header, [row + [""] * (len(header) - len(row)) for row in rows]))
         if self.fitted:
             body.append(self._figure())
         body.append("<ul>" + "".join(f"<li>{plain_html(remark)}</li>" for remark in self._remarks()) + "</ul>")
-        body += [html_parts.section(name, html_parts.table(*table)) for name, table in self._tables_of_levels().items()]
+        body += [page.section(name, html_tables.table(*table)) for name, table in self._tables_of_levels().items()]
         body.append(f"<p>Computed with wtclib {__version__}, by the command: {plain_html(self.command)}</p>")
         write_page(path, framed(title, "\n".join(body)))
 
@@ -124,7 +124,7 @@ class StationTable:
             ax.set_yticks(places, [plain_plot_text(name) for name in levels.index])
             highest = f"The {_MOST_DRAWN} highest levels" if len(self.fitted) > _MOST_DRAWN else "Levels"
             ax.set(title=f"{highest}, with their 95% intervals", ylim=(-0.7, len(levels) - 0.3))
-            return html_parts.image(figure, "The level of each series")
+            return page.image(figure, "The level of each series")
 
 
 def _shown(result: dict[str, Any] | str) -> list[str]:

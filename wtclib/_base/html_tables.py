@@ -1,9 +1,6 @@
-"""Parts of a page, or of a display in a notebook. Headings, captions and cells are text, and stay text."""
+"""Small HTML tables, for a notebook or a page. All that goes into them is text, and stays text."""
 
-import base64
-import io
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from .labels import plain_html
 
@@ -14,7 +11,7 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]], caption: str = "
     lines = ["".join(f"<th>{plain_html(cell)}</th>" for cell in header)]
     lines += ["".join(f"<td>{plain_html(cell)}</td>" for cell in row) for row in rows]
     above = f"<caption>{plain_html(caption)}</caption>" if caption else ""
-    return f"<table>{above}" + "".join(f"<tr>{line}</tr>" for line in lines if line) + "</table>"
+    return f"<table>{above}" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
 
 
 def abridged(count: int, row: Callable[[int], list[str]]) -> list[list[str]]:
@@ -31,13 +28,3 @@ def facts(named: Sequence[tuple[str, str]], caption: str) -> str:
     left = 'style="text-align:left"'
     rows = [f"<tr><th {left}>{plain_html(name)}</th><td {left}>{plain_html(text)}</td></tr>" for name, text in named]
     return f"<table><caption>{plain_html(caption)}</caption>{''.join(rows)}</table>"
-
-
-def image(figure: Any, description: str) -> str:
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=140)
-    return f'<img src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}" alt="{description}">'
-
-
-def section(heading: str, content: str) -> str:
-    return f"<section><h3>{plain_html(heading)}</h3>{content}</section>"
