@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ._figures import amse_curves, curves, kaplan_meier_qq, normal_qq, paired, paths
+from ._notebook import show
 from ._style import colour, legend_name, use_style
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ __all__ = [
     "paired",
     "paths",
     "return_levels",
+    "show",
     "use_style",
     "weibull_qq",
 ]

@@ -1,0 +1,29 @@
+"""A picture as the output of a notebook's cell, with a description for those who cannot see it."""
+
+import base64
+import html
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True, repr=False)
+class Picture:
+    png: bytes
+    alt: str
+    width: int  # in the pixels of a page
+
+    def __repr__(self) -> str:
+        return self.alt
+
+    def output(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Its data and its metadata, by MIME type.
+
+        JupyterLab gives a plain picture no alternative text, so it gets HTML. Exporters to LaTeX need the plain one.
+        """
+        encoded = base64.b64encode(self.png).decode()
+        image = f'<img alt="{html.escape(self.alt)}" width="{self.width}" src="data:image/png;base64,{encoded}">'
+        data = {"text/html": image, "image/png": encoded, "text/plain": self.alt}
+        return data, {"image/png": {"width": self.width, "alt": self.alt}}
+
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        return self.output()
