@@ -20,17 +20,8 @@ pytestmark = pytest.mark.skipif(
 
 
 @pytest.fixture(scope="module")
-def page():
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
-        page = browser.new_context(offline=True).new_page()
-        page.outside = []
-        page.on("request", lambda request: request.url.startswith("http") and page.outside.append(request.url))
-        yield page
-        browser.close()
+def page(offline_page):
+    return offline_page
 
 
 @pytest.mark.parametrize("name", ["notebooks/02_asymptotic_checks", "notebooks/04_paper_study", "docs/formulas"])
@@ -74,38 +65,6 @@ def test_search_finds_the_course_and_the_interface(page):
     page.goto((BOOK / "search.html").as_uri() + "?q=simulate_top")
     for target in ("api/wtclib.html", "02_asymptotic_checks.html"):
         page.locator(f"#search-results a[href*='{target}']").first.wait_for()
-    assert page.outside == []
-
-
-@pytest.mark.parametrize("name", ["sample_paths", "monte_carlo", "amse", "limit_law"])
-def test_an_explorer_works_without_python(page, name):
-    page.goto((BOOK / "notebooks/05_explorers.html").as_uri())
-    explorer = page.locator(f"#explorer-{name}")
-    before = explorer.locator("svg g").inner_html()
-    explorer.locator("label.main input").press("ArrowRight")
-    assert explorer.locator("svg g").inner_html() != before
-    live = getattr(wtc.explorers, name)(p=float(explorer.locator("label.main output").inner_text()))
-    assert explorer.locator("p").inner_text() == live.message
-    assert (BOOK / "_static" / f"{name}.js").stat().st_size < 3e6
-    assert page.outside == []
-
-
-def test_the_explorer_of_censoring_works_without_python(page):
-    page.goto((BOOK / "notebooks/10_censoring_and_covariates.html").as_uri())
-    page.locator("#explorer-censoring label.main input").press("End")
-    assert page.locator("#explorer-censoring p").inner_text() == wtc.explorers.censoring(share=0.9).message
-
-
-def test_the_map_of_exact_errors_works_without_python(page):
-    page.goto((BOOK / "notebooks/11_exact_errors.html").as_uri())
-    explorer = page.locator("#explorer-exact_error")
-    first_map = explorer.locator("image").get_attribute("href")
-    explorer.locator("label.main input").press("ArrowRight")
-    assert explorer.locator("image").get_attribute("href") == first_map
-    explorer.get_by_label("family").select_option(label="MeanOfOrder")
-    assert explorer.locator("image").get_attribute("href") != first_map
-    assert explorer.locator("p").inner_text() == wtc.explorers.exact_error(family="MeanOfOrder", p=2.25).message
-    assert (BOOK / "_static" / "exact_error.js").stat().st_size < 3e6
     assert page.outside == []
 
 

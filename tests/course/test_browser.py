@@ -1,96 +1,19 @@
-"""Real JupyterLab, on loopback, in Chromium. Set WTC_SCREENSHOTS to a folder to keep pictures of it."""
+"""The explorers in real JupyterLab, and the printed report, in Chromium."""
 
-import json
-import os
 import re
-import secrets
-import shlex
-import shutil
-import subprocess
-import sys
-import time
-from pathlib import Path
 
-import nbformat
 import numpy as np
 import pytest
 from click.testing import CliRunner
 
 import wtclib as wtc
 from wtclib._cli import main
-from wtclib._course import notebooks
 
-CHROMIUM = os.environ.get("WTC_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs chromium or WTC_CHROMIUM")
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 PICTURE = "img.widget-image"
 COUNT_FRAMES = """image => {
     window.pictures = 0;
     new MutationObserver(() => window.pictures++).observe(image, {attributeFilter: ["src"]});
 }"""
-
-
-@pytest.fixture(scope="module")
-def lab(tmp_path_factory):
-    """A function from a notebook's name to its address."""
-    home, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
-    notebooks.copy_to(home / "work")
-    map_alone = notebooks.load("11_exact_errors")  # whose other cells take a minute
-    map_alone.cells = [nbformat.v4.new_code_cell("import wtclib as wtc\nwtc.explorers.exact_error(n=100)")]
-    nbformat.write(map_alone, home / "work" / "exact_error.ipynb")
-    settings = home / "config" / "lab" / "user-settings" / "@jupyterlab"
-    for plugin, values in {
-        "notebook-extension/tracker": {"windowingMode": "none"},
-        "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
-    }.items():
-        path = settings / f"{plugin}.jupyterlab-settings"
-        path.parent.mkdir(parents=True)
-        path.write_text(json.dumps(values))
-    environment = os.environ | {
-        f"JUPYTER_{name}_DIR": str(home / name.lower()) for name in ("CONFIG", "DATA", "RUNTIME")
-    }
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
-    command += [f"--IdentityProvider.token={token}", "--LabApp.extension_manager=readonly"]
-    makefile = (Path(__file__).parents[2] / "Makefile").read_text()
-    command += shlex.split(re.search("^UPLOADS := (.*)", makefile, re.M)[1])  # as `make lab` starts it
-    with (
-        open(home / "log", "w") as log,
-        subprocess.Popen(command, cwd=home / "work", env=environment, stderr=log) as server,
-    ):
-        try:
-            deadline = time.monotonic() + 90
-            while not (found := [path for path in home.glob("runtime/jpserver-*.json") if path.stat().st_size]):
-                assert server.poll() is None, (home / "log").read_text()
-                assert time.monotonic() < deadline
-                time.sleep(0.2)
-            address = json.loads(found[0].read_text())["url"]
-            yield lambda name: f"{address}lab/workspaces/{name}/tree/{name}.ipynb?token={token}"
-        finally:
-            server.terminate()
-
-
-@pytest.fixture
-def page(request):
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-        page = browser.new_page(viewport={"width": 1400, "height": 1000})
-        page.set_default_timeout(120_000)
-        yield page
-        if folder := os.environ.get("WTC_SCREENSHOTS"):
-            page.screenshot(path=Path(folder, f"{request.node.name}.png"))
-        browser.close()
-
-
-def run_all(page, address, pictures):
-    page.goto(address)
-    page.get_by_text("| Idle").wait_for()
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.locator('.lm-Menu-item[data-command="runmenu:run-all"]').click()
-    page.locator(PICTURE).nth(pictures - 1).wait_for()
-    page.get_by_text("| Idle").wait_for()
-    return page.locator(".widget-vbox").first
 
 
 def content(explorer):
@@ -99,8 +22,8 @@ def content(explorer):
     return bytes(explorer.locator(PICTURE).evaluate(script))
 
 
-def test_the_figure_follows_a_drag(lab, page):
-    run_all(page, lab("05_explorers"), pictures=4)
+def test_the_figure_follows_a_drag(run_all, page):
+    run_all("05_explorers")
     explorer = page.locator(".widget-vbox").nth(1)  # the Monte Carlo study, whose frames are the slowest
     slider = explorer.locator(".widget-slider").filter(has=page.get_by_text("p", exact=True))
     assert slider.locator(".noUi-target").bounding_box()["width"] > 500
@@ -126,8 +49,9 @@ def test_the_figure_follows_a_drag(lab, page):
     assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
 
 
-def test_an_uploaded_file_is_fitted(lab, page, gusts):
-    explorer = run_all(page, lab("07_your_data"), pictures=1)
+def test_an_uploaded_file_is_fitted(run_all, page, gusts):
+    run_all("07_your_data")
+    explorer = page.locator(".widget-vbox").first
     with page.expect_file_chooser() as chooser:
         explorer.get_by_text("Upload a file").click()
     chooser.value.set_files(gusts)
@@ -157,8 +81,9 @@ def test_a_report_prints_on_two_pages(page, gusts):
         assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 2, paper
 
 
-def test_the_map_follows_a_drag_and_a_menu(lab, page):
-    explorer = run_all(page, lab("exact_error"), pictures=1)
+def test_the_map_follows_a_drag_and_a_menu(run_all, page):
+    run_all("exact_error", ["import wtclib as wtc\nwtc.explorers.exact_error(n=100)"])
+    explorer = page.locator(".widget-vbox").first
     explorer.get_by_label("family").select_option("MeanOfOrder")
     explorer.get_by_text("does not depend on p").wait_for()
     explorer.locator(PICTURE).evaluate(COUNT_FRAMES)
