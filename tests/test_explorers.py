@@ -1,3 +1,5 @@
+import base64
+import html
 import io
 
 import ipywidgets as widgets
@@ -120,9 +122,27 @@ def test_settings_that_pass_while_a_frame_is_drawn_get_none():
 
 def test_one_output_holds_the_widget_and_its_picture():
     explorer = explorers.amse()
-    bundle, _ = explorer._repr_mimebundle_()
+    bundle, metadata = explorer._repr_mimebundle_()
     assert "application/vnd.jupyter.widget-view+json" in bundle
-    assert bundle["image/png"] == explorer.snapshot().data
+    assert base64.b64decode(bundle["image/png"]) == explorer.snapshot().data
+    assert bundle["text/plain"] == explorer.message
+    assert f'<img alt="{html.escape(metadata["image/png"]["alt"])}"' in bundle["text/html"]
+
+
+def alt_of(explorer):
+    return explorer._repr_mimebundle_()[1]["image/png"]["alt"]
+
+
+def test_the_alternative_text_says_what_is_drawn():
+    assert alt_of(explorers.sample_paths(model="Exponential", p=3)) == (
+        "Exponential, n = 1,000, p = 3. The plot shows estimate / θ, against k/n, the share of the sample that is "
+        "used. Drawn are: classic G; power mean, G."
+    )
+
+
+@pytest.mark.parametrize("make", [*MAKERS, explorers.exact_error, own_data])
+def test_the_alternative_text_has_no_tex(make):
+    assert not set(alt_of(make())) & set("$\\^{}")
 
 
 def curves_called(label, explorer, panel):

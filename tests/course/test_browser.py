@@ -43,9 +43,9 @@ def test_the_figure_follows_a_drag(run_all, page):
     explorer.get_by_text(last.message).wait_for()
     page.get_by_text("| Idle").wait_for()
     assert content(explorer) == last.snapshot().data
+    assert explorer.get_by_role("img", name=last._scene.description, exact=True).is_visible()
     assert page.evaluate("window.pictures") < 40  # each step is a new p, so stale ones were dropped
-    assert page.locator(".jp-RenderedImage").count() == 0  # no still copy
-    assert page.locator(PICTURE).count() == 4
+    assert page.locator(".jp-OutputArea img").count() == page.locator(PICTURE).count() == 4  # no still copy
     assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
 
 

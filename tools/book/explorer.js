@@ -16,6 +16,7 @@ function showExplorer(id, data) {
     const number = inputs.reduce((sum, input, i) => sum * data.controls[i].values.length + Number(input.value), 0);
     const scene = data.scenes[number];
     message.textContent = scene.message;
+    figure.setAttribute("aria-label", scene.description);
     heading.textContent = scene.heading ?? "";
     if (!scene.panels) {
       curves.replaceChildren();

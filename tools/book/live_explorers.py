@@ -22,6 +22,7 @@ from PIL import Image
 
 from wtclib import explorers
 from wtclib.explorers._scene import DPI, HEADING_AT, SIZE, Curve, Scene, Stage
+from wtclib.explorers._widget import NO_CURVES
 
 
 def _steps(first: float, last: float, step: float) -> list[float]:
@@ -99,7 +100,7 @@ def _tabulated(name: str) -> dict[str, Any]:
             [[looks.number(curve.look), *map(arrays.number, _in_pixels(curve, ax))] for curve in curves]
             for ax, (_, curves) in zip(stages[scene.background].axes, scene.panels, strict=True)
         ]
-        words = {"heading": scene.heading, "message": scene.message}
+        words = {"heading": scene.heading, "message": scene.message, "description": scene.description}
         return {"background": backgrounds.number(scene.background), "panels": panels, **words}
 
     scenes = []
@@ -108,7 +109,7 @@ def _tabulated(name: str) -> dict[str, Any]:
             with warnings.catch_warnings(action="ignore"):
                 scenes.append(entry(explorer._compute(**start | dict(zip(grid, values, strict=True)))))
         except ValueError as refusal:
-            scenes.append({"message": str(refusal)})
+            scenes.append({"message": str(refusal), "description": NO_CURVES})
     return {
         "size": [_WIDTH, _HEIGHT],
         "pixelsPerPoint": DPI / 72,

@@ -149,7 +149,8 @@ def _chart(key: str, n: int, family: str, normalisation: str) -> _Chart:
     papers, on_papers = _papers_choices(key, classic, n)
     first_order, on_first_order = _first_order(classic, problem.model, n, powers)
     marks = [*first_order, Curve([best.k / n], [max(best.estimator.p, low)], _BEST), *papers]
-    frame = Frame(SHARE, (0, 1), "$p$", (low, high), yscale="asinh" if is_wide else "linear", backdrop=backdrop)
+    yscale = "asinh" if is_wide else "linear"
+    frame = Frame(SHARE, (0, 1), "$p$", (low, high), yscale=yscale, backdrop=backdrop, map_of="RMSE / θ")
     return _Chart(best, frame, marks, " ".join([*said, on_first_order, *on_papers]))
 
 

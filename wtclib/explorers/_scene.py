@@ -22,6 +22,7 @@ from ..plots._style import style
 SIZE, DPI = (10, 4), 120  # inches, and pixels to the inch
 HEADING_AT = (0.07, 0.945)  # as shares of the figure
 _MARGINS = {"left": 0.07, "right": 0.98, "bottom": 0.22, "top": 0.91, "wspace": 0.22}  # fixed, so that nothing jumps
+_PLAIN_SIGNS = {r"\theta": "θ", r"\sqrt{k}": "√k", r"\ln": "ln", "^2": "²", r"\,": " ", "\\ ": " ", "$": ""}
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Frame:
-    """What stands still in a panel. `backdrop` may draw more on its axes."""
+    """What stands still in a panel. `backdrop` may draw more on its axes; `map_of` names what its shades show."""
 
     xlabel: str
     xlim: tuple[float, float]
@@ -69,6 +70,20 @@ class Frame:
     xscale: str = "linear"
     yscale: str = "linear"
     backdrop: Callable[[Axes], Any] | None = None
+    map_of: str = ""
+
+    @property
+    def description(self) -> str:
+        if self.map_of:
+            return f"a map of {self.map_of}, over {_plain(self.ylabel)} and {_plain(self.xlabel)}"
+        return f"{_plain(self.ylabel)}, against {_plain(self.xlabel)}"
+
+
+def _plain(label: str) -> str:
+    """An axis's label without its TeX."""
+    for tex, sign in _PLAIN_SIGNS.items():
+        label = label.replace(tex, sign)
+    return label
 
 
 @dataclass(frozen=True)
@@ -84,6 +99,18 @@ class Scene:
         """The frames, and the entries of the legend."""
         looks = [curve.look for _, curves in self.panels for curve in curves if curve.look.label]
         return tuple(frame for frame, _ in self.panels), tuple(dict.fromkeys(looks))
+
+    @property
+    def description(self) -> str:
+        """What the picture draws, for those who cannot see it."""
+        frames, legend = self.background
+        sentences = [self.heading]
+        for number, frame in enumerate(frames, start=1):
+            place = f"Panel {number}" if len(frames) > 1 else "The plot"
+            sentences.append(f"{place} shows {frame.description}")
+        if legend:
+            sentences.append("Drawn are: " + "; ".join(look.label for look in legend))
+        return ". ".join(sentences) + "."
 
 
 class Stage:

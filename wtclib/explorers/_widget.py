@@ -11,17 +11,28 @@ from typing import Any
 
 import ipywidgets as widgets
 from IPython.display import Image
-from traitlets import TraitError
+from traitlets import TraitError, Unicode
 
 from .._base.labels import plain_html
+from .._base.pictures import Picture
 from ._scene import Scene, Stage
 
 _WIDTH = 900  # pixels, at most
+NO_CURVES = "Empty axes, as this setting has no answer."
 _HALF_ROW = {"width": "49%", "min_width": "300px"}
 
 
 class Html(str):
     """A message that is marked up already. It stands alone, without the warnings that the drawing raised."""
+
+
+class _NamedImage(widgets.Image):
+    """An image whose `tooltip` is its name for a screen reader, as ipywidgets can set no `alt`.
+
+    An <img alt> in an HTML widget would be a new element in each frame, which a browser may show before it has loaded.
+    """
+
+    description = Unicode("").tag(sync=True)  # the browser applies a tooltip only where this is present and empty
 
 
 class Explorer(widgets.VBox):
@@ -66,7 +77,7 @@ class Explorer(widgets.VBox):
         self._scene: Scene | None = None
         self._stage: Stage | None = None
         self._drawing, self._is_stale = threading.Lock(), True
-        self._text, self._image = widgets.HTML(), widgets.Image(format="png", layout={"width": "100%"})
+        self._text, self._image = widgets.HTML(), _NamedImage(format="png", layout={"width": "100%"})
         shown = []
         for name, control in controls.items():
             shown.append(control)
@@ -95,10 +106,11 @@ class Explorer(widgets.VBox):
 
     def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         """One output holds the widget, a picture and the message. Each viewer takes the first that it can show."""
-        bundle = super()._repr_mimebundle_(**options) | {"text/plain": self.message}
+        live = super()._repr_mimebundle_(**options) | {"text/plain": self.message}
         if self._scene is None:
-            return bundle, {}
-        return bundle | {"image/png": bytes(self._image.value)}, {"image/png": {"width": _WIDTH}}
+            return live, {}
+        still, metadata = Picture(bytes(self._image.value), self._scene.description, _WIDTH).output()
+        return still | live, metadata
 
     def _follow(self, change: Any = None) -> None:
         """Draw the newest setting. Those that come and go while a frame is drawn get no frame of their own.
@@ -129,7 +141,9 @@ class Explorer(widgets.VBox):
                 self._scene, said = None, f"{type(error).__name__}: {error}"
         if self._scene is None and not self._keeps_axes:
             self._stage = None
-        self._image.value = self._stage.picture(self._scene) if self._stage else b""
+        with self._image.hold_sync():
+            self._image.value = self._stage.picture(self._scene) if self._stage else b""
+            self._image.tooltip = self._scene.description if self._scene else NO_CURVES
         self._image.layout.display = "block" if self._stage else "none"
         self._say(said, [str(note.message) for note in caught if note.category.__module__.startswith("wtclib")])
 

@@ -137,9 +137,9 @@ def _paths(result: Fit, default: Fit) -> tuple[Frame, list[Curve]]:
 
 
 def _error_map(result: Fit) -> tuple[Frame, list[Curve]]:
-    powers = result.error_map.columns
+    xlim = 0, result.error_map.columns.max()
     backdrop = partial(_draw_error_map, result)
-    return Frame("$p$", (0, powers.max()), "$k$", (1, result.k), yscale="log", backdrop=backdrop), []
+    return Frame("$p$", xlim, "$k$", (1, result.k), yscale="log", backdrop=backdrop, map_of="RMSE / θ"), []
 
 
 def _draw_error_map(result: Fit, ax: Axes) -> None:
