@@ -77,9 +77,9 @@ def study() -> None:
             logs = np.log(x[:, : int(0.9 * (x > 0).sum(axis=1).min()) if key == "gumbel" else n])
             direct += seconds(partial(direct_sums, logs, paper.ESTIMATORS[key]), 1) * 5000 / subset
             fractional += seconds(partial(direct_sums, logs, hard), 1) * 5000 / subset
-    show("Direct sum in NumPy, extrapolated from 40 samples", direct, "s")
-    show("Speed-up over it", direct / ours, "times", least=150)
-    show("Speed-up over its fractional powers alone", fractional / ours, "times")
+    show("The plain formulas in NumPy, extrapolated from 40 samples", direct, "s")
+    show("Speed-up over the plain formulas", direct / ours, "times", least=150)
+    show("Speed-up over their fractional powers alone", fractional / ours, "times")
     code = "wtc.paper.run(n_jobs=2, progress=False)"
     warm, memory = in_new_process(code)
     with tempfile.TemporaryDirectory() as empty:
@@ -95,8 +95,8 @@ def path() -> None:
     logs, levels = np.log(np.sort(x)[::-1]), range(5000, 10**6, 10_000)
     direct = seconds(lambda: [np.mean((logs[:k] - logs[k]) ** 0.75) for k in levels]) * 10_000
     show("One path, p = 0.75, n = 10^6", large, "s")
-    show("Speed-up over the direct sum, extrapolated from 100 values of k", direct / large, "times", least=1000)
-    show("Its cost over that at n = 10^5", large / small, "times", most=15)
+    show("Speed-up over the plain formula, extrapolated from 100 values of k", direct / large, "times", least=1000)
+    show("Slow-down of that path from n = 10^5 to 10^6", large / small, "times", most=15)
 
 
 def rivals() -> None:
@@ -114,7 +114,7 @@ def rivals() -> None:
         whole_path(100)  # compiles, or loads the cache
         large, small = in_turns(partial(whole_path, 10**6), partial(whole_path, 10**5), repeat=7)
         show(f"One path of `{name}`, n = 10^6", large, "s")
-        show(f"The cost of `{name}` at n = 10^6, over that at 10^5", large / small, "times", most=15)
+        show(f"Slow-down of `{name}` from n = 10^5 to 10^6", large / small, "times", most=15)
 
 
 def scaling() -> None:
@@ -127,12 +127,12 @@ def scaling() -> None:
     for name, estimators in (("the paper's estimators", built_in), ("those and a user's own", [*built_in, own])):
         run(estimators, replications=1000, n_jobs=2)
         two, one = in_turns(*(partial(run, estimators, replications=50_000, n_jobs=jobs) for jobs in (2, 1)))
-        show(f"Two cores over one, {name}", one / two, "times", least=1.7)
+        show(f"Speed-up from a second core, with {name}", one / two, "times", least=1.7)
     few, many = in_turns(*(partial(run, built_in, replications=count, n_jobs=2) for count in (5000, 50_000)))
-    show("Time for 50,000 replications over that for 5,000", many / few, "times", most=11)
+    show("Slow-down from 5,000 to 50,000 replications", many / few, "times", most=11)
     code = "wtc.simulate(wtc.models.Gamma(), wtc.paper.ESTIMATORS['gamma'], 1000, {}, n_jobs=2, progress=False)"
     few, many = (in_new_process(code.format(count))[1] for count in (5000, 50_000))
-    show("Peak memory for 50,000 replications over that for 5,000", many / few, "times", most=1.1)
+    show("Growth of peak memory from 5,000 to 50,000 replications", many / few, "times", most=1.1)
 
 
 def censored() -> None:
@@ -141,7 +141,7 @@ def censored() -> None:
     estimators = [e for e in paper.ESTIMATORS["gamma"] if e.normalisation == "G"]
     for name, chosen in (("the paper's G estimators", estimators), ("the classic one alone", [wtc.PowerMean()])):
         with_censoring, without = in_turns(partial(run, pair, chosen), partial(run, lifetime, chosen))
-        show(f"A censored study over an uncensored one, {name}", with_censoring / without, "times", most=3)
+        show(f"Slow-down of a study by censoring, with {name}", with_censoring / without, "times", most=3)
 
 
 def exact() -> None:
@@ -151,7 +151,7 @@ def exact() -> None:
     simulation()  # compiles, or loads the cache
     curve, simulated = in_turns(partial(moments, 1000), simulation)
     show("Exact moments for every k, n = 1000", curve, "s")
-    show("That over a simulation of 5,000 samples on one core", curve / simulated, "times", most=1.5)
+    show("Their time, relative to simulating 5,000 samples on one core", curve / simulated, "times", most=1.5)
 
     small_levels, large_levels = (1, 100, 500, 999), (1, 100, 5 * 10**8, 10**9 - 1)
     times = [
@@ -160,7 +160,7 @@ def exact() -> None:
     ]
     show("Exact moments for k = 100, n = 1000", times[1][0], "s")
     slowest = max(large / small for small, large in times)
-    show("One k at n = 10^9 over n = 1000, the worst of k = 1, 100, n/2 and n - 1", slowest, "times", most=2)
+    show("Slow-down from n = 1000 to 10^9, at the worst of k = 1, 100, n/2 and n - 1", slowest, "times", most=2)
     show("The best p and k, n = 1000", seconds(partial(wtc.exact.best_p, wtc.PowerMean, model, 1000)), "s")
 
     call = "wtc.exact.moments(wtc.PowerMean(0.7), wtc.models.Gamma(0.75), {})"
@@ -170,7 +170,7 @@ def exact() -> None:
     with tempfile.TemporaryDirectory() as folder:
         command = ("-m", "wtclib", "reproduce", "--out", folder)
         exactly, usual = in_turns(python(*command, "--exact"), python(*command), repeat=3)
-    show("`wtc reproduce --exact` over `wtc reproduce`", exactly / usual, "times", most=4)
+    show("`wtc reproduce --exact`, relative to `wtc reproduce`", exactly / usual, "times", most=4)
 
 
 def redraws() -> None:
@@ -181,9 +181,9 @@ def redraws() -> None:
     for name, explorer in made.items():
         sliders = {key: one for key, one in explorer.controls.items() if "Slider" in type(one).__name__}
         times = {key: move_and_afresh(explorer, slider) for key, slider in sliders.items()}
-        show(f"A move of p in `{name}`", times["p"][0], "s")
+        show(f"Redrawing `{name}` after a step of p", times["p"][0], "s")
         worst = max(move / afresh for move, afresh in times.values())
-        show(f"A move of the slowest slider of `{name}`, over drawing afresh", worst, "times", most=0.5)
+        show(f"Slowest redraw of `{name}`, relative to building a new figure", worst, "times", most=0.5)
 
 
 def move_and_afresh(explorer: Any, slider: Any) -> Any:
@@ -221,11 +221,11 @@ def fit() -> None:
     )
     for name, record in (("50 years of days", daily), ("50 annual maxima", daily.groupby(days.year).max())):
         with_trend, without = in_turns(*(partial(report_of, record, trend) for trend in (True, False)))
-        show(f"A report on {name} with a trend, over one without", with_trend / without, "times", most=5)
+        show(f"Slow-down of a report on {name} by a trend", with_trend / without, "times", most=5)
     code = "wtc.fit(wtc.models.Gamma(2).sample({}, rng=1))"
     base, one, four = (in_new_process(code.format(n))[1] for n in (1000, 10**6, 4 * 10**6))
     show("Memory of a fit at n = 10^6, above that of the libraries", one - base, "MB")
-    show("The same at n = 4 x 10^6, over that", (four - base) / (one - base), "times", most=4.5)
+    show("Growth of that memory from n = 10^6 to 4 x 10^6", (four - base) / (one - base), "times", most=4.5)
 
 
 def reading() -> None:
@@ -243,7 +243,7 @@ def reading() -> None:
             ours, theirs = in_turns(
                 partial(wtc.read_series, file, frame.columns[-1]), partial(pd.read_csv, file, parse_dates=["time"])
             )
-            show(f"Reading {name}, over `pandas.read_csv`", ours / theirs, "times", most=2)
+            show(f"Reading {name}, relative to `pandas.read_csv`", ours / theirs, "times", most=2)
         dated(5 * 10**6, 1, "min").to_csv(file)
         wall, memory = in_new_process(f"wtc.fit(wtc.read_series({str(file)!r}))")
     show("Reading and fitting five million dated rows", wall, "s")
@@ -259,13 +259,13 @@ def waits() -> None:
             python("-m", "wtclib", "reproduce", "--out", Path(folder, "paper")),
             python("-c", "import wtclib; wtclib.paper.run()"),
         )
-    show("`wtc fit` on 30 years of days, over importing pandas and scipy.special", command / imports, "times", most=2.2)
+    show("`wtc fit` on 30 years of days, relative to importing its libraries", command / imports, "times", most=2.2)
     show("`wtc reproduce`", whole, "s")
-    show("Its time over that of a new process that runs `paper.run`", whole / bare, "times", most=2.2)
+    show("Its time, relative to a new process that runs `paper.run`", whole / bare, "times", most=2.2)
     x = wtc.models.Exponential().sample(10**5, rng=1)
     large, small = (seconds(partial(wtc.PowerMean(25).path, x[:n]), 5) for n in (10**5, 10**4))
     show("One path, p = 25, n = 10^5", large, "s")
-    show("Its cost over that at n = 10^4", large / small, "times", most=20)
+    show("Slow-down of that path from n = 10^4 to 10^5", large / small, "times", most=20)
 
 
 LONG_CALLS = (
