@@ -410,7 +410,7 @@ class _LocationScale(_Parametric):
 
 @dataclass(frozen=True)
 class Gumbel(_LocationScale):
-    r"""The Gumbel distribution of maxima, with theta = 1.
+    r"""The Gumbel distribution of maxima, with theta = 1. For loc = 0, B is exponentially small.
 
     .. math::
 
@@ -452,6 +452,8 @@ class Logistic(_LocationScale):
     r"""The logistic distribution, with theta = 1. For loc = 0, :math:`B(t) \sim (1 + 1/t)\,e^{-t}`.
 
     .. math:: F(x) = \frac{1}{1 + e^{-(x - \mathrm{loc})/\mathrm{scale}}}
+
+    For any other loc, B has the leading term of the `Gumbel`.
 
     Parameters
     ----------
@@ -506,6 +508,8 @@ class HalfLogistic(_Parametric):
 @dataclass(frozen=True)
 class Shifted(Model):
     r"""A constant plus another model. That leaves theta alone, and adds a term of order :math:`t^{-\theta}` to B.
+
+    With the shift c, that term is about :math:`-c\,\theta/Q(t)`.
 
     Parameters
     ----------

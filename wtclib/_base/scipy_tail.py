@@ -1,7 +1,8 @@
 """Far quantiles of a SciPy distribution, checked against its density.
 
 Many of SciPy's distributions compute the upper tail as 1 - cdf, and far out they give a wrong quantile with
-no warning. Their densities stay accurate, so integrating one is an independent test.
+no warning. Their densities stay accurate, so integrating one is an independent test. If `isf` fails that test,
+the survival function is inverted instead; if that fails too, the distribution is refused.
 """
 
 from collections.abc import Callable

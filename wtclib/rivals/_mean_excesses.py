@@ -96,7 +96,7 @@ class DeValkCai(WithLimitLaw):
         {\operatorname{mean}(\ln t_{j+1}) - \ln t_{k+1}}
 
     The means are over j < k. Here :math:`e_j` is the mean excess of the top j values over the next, and :math:`t_j` is
-    the expected rarity of the j-th largest.
+    the expected rarity of the j-th largest, which is the sum of 1/i for i from j to n.
 
     Parameters
     ----------
@@ -150,7 +150,11 @@ class DeValkCai(WithLimitLaw):
         return data.laid_as_given(np.insert(index, 0, np.nan, axis=-1))
 
     def quantile(self, x: ArrayLike, q: float, k: int) -> float:
-        """A level beyond the sample, from the fitted tail.
+        r"""A level beyond the sample, from the fitted tail.
+
+        With the symbols of the class, :math:`h(z) = (z^g - 1)/g`, and a mean over :math:`j \le k`, it is
+
+        .. math:: X_{(k+1)} + e_k\, \frac{h(-\ln q/t_{k+1})}{\operatorname{mean}\, h(t_j/t_{k+1})}.
 
         Parameters
         ----------
