@@ -1,6 +1,6 @@
 """The benchmark for data-driven fitting: rules scored on models whose truth is known.
 
-Each sample uses its own positive values. docs/fitting.md has the full results. There are three constants:
+Each sample uses its own positive values. docs/fitting.md has the results. There are three constants:
 
 - `MODELS` has the eleven models of the benchmark;
 - `HELD_OUT` has ten that were left out when the default's weights were tuned;
