@@ -1,4 +1,4 @@
-"""docs/reruns.md: its tables are the notebooks' parameters, and its recipes run."""
+"""docs/reruns.md: its table has the notebooks' parameters, and its recipes run."""
 
 import ast
 import os
@@ -29,8 +29,8 @@ def course(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 def test_the_page_lists_each_parameter_with_its_default(path):
-    section = PAGE.split(f"### {path.stem}\n")[1].split("\n#")[0]
-    listed = {name: ast.literal_eval(value) for name, value in re.findall(r"^\| `(\w+)` \| `(.*?)` \|", section, re.M)}
+    (row,) = re.findall(rf"^\| {path.stem} \|.*", PAGE, re.M)
+    listed = {name: ast.literal_eval(value) for name, value in re.findall(r"`(\w+)=(.*?)`", row)}
     actual = {name: ast.literal_eval(one["default"]) for name, one in papermill.inspect_notebook(str(path)).items()}
     actual.pop("student", None)  # which the page describes once
     assert listed == actual
