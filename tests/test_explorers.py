@@ -1,6 +1,8 @@
 import base64
 import html
 import io
+import subprocess
+import sys
 
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
@@ -63,6 +65,34 @@ def test_nothing_is_cut_off_at_the_edges(make):
     assert pixels[[0, -1]].min() == pixels[:, [0, -1]].min() == 1
 
 
+MOVES_IN_A_NEW_PROCESS = """
+import gc, numba, numpy as np, wtclib as wtc
+
+def compiled():
+    kernels = [one for one in gc.get_objects() if type(one) is numba.core.registry.CPUDispatcher]
+    return sorted(kernel.__name__ for kernel in kernels for _ in kernel.signatures)
+
+explorer = wtc.explorers.{call}
+at_first, controls = compiled(), explorer.controls
+for p in np.arange(-0.75, controls["p"].max + 0.25, 0.25):
+    controls["p"].value = p
+for name in sorted(controls.keys() & {{"family", "normalisation", "model"}}):
+    for option in controls[name].options:
+        controls[name].value = option
+if "share" in controls:
+    controls["share"].value = 0.5
+assert compiled() == at_first, (at_first, compiled())
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("call", ["monte_carlo()", "censoring(share=0)", "your_data(wtc.datasets.seattle_rain())"])
+def test_no_move_has_to_wait_for_the_compiler(call):
+    code = MOVES_IN_A_NEW_PROCESS.format(call=call)
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+
+
 def test_an_invalid_setting_empties_the_figure_until_it_is_mended():
     explorer = explorers.sample_paths(p=0)
     assert "needs p > -1 and p != 0" in explorer.message
@@ -70,7 +100,8 @@ def test_an_invalid_setting_empties_the_figure_until_it_is_mended():
         explorer.snapshot()
     explorer.controls["p"].value = 1
     first = explorer.snapshot().data
-    explorer.children[0].children[-1].click()
+    (new_sample,) = (one for one in explorer.children[0].children if isinstance(one, widgets.Button))
+    new_sample.click()
     assert explorer.snapshot().data != first
 
 

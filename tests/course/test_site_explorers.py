@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import wtclib as wtc
+from wtclib.explorers._scene import LABEL_POINTS
 
 BOOK = Path(__file__).parents[2] / "build" / "book" / "html"
 pytestmark = pytest.mark.skipif(not BOOK.exists() and not os.environ.get("CI"), reason="needs the book")
@@ -46,3 +47,14 @@ def test_the_map_of_exact_errors_works_without_python(page):
     assert explorer.locator("p").inner_text() == wtc.explorers.exact_error(family="MeanOfOrder", p=2.25).message
     assert (BOOK / "_static" / "exact_error.js").stat().st_size < 3e6
     assert page.outside == []
+
+
+@pytest.mark.parametrize("chapter", ["05_explorers", "10_censoring_and_covariates", "11_exact_errors"])
+@pytest.mark.parametrize("width", [360, 768, 1280])
+def test_the_labels_are_legible_on_any_screen(page, chapter, width):
+    """The picture's units are points, and the scale turns them into pixels."""
+    page.set_viewport_size({"width": width, "height": 720})
+    page.goto((BOOK / f"notebooks/{chapter}.html").as_uri())
+    scales = page.locator(".explorer > svg").evaluate_all("all => all.map(figure => figure.getScreenCTM().a)")
+    assert min(scales) * LABEL_POINTS >= 11
+    assert page.locator(".explorer").evaluate_all("all => all.every(one => one.scrollWidth <= one.clientWidth)")

@@ -1,42 +1,50 @@
 // Draws an explorer from the numbers that live_explorers.py has computed for every setting of its controls.
+// Lengths in the figure are in points, as they are in Matplotlib.
 
 function showExplorer(id, data) {
   const inputs = data.controls.map(inputFor);
   const controls = html("div", { className: "controls" }, ...inputs.map((input) => input.parentElement));
   controls.lastChild.className = "main";
-  const background = svg("image", { width: data.size[0], height: data.size[1] });
+  const heading = html("div", { className: "heading" });
+  const background = svg("image", { width: "100%", height: "100%", preserveAspectRatio: "none" });
   const curves = svg("g");
-  const heading = svg("text", { x: data.headingAt[0], y: data.headingAt[1], "font-size": 11 * data.pixelsPerPoint });
-  const figure = svg("svg", { viewBox: `0 0 ${data.size.join(" ")}`, role: "img" }, background, curves, heading);
+  const figure = svg("svg", { role: "img" }, background, curves);
   const message = html("p", { ariaLive: "polite" });
-  document.getElementById(id).append(controls, figure, message);
+  const explorer = document.getElementById(id);
+  explorer.append(controls, heading, figure, message);
+  let axes = data.backgrounds[0]; // a setting that has no answer keeps the last ones
 
   function draw() {
     // The scenes are listed with the last control changing fastest.
     const number = inputs.reduce((sum, input, i) => sum * data.controls[i].values.length + Number(input.value), 0);
-    const scene = data.scenes[number];
+    const { panels = [], ...scene } = data.scenes[number];
     message.textContent = scene.message;
-    figure.setAttribute("aria-label", scene.description);
     heading.textContent = scene.heading ?? "";
-    if (!scene.panels) {
-      curves.replaceChildren();
-      return;
-    }
-    const { picture, boxes } = data.backgrounds[scene.background];
+    figure.setAttribute("aria-label", scene.description);
+    if (panels.length) axes = data.backgrounds[scene.background];
+
+    const isNarrow = explorer.clientWidth < data.narrowBelow;
+    const { picture, size, boxes } = isNarrow ? axes.narrow : axes.wide;
+    explorer.classList.toggle("narrow", isNarrow);
+    figure.setAttribute("viewBox", `0 0 ${size.join(" ")}`);
     if (background.getAttribute("href") !== picture) background.setAttribute("href", picture);
-    curves.replaceChildren(...scene.panels.map((panel, i) => panelIn(boxes[i], panel)));
+    curves.replaceChildren(...panels.map((panel, i) => panelIn(boxes[i], panel)));
   }
 
   function panelIn([x, y, width, height], panel) {
-    const paths = panel.map(([look, xs, ys]) => pathOf(data.looks[look], data.arrays[xs], data.arrays[ys]));
-    return svg("svg", { x, y, width, height, viewBox: [x, y, width, height].join(" ") }, ...paths); // which clips them
+    const paths = panel.map(([look, xs, ys]) => pathOf(data.looks[look], scaled(xs, width), scaled(ys, height)));
+    return svg("svg", { x, y, width, height }, ...paths); // which clips them
+  }
+
+  function scaled(array, length) {
+    return data.arrays[array].map((coordinate) => (coordinate / data.span) * length);
   }
 
   function pathOf(look, xs, ys) {
     const points = xs.map((x, i) => `${x} ${ys[i]}`);
     const line = points.length ? `M${points.join("L")}` : "";
     if (look.fill) return svg("path", { d: line, fill: look.colour, "fill-opacity": look.fill });
-    const width = (look.dots || look.width) * data.pixelsPerPoint;
+    const width = look.dots || look.width;
     const stroke = { fill: "none", stroke: look.colour, "stroke-width": width, "stroke-linejoin": "round" };
     if (look.dots) {
       return svg("path", { d: points.map((point) => `M${point}h0`).join(""), "stroke-linecap": "round", ...stroke });
@@ -45,6 +53,7 @@ function showExplorer(id, data) {
   }
 
   controls.addEventListener("input", draw);
+  new ResizeObserver(() => requestAnimationFrame(draw)).observe(controls);
   draw();
 }
 

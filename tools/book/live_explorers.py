@@ -1,7 +1,8 @@
 """The explorers in the site, with no Python behind them.
 
 Each is computed in advance at every setting of its main controls. The axes are stored as pictures, and the curves
-as pixel coordinates, which explorer.js draws over them.
+as coordinates within the axes, which explorer.js draws over them. There is a picture for each layout; the curves
+serve them all.
 """
 
 import base64
@@ -21,7 +22,7 @@ from matplotlib.colors import to_hex
 from PIL import Image
 
 from wtclib import explorers
-from wtclib.explorers._scene import DPI, HEADING_AT, SIZE, Curve, Scene, Stage
+from wtclib.explorers._scene import LABEL_POINTS, Curve, Layout, Scene, Stage
 from wtclib.explorers._widget import NO_CURVES
 
 
@@ -64,8 +65,14 @@ GRIDS: dict[str, dict[str, list[Any]]] = {
     },
 }
 _CALL = re.compile(rf"wtc\.explorers\.({'|'.join(GRIDS)})\(")
-_WIDTH, _HEIGHT = SIZE[0] * DPI, SIZE[1] * DPI
-_FAR_OUTSIDE = 5000  # pixels
+_LAYOUTS = {  # the heading is text of the page, which can wrap
+    "wide": Layout(width=8.6, axes_height=2.6, dpi=140, has_heading=False),
+    "narrow": Layout(width=3.9, axes_height=1.9, dpi=200, is_stacked=True, has_heading=False),
+}
+_POINTS_AN_INCH = 72
+_LEGIBLE = 11  # the least size of a label, in the pixels of a page
+_SPAN = 999  # a curve's coordinates run from 0 to this, across its axes
+_FAR_OUTSIDE = 10 * _SPAN
 _COLOURS = 64
 
 
@@ -90,15 +97,15 @@ class _Pool(dict[Hashable, int]):
 def _tabulated(name: str) -> dict[str, Any]:
     explorer, grid = getattr(explorers, name)(), GRIDS[name]
     start = {key: control.value for key, control in explorer.controls.items()}
-    stages: dict[Hashable, Stage] = {}
+    stages: dict[Hashable, dict[str, Stage]] = {}
     backgrounds, looks, arrays = _Pool(), _Pool(), _Pool()
 
     def entry(scene: Scene) -> dict[str, Any]:
         if scene.background not in stages:
-            stages[scene.background] = Stage(scene)
+            stages[scene.background] = {shape: Stage(scene, layout) for shape, layout in _LAYOUTS.items()}
         panels = [
-            [[looks.number(curve.look), *map(arrays.number, _in_pixels(curve, ax))] for curve in curves]
-            for ax, (_, curves) in zip(stages[scene.background].axes, scene.panels, strict=True)
+            [[looks.number(curve.look), *map(arrays.number, _within(ax, curve))] for curve in curves]
+            for ax, (_, curves) in zip(stages[scene.background]["wide"].axes, scene.panels, strict=True)
         ]
         words = {"heading": scene.heading, "message": scene.message, "description": scene.description}
         return {"background": backgrounds.number(scene.background), "panels": panels, **words}
@@ -111,11 +118,10 @@ def _tabulated(name: str) -> dict[str, Any]:
         except ValueError as refusal:
             scenes.append({"message": str(refusal), "description": NO_CURVES})
     return {
-        "size": [_WIDTH, _HEIGHT],
-        "pixelsPerPoint": DPI / 72,
-        "headingAt": [HEADING_AT[0] * _WIDTH, (1 - HEADING_AT[1]) * _HEIGHT],
+        "span": _SPAN,
+        "narrowBelow": _LAYOUTS["wide"].width * _POINTS_AN_INCH * _LEGIBLE / LABEL_POINTS,
         "controls": [_control(explorer.controls[key], values) for key, values in grid.items()],
-        "backgrounds": [_background(stages[key]) for key in backgrounds],
+        "backgrounds": [{shape: _background(stage) for shape, stage in stages[key].items()} for key in backgrounds],
         "looks": [_style(look) for look in looks],
         "arrays": list(arrays),
         "scenes": scenes,
@@ -130,16 +136,22 @@ def _style(look: Any) -> dict[str, Any]:
     return asdict(look) | {"colour": to_hex(look.colour)}
 
 
-def _in_pixels(curve: Curve, ax: Axes) -> list[tuple[int, ...]]:
-    """The x and the y of its finite points, measured from the top left of the picture."""
-    points = ax.transData.transform(np.column_stack([curve.x, curve.y]))
-    x, y = points[np.isfinite(points).all(axis=1)].clip(-_FAR_OUTSIDE, _FAR_OUTSIDE).round().astype(int).T
-    return [tuple(x.tolist()), tuple((_HEIGHT - y).tolist())]
+def _within(ax: Axes, curve: Curve) -> list[tuple[int, ...]]:
+    """The x and the y of its finite points, measured from the top left of the axes."""
+    shares = (ax.transScale + ax.transLimits).transform(np.column_stack([curve.x, curve.y]))
+    points = _SPAN * shares[np.isfinite(shares).all(axis=1)]
+    x, y = points.clip(-_FAR_OUTSIDE, _FAR_OUTSIDE).round().astype(int).T
+    return [tuple(x.tolist()), tuple((_SPAN - y).tolist())]
 
 
 def _background(stage: Stage) -> dict[str, Any]:
-    """The picture of the empty axes, and the box of each panel."""
+    """The picture of the empty axes, with its size and the box of each panel, in points."""
     png = io.BytesIO()
     Image.open(io.BytesIO(stage.picture(None))).quantize(_COLOURS, Image.Quantize.MAXCOVERAGE).save(png, "PNG")
-    boxes = [[ax.bbox.x0, _HEIGHT - ax.bbox.y1, ax.bbox.width, ax.bbox.height] for ax in stage.axes]
-    return {"picture": "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(), "boxes": boxes}
+    width, height = stage.figure.get_size_inches() * _POINTS_AN_INCH
+    places = [ax.get_position() for ax in stage.axes]
+    return {
+        "picture": "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(),
+        "size": [width, height],
+        "boxes": [[at.x0 * width, (1 - at.y1) * height, at.width * width, at.height * height] for at in places],
+    }

@@ -13,6 +13,7 @@ from .._kernels.log_scale import thinned_ranks
 from ..estimators import PowerMean
 from ..plots._style import colour
 from ._scene import TRUTH, Curve, Frame, Look, Scene
+from ._warm_up import warm_up
 from ._widget import Explorer, menu, seed_box, slider, steps
 
 _LIFETIMES = {"Weibull": models.Weibull(2), "Gamma": models.Gamma(2), "HalfLogistic": models.HalfLogistic()}
@@ -53,6 +54,7 @@ def censoring(**initial: Any) -> Explorer:
         "p": slider("p", 1, 0.25, 4, 0.25),
         "share": slider("censored", 0.3, 0, 0.9, 0.02, is_main=True),
     }
+    warm_up(controls["p"].max)
     return Explorer(_scene, controls, initial)
 
 

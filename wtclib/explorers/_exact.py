@@ -65,9 +65,6 @@ def exact_error(**initial: Any) -> Explorer:
     """
     controls = {"model": menu("model", "Gamma", list(_KEYS)), "n": menu("n", 1000, [*SIZES, 10_000])}
     controls |= estimator_controls(2)
-    for name in ("model", "n", "family", "normalisation"):
-        controls[name].layout.width = "24%"
-        controls[name].layout.min_width = "200px"
 
     def fit_the_slider(change: Any = None) -> None:
         controls["p"].min, controls["p"].max = _POWERS[controls["family"].value, controls["normalisation"].value]
@@ -135,7 +132,7 @@ def _chart(key: str, n: int, family: str, normalisation: str) -> _Chart:
         if np.isnan(rmse).any():
             ax.axvspan(k[np.isnan(rmse).any(axis=0)][0] / n, 1, color="0.85", linewidth=0)
         lines = ax.contour(k / n, powers, rmse, _CONTOURS, colors="0.35", linewidths=0.4)
-        ax.clabel(lines, fmt="%g", fontsize=8, colors="0.15")
+        ax.clabel(lines, fmt="%g", fontsize=9, colors="0.15")
         if is_wide:
             ax.set_yticks(ticks := [-30, -10, -3, -1, 0, 1, 3], map(str, ticks))
             ax.minorticks_off()

@@ -19,10 +19,47 @@ from PIL import Image
 from .._base.labels import plain_plot_text
 from ..plots._style import style
 
-SIZE, DPI = (10, 4), 120  # inches, and pixels to the inch
-HEADING_AT = (0.07, 0.945)  # as shares of the figure
-_MARGINS = {"left": 0.07, "right": 0.98, "bottom": 0.22, "top": 0.91, "wspace": 0.22}  # fixed, so that nothing jumps
+LABEL_POINTS, _HEADING_POINTS = 10, 11  # sizes of type
+_LEFT, _RIGHT, _ABOVE, _BELOW = 0.72, 0.2, 0.08, 0.48  # inches around each panel's axes; fixed, so that nothing jumps
+_HEADING, _LEGEND_ROW = 0.2, 0.23  # inches high
+_TIGHT_LEGEND = {"borderaxespad": 0.3, "borderpad": 0, "columnspacing": 1.5}  # in sizes of type
 _PLAIN_SIGNS = {r"\theta": "θ", r"\sqrt{k}": "√k", r"\ln": "ln", "^2": "²", r"\,": " ", "\\ ": " ", "$": ""}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The shape of a picture, in inches. Panels and the legend's entries are side by side, unless it `is_stacked`."""
+
+    width: float
+    axes_height: float
+    dpi: int
+    is_stacked: bool = False
+    has_heading: bool = True
+
+    def height(self, panels: int, entries: int) -> float:
+        """With so many panels, and so many entries in the legend."""
+        rows, legend_rows = (panels, entries) if self.is_stacked else (1, 1)
+        return self._top + rows * self._row + legend_rows * _LEGEND_ROW
+
+    def box(self, number: int, panels: int, height: float) -> tuple[float, float, float, float]:
+        """The left, bottom, width and height of a panel's axes, as shares of a picture of that `height`."""
+        row, column, columns = (number, 0, 1) if self.is_stacked else (0, number, panels)
+        column_width = self.width / columns
+        left = column * column_width + _LEFT
+        bottom = height - self._top - (row + 1) * self._row + _BELOW
+        axes_width = column_width - _LEFT - _RIGHT
+        return left / self.width, bottom / height, axes_width / self.width, self.axes_height / height
+
+    @property
+    def _top(self) -> float:
+        return _HEADING if self.has_heading else 0
+
+    @property
+    def _row(self) -> float:
+        return _ABOVE + self.axes_height + _BELOW
+
+
+_IN_A_NOTEBOOK = Layout(width=10, axes_height=2.21, dpi=120)  # low, to fit a laptop's window with its controls
 
 
 @dataclass(frozen=True)
@@ -45,6 +82,12 @@ class Curve:
     x: ArrayLike
     y: ArrayLike
     look: Look
+
+    @classmethod
+    def band(cls, x: ArrayLike, low: ArrayLike, high: ArrayLike, look: Look) -> "Curve":
+        """The area from `low` to `high`, each a number or one for each x."""
+        x, low, high = np.broadcast_arrays(x, low, high)
+        return cls(np.r_[x, x[::-1]], np.r_[low, high[::-1]], look)
 
     def artist(self) -> Artist:
         look = self.look
@@ -88,7 +131,7 @@ def _plain(label: str) -> str:
 
 @dataclass(frozen=True)
 class Scene:
-    """Panels side by side, each a frame with its curves, under a heading. `message` says what they show."""
+    """Panels, each a frame with its curves, under a heading. `message` says what they show."""
 
     heading: str
     panels: Sequence[tuple[Frame, Sequence[Curve]]]
@@ -117,17 +160,19 @@ class Stage:
     """A scene's axes and legend, drawn once. Any scene with the same background then costs only its curves."""
 
     @style()
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: Scene, layout: Layout = _IN_A_NOTEBOOK) -> None:
         self.background = frames, legend = scene.background
-        self.figure = Figure(figsize=SIZE, dpi=DPI, layout="none")  # type: ignore[arg-type]
-        self.axes = list(self.figure.subplots(1, len(frames), squeeze=False, gridspec_kw=_MARGINS)[0])
+        height = layout.height(len(frames), len(legend))
+        self.figure = Figure(figsize=(layout.width, height), dpi=layout.dpi, layout="none")  # type: ignore[arg-type]
+        self.axes = [self.figure.add_axes(layout.box(number, len(frames), height)) for number in range(len(frames))]
         for ax, frame in zip(self.axes, frames, strict=True):
             ax.set(xscale=frame.xscale, yscale=frame.yscale, xlim=frame.xlim, ylim=frame.ylim)
             ax.set(xlabel=frame.xlabel, ylabel=frame.ylabel)
             if frame.backdrop:
                 frame.backdrop(ax)
         handles = [Curve([0], [0], look).artist() for look in legend]
-        self.figure.legend(handles=handles, loc="lower center", ncols=len(handles), fontsize=10)
+        columns = 1 if layout.is_stacked else len(handles)
+        self.figure.legend(handles=handles, loc="lower center", ncols=columns, fontsize=LABEL_POINTS, **_TIGHT_LEGEND)
         self._canvas = FigureCanvasAgg(self.figure)
         self._canvas.draw()
         self._empty = self._canvas.copy_from_bbox(self.figure.bbox)
@@ -139,11 +184,14 @@ class Stage:
             for ax, (_, curves) in zip(self.axes, scene.panels, strict=True):
                 for curve in curves:
                     self._draw(curve.artist(), transform=ax.transData, clip_box=ax.bbox)
-            heading = Text(*HEADING_AT, plain_plot_text(scene.heading), fontsize=11, family="DejaVu Sans", color="0.15")
-            self._draw(heading, transform=self.figure.transFigure)
+            self._draw(self._heading(scene.heading), transform=self.figure.dpi_scale_trans)
         png = io.BytesIO()
         Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB").save(png, "PNG", compress_level=1)
         return png.getvalue()
+
+    def _heading(self, words: str) -> Text:
+        place = _LEFT, self.figure.get_figheight() - _HEADING
+        return Text(*place, plain_plot_text(words), fontsize=_HEADING_POINTS, family="DejaVu Sans", color="0.15")
 
     def _draw(self, artist: Artist, **place: Any) -> None:
         artist.set(figure=self.figure, **place)

@@ -20,6 +20,7 @@ from ..estimators import GeneralisedMean, MeanOfOrder, PowerMean
 from ..exact import Problem
 from ..plots._style import colour
 from ._scene import TRUTH, Curve, Frame, Look, Scene
+from ._warm_up import warm_up
 from ._widget import Explorer, menu, seed_box, slider, steps
 
 _SHAPED, _LOCATED = ["Weibull", "Gamma"], ["Gumbel", "Normal", "Logistic"]
@@ -51,20 +52,19 @@ def look_of(estimator: GeneralisedMean, **details: Any) -> Look:
     return Look(colour(estimator), name_of(estimator), **details)
 
 
-def estimator_controls(p: float) -> dict[str, Any]:
+def estimator_controls(p: float, *, is_main: bool = True) -> dict[str, Any]:
     return {
         "family": menu("family", "PowerMean", list(FAMILIES)),
         "normalisation": menu("normalisation", "G", ["G", "GG"]),
-        "p": slider("p", p, -5, 5, 0.05, is_main=True),
+        "p": slider("p", p, -5, 5, 0.05, is_main=is_main),
     }
 
 
 def _explorer(compute: Callable[..., Scene], model: str, own: dict[str, Any], initial: dict[str, Any]) -> Explorer:
     """An explorer of one model and one estimator; `compute` takes those, the seed and the `own` controls."""
     choice = menu("model", model, ["Exponential", *_SHAPED, "HalfNormal", "HalfLogistic", *_LOCATED])
-    controls = {"model": choice, **estimator_controls(2), **own}
-    controls |= {"shape": slider("shape", 0.75, 0.25, 5, 0.05), "shift": slider("shift", 0, -2, 5, 0.1)}
-    controls["seed"] = seed_box()
+    of_model = {"model": choice, "shape": slider("shape", 0.75, 0.25, 5, 0.05), "shift": slider("shift", 0, -2, 5, 0.1)}
+    controls = {**of_model, **own, "seed": seed_box(), **estimator_controls(2)}
     widgets.dlink((choice, "value"), (controls["shape"], "disabled"), lambda name: name not in _SHAPED)
 
     if initial.get("model", model) not in choice.options:
@@ -74,10 +74,10 @@ def _explorer(compute: Callable[..., Scene], model: str, own: dict[str, Any], in
         chosen = _model(model, shape, round(shift, 9))
         return compute(chosen, FAMILIES[family](round(p, 9), normalisation), **rest)
 
-    explorer, button = Explorer(build, controls, initial), widgets.Button(description="New sample")
+    button = widgets.Button(description="New sample", layout={"width": "max-content"})
     button.on_click(lambda _: setattr(controls["seed"], "value", controls["seed"].value + 1))
-    explorer.children[0].children += (button,)
-    return explorer
+    warm_up(controls["p"].max)
+    return Explorer(build, controls, initial, captions={"seed": button})
 
 
 def _model(name: str, shape: float, shift: float) -> models.Model:

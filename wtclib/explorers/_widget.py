@@ -19,7 +19,10 @@ from ._scene import Scene, Stage
 
 _WIDTH = 900  # pixels, at most
 NO_CURVES = "Empty axes, as this setting has no answer."
-_HALF_ROW = {"width": "49%", "min_width": "300px"}
+_ROWS = {"flex_flow": "row wrap", "grid_gap": "0 10px"}
+_SLIDER, _TEXT_BOX = 215, 190  # pixels with the label, at least
+_TEXT_STYLE = "line-height:1.35; margin:0"
+_CAPTION_STYLE = "font-size:12px; line-height:14px"  # two lines fit beside a control
 
 
 class Html(str):
@@ -63,10 +66,10 @@ class Explorer(widgets.VBox):
         initial: dict[str, Any],
         *,
         keeps_axes: bool = True,
-        captions: dict[str, str] | None = None,
+        captions: dict[str, str | widgets.Widget] | None = None,
     ) -> None:
-        """Without `keeps_axes`, a setting that has no answer shows no figure at all. `captions` holds any HTML that is
-        to stand beside a control.
+        """Without `keeps_axes`, a setting that has no answer shows no figure at all. `captions` holds any HTML or
+        widget that is to stand beside a control.
         """
         for name, value in initial.items():
             if name not in controls:
@@ -77,18 +80,18 @@ class Explorer(widgets.VBox):
         self._scene: Scene | None = None
         self._stage: Stage | None = None
         self._drawing, self._is_stale = threading.Lock(), True
-        self._text, self._image = widgets.HTML(), _NamedImage(format="png", layout={"width": "100%"})
+        self._text, self._image = widgets.HTML(), _NamedImage(format="png", layout={"width": "100%", "margin": "0"})
         shown = []
         for name, control in controls.items():
             shown.append(control)
             if captions and name in captions:
-                shown.append(widgets.HTML(captions[name]))
-        panel = widgets.HBox(shown, layout={"flex_flow": "row wrap"})
+                shown.append(_caption(captions[name]))
+        panel = widgets.HBox(shown, layout=_ROWS)
         super().__init__([panel, self._image, self._text], layout={"max_width": f"{_WIDTH}px"})
         for control in controls.values():
             control.observe(self._follow, "value")
             if hasattr(control.style, "description_width"):
-                control.style.description_width = "92px"
+                control.style.description_width = "max-content"
         self._follow()
         self._is_built = True
 
@@ -150,10 +153,16 @@ class Explorer(widgets.VBox):
     def _say(self, said: str, notes: list[str]) -> None:
         if isinstance(said, Html):
             self.message = html.unescape(re.sub("<[^>]*>", "", said.replace("</p>", " "))).strip()
-            self._text.value = f'<div style="line-height:1.4">{said}</div>'
+            self._text.value = f'<div style="{_TEXT_STYLE}">{said}</div>'
         else:
             self.message = " ".join([said, *dict.fromkeys(notes)])
-            self._text.value = f'<p style="line-height:1.4">{plain_html(self.message)}</p>'
+            self._text.value = f'<p style="{_TEXT_STYLE}">{plain_html(self.message)}</p>'
+
+
+def _caption(content: str | widgets.Widget) -> widgets.Widget:
+    if isinstance(content, str):
+        return widgets.HTML(f'<div style="{_CAPTION_STYLE}">{content}</div>')
+    return content
 
 
 def _set(name: str, control: Any, value: Any) -> None:
@@ -166,22 +175,30 @@ def _set(name: str, control: Any, value: Any) -> None:
         raise ValueError(f"{name} must be a number from {control.min:g} to {control.max:g}; got {value!r}.")
 
 
+def _stretching(least: int) -> dict[str, str]:
+    """The layout of a control that needs so many pixels, and takes its share of what its row has left."""
+    return {"flex": f"1 1 {least}px", "width": "auto", "margin": "2px"}
+
+
 def slider(name: str, value: float, low: float, high: float, step: float = 1, *, is_main: bool = False) -> Any:
     """The main one has a row to itself."""
     kind = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
-    layout = {"width": "98%"} if is_main else _HALF_ROW
+    layout = {"width": "100%"} if is_main else _stretching(_SLIDER)
     return kind(value=value, min=low, max=high, step=step, description=name, layout=layout)
 
 
 def steps(name: str, value: int, options: list[int]) -> Any:
-    return widgets.SelectionSlider(value=value, options=options, description=name, layout=_HALF_ROW)
+    return widgets.SelectionSlider(value=value, options=options, description=name, layout=_stretching(_SLIDER))
 
 
 def seed_box() -> Any:
-    return widgets.BoundedIntText(1, min=0, max=10**9, description="seed", layout={"width": "200px"})
+    return widgets.BoundedIntText(1, min=0, max=10**9, description="seed", layout={"width": "130px"})
+
+
+def text_box(name: str, hint: str) -> Any:
+    return widgets.Text(description=name, placeholder=hint, continuous_update=False, layout=_stretching(_TEXT_BOX))
 
 
 def menu(name: str, value: str | int, options: list[Any]) -> Any:
-    return widgets.Dropdown(
-        value=value, options=options, description=name, layout={"width": "32%", "min_width": "220px"}
-    )
+    """As wide as its label and its longest option."""
+    return widgets.Dropdown(value=value, options=options, description=name, layout={"width": "max-content"})

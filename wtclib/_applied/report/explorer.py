@@ -19,10 +19,12 @@ from ..._kernels.log_scale import thinned_ranks
 from ...estimators import GeneralisedMean, PowerMean
 from ...explorers._scene import Curve, Frame, Look, Scene
 from ...explorers._teaching import CLASSIC, FAMILIES, estimator_controls, look_of
-from ...explorers._widget import Explorer, Html, menu, slider
+from ...explorers._warm_up import warm_up
+from ...explorers._widget import Explorer, Html, menu, slider, text_box
 from ...plots._figures import K_LABEL
 from ..files.formats import open_table
 from ..files.options import ReadOptions
+from ..fitting.choosing import POWERS
 from ..fitting.fit import fit
 from ..fitting.result import Fit
 from ..records.from_table import Reading, read_column
@@ -34,7 +36,7 @@ _CHOICES = ("estimator", "p", "k", "rule")  # the options of `fit` that move the
 _OF_THE_RECORD = ("kind", "rate", "start", "censored", "counts")
 _DATA = Look("0.15", "data", dots=3.5)
 _DEFAULT, _AUTO_P = "automatic", "PowerMean, p from the data"
-_LIMIT = "Up to 100 MiB under <code>make lab</code>; in another JupyterLab, 10 MiB."
+_LIMIT = "Up to 100 MiB under <code>make lab</code>;<br>in another JupyterLab, 10 MiB."
 _FILE_BOXES = {
     "column": "of the uploaded file",
     "where": "such as station=A; flag=0",
@@ -66,13 +68,12 @@ def your_data(x: ArrayLike | Record | None = None, **options: Any) -> Explorer:
     >>> import wtclib as wtc
     >>> explorer = wtc.explorers.your_data(wtc.datasets.seattle_rain())
     """
-    controls: dict[str, Any] = {"file": widgets.FileUpload(description="Upload a file", layout={"width": "300px"})}
-    for name, hint in _FILE_BOXES.items():
-        controls[name] = widgets.Text(description=name, placeholder=hint, continuous_update=False)
-    controls |= {
-        "rate": widgets.FloatText(0, description="rate (0: auto)"),
+    controls: dict[str, Any] = {
+        "file": widgets.FileUpload(description="Upload a file", layout={"width": "max-content"}),
         "kind": menu("kind", _DEFAULT, [_DEFAULT, *KINDS]),
-        **estimator_controls(1),
+        "rate": widgets.FloatText(0, description="rate (0: auto)", layout={"width": "170px"}),
+        **{name: text_box(name, hint) for name, hint in _FILE_BOXES.items()},
+        **estimator_controls(1, is_main=False),
         "family": menu("family", _DEFAULT, [_DEFAULT, _AUTO_P, *FAMILIES]),
         "k": slider("k (0: auto)", 0, 0, 100, is_main=True),
     }
@@ -117,6 +118,7 @@ def your_data(x: ArrayLike | Record | None = None, **options: Any) -> Explorer:
         heading = f"θ = {result.theta:.3g}, by the {result.method} with k = {result.k:,}"
         return Scene(heading, [left, _levels(result, default)], Html(summary_of(result)))
 
+    warm_up(POWERS.max())  # as a p from the data may lie beyond the slider
     return Explorer(compute, controls, {}, keeps_axes=False, captions={"file": _LIMIT})
 
 
@@ -126,9 +128,7 @@ def _paths(result: Fit, default: Fit) -> tuple[Frame, list[Curve]]:
     frame = Frame(K_LABEL, (0, last), r"estimate of $\theta$", (0, 2.5 * default.theta))
     k = thinned_ranks(last, geometric=100, even=500)
     theta, shade = result.confidence_interval(), figures.colour_of(result)
-    band = Curve(
-        [0, last, last, 0], [theta.low, theta.low, theta.high, theta.high], Look(shade, "95% interval", fill=0.2)
-    )
+    band = Curve.band([0, last], theta.low, theta.high, Look(shade, "95% interval", fill=0.2))
     curves = [band, Curve(k, result.path(PowerMean())[k - 1], CLASSIC)]
     if (estimator := result.estimator) is not None:
         look = look_of(estimator) if isinstance(estimator, GeneralisedMean) else Look(shade)
@@ -167,7 +167,7 @@ def _levels(result: Fit, default: Fit) -> tuple[Frame, list[Curve]]:
     periods = np.geomspace(*frame.xlim, 30)
     estimate, low, high = result._models.scale.interval(result._models.for_values.level(1 / periods, 0.95))
     return frame, [
-        Curve(np.r_[periods, periods[::-1]], np.r_[low, high[::-1]], Look(shade, "95% interval", fill=0.2)),
+        Curve.band(periods, low, high, Look(shade, "95% interval", fill=0.2)),
         Curve(points["period"], points["value"], _DATA),
         Curve(periods, estimate, Look(shade, "fitted levels")),
     ]
