@@ -208,6 +208,26 @@ def fit(file: Path, by: str | None, as_json: bool, as_csv: bool, report: Path | 
         raise click.ClickException("None of the series could be fitted.")
 
 
+@main.command(context_settings={"ignore_unknown_options": True})
+@click.argument("assignment")
+@click.argument("nbgrader_options", nargs=-1, type=click.UNPROCESSED)
+def mark(assignment: str, nbgrader_options: tuple[str, ...]) -> None:
+    """Run `nbgrader autograde` on each submission of ASSIGNMENT, in the folder of a course.
+
+    It names those that cannot be marked, and marks the rest. It lists the student numbers that are unset or shared.
+    Those that are marked already are left as they are, unless you give nbgrader's --force.
+    """
+    from ._course import marking
+
+    outcomes = []
+    for folder in marking.submissions(assignment):
+        outcomes.append(marking.mark(folder, nbgrader_options))
+        click.echo(outcomes[-1])
+    click.echo("\n".join(marking.summary(outcomes)))
+    if not any(outcome.is_marked for outcome in outcomes):
+        raise click.ClickException("None of the submissions could be marked.")
+
+
 @main.command()
 @click.argument("folder", type=_UserPath(file_okay=False))
 @click.option("--student", is_flag=True, help="With answer cells in place of the solutions.")

@@ -1,0 +1,119 @@
+"""Marking a class with nbgrader, one submission at a time, so that a damaged one cannot stop the others.
+
+The folders are nbgrader's own, under the present one: release, submitted and autograded.
+"""
+
+import importlib.util
+import re
+import subprocess
+import sys
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from .editions import NUMBER_IS_UNSET, NUMBER_WAS
+
+_LOGGED_ERROR = re.compile(r"^\[\w+ \| (?:ERROR|CRITICAL)\] (.*)", re.M)
+_RAISED_ERROR = re.compile(r"^ *[\w.]+Error: .*", re.M)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Of one student's submission. `numbers` are the student numbers from which its exercises took their data."""
+
+    name: str
+    is_marked: bool
+    remarks: list[str]
+    numbers: frozenset[str] = frozenset()
+
+    def __str__(self) -> str:
+        verdict = "marked" if self.is_marked else "NOT MARKED"
+        if self.numbers:
+            verdict += f", with the number {' and '.join(sorted(self.numbers))}"
+        return " ".join([f"{self.name}: {verdict}.", *self.remarks])
+
+
+def submissions(assignment: str) -> list[Path]:
+    """Each student's folder for this assignment."""
+    if importlib.util.find_spec("nbgrader") is None:
+        raise ImportError("Marking needs nbgrader. Install it with: python -m pip install nbgrader")
+    if not Path("release", assignment).is_dir():
+        raise ValueError(
+            f"There is no folder release/{assignment} here. Go to the folder in which you ran "
+            f"`nbgrader generate_assignment {assignment}`."
+        )
+    students = [path for path in sorted(Path("submitted").glob("*")) if (path / assignment).is_dir()]
+    if not students:
+        raise ValueError(f"There are no submissions. Put each in a folder submitted/STUDENT/{assignment}.")
+    return [student / assignment for student in students]
+
+
+def mark(folder: Path, options: tuple[str, ...]) -> Outcome:
+    """Have nbgrader mark one submission, with these `options` of its own."""
+    name, assignment = folder.parent.name, folder.name
+    expected = [folder / path.name for path in sorted(Path("release", assignment).glob("*.ipynb"))]
+    present = [path for path in expected if path.exists()]
+    lacking = [f"It has no file named {path.name}." for path in expected if path not in present]
+    faults = [fault for path in present for fault in _faults(path)]
+    if faults or not present:
+        return Outcome(name, False, [*faults, *lacking])
+
+    command = [sys.executable, "-m", "nbgrader", "autograde", assignment, f"--student={name}", *options]
+    run = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    if run.returncode:
+        return Outcome(name, False, [f"nbgrader says: {_cause(run.stderr)}"])
+
+    numbers, is_unset = _numbers_used(Path("autograded", name, assignment))
+    unset = ["Its student number is not set, so the exercises with own data earn nothing."] if is_unset else []
+    return Outcome(name, True, [*unset, *lacking], numbers)
+
+
+def summary(outcomes: list[Outcome]) -> list[str]:
+    """The lines that need the lecturer: who shares a number, and who was not marked."""
+    users = defaultdict(list)
+    for outcome in outcomes:
+        for number in outcome.numbers:
+            users[number].append(outcome.name)
+    lines = [f"Marked {sum(outcome.is_marked for outcome in outcomes)} of {len(outcomes)}."]
+    for number, names in sorted(users.items()):
+        if len(names) > 1:
+            lines.append(f"The number {number} is shared by: {', '.join(names)}")
+    if unmarked := [outcome.name for outcome in outcomes if not outcome.is_marked]:
+        lines.append(f"Not marked: {', '.join(unmarked)}. Keep a copy of each, mend it, and run this again.")
+    return lines
+
+
+def _faults(path: Path) -> list[str]:
+    """What nbgrader would refuse with a message that does not name the cause."""
+    try:
+        cells = nbformat.read(path, as_version=4).cells
+        counts = Counter(_grade_id(cell) for cell in cells if _grade_id(cell))
+    except Exception as error:  # nbformat raises errors of many kinds
+        return [f"{path.name} cannot be read as a notebook ({type(error).__name__})."]
+    return [
+        f"{path.name} has {count} copies of the cell {grade_id}; delete all but the one that is to count."
+        for grade_id, count in counts.items()
+        if count > 1
+    ]
+
+
+def _grade_id(cell: Any) -> str:
+    return cell.metadata.get("nbgrader", {}).get("grade_id", "")
+
+
+def _cause(log: str) -> str:
+    """The exception that nbgrader met; or else the first error that it logged; or else all that it said."""
+    causes = [*_RAISED_ERROR.findall(log), *_LOGGED_ERROR.findall(log), log]
+    return causes[0].strip()
+
+
+def _numbers_used(folder: Path) -> tuple[frozenset[str], bool]:
+    """The numbers that the marker's tests saw in these marked notebooks, and whether any test saw none."""
+    cells = [cell for path in folder.glob("*.ipynb") for cell in nbformat.read(path, as_version=4).cells]
+    outputs = [output for cell in cells if _grade_id(cell).startswith("check_") for output in cell.outputs]
+    lines = [line for output in outputs for line in output.get("text", "").splitlines()]
+    numbers = {line.removeprefix(NUMBER_WAS).strip().casefold() for line in lines if line.startswith(NUMBER_WAS)}
+    return frozenset(numbers), any(output.get("evalue") == NUMBER_IS_UNSET for output in outputs)
