@@ -14,27 +14,25 @@ from typing import Any
 import nbformat
 from PIL import Image
 
+from wtclib._base.pictures import Picture
 from wtclib._course import notebooks, running
 from wtclib._course.editions import tags
 
 COLOURS = 256  # a palette makes a plot half the size, and it looks the same
-SHARP_FIGURES = "%config InlineBackend.figure_format = 'retina'"  # fit to print, in the PDF
-FOLDED = {"source_hidden": True, "outputs_hidden": True}
+FOLDED_TAGS = {"solution", "prose"}
 
 
-def shrink(png: str) -> str:
-    image, buffer = Image.open(io.BytesIO(base64.b64decode(png))).convert("RGB"), io.BytesIO()
+def shrink(output: Any) -> None:
+    png, details = base64.b64decode(output.data["image/png"]), output.metadata["image/png"]
+    image, buffer = Image.open(io.BytesIO(png)).convert("RGB"), io.BytesIO()
     image.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(buffer, "PNG", optimize=True)
-    return base64.b64encode(buffer.getvalue()).decode()
+    smaller, _ = Picture(buffer.getvalue(), details["alt"], details["width"]).output()
+    output.data.update({kind: smaller[kind] for kind in ("image/png", "text/html")})
 
 
 def execute(name: str) -> Any:
-    notebook = notebooks.load(name)
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(SHARP_FIGURES))
     with tempfile.TemporaryDirectory() as folder:
-        notebook = running.execute(notebook, {}, cwd=Path(folder))
-    del notebook.cells[0]
-    return notebook
+        return running.execute(notebooks.load(name), {}, cwd=Path(folder))
 
 
 def joined_streams(outputs: list[Any]) -> list[Any]:
@@ -54,9 +52,7 @@ def tidy(notebook: Any) -> None:
     notebook.metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}
     for cell in notebook.cells:
         cell.metadata = {"tags": cell.metadata.tags} if tags(cell) else {}
-        if "solution" in tags(cell):
-            cell.metadata["jupyter"] = FOLDED
-        if "prose" in tags(cell):
+        if tags(cell) & FOLDED_TAGS:
             cell.metadata["jupyter"] = {"source_hidden": True}
     code_cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     for count, cell in enumerate(code_cells, start=1):
@@ -66,7 +62,7 @@ def tidy(notebook: Any) -> None:
             if "execution_count" in output:
                 output.execution_count = count
             if "image/png" in output.get("data", {}):
-                output.data["image/png"] = shrink(output.data["image/png"])
+                shrink(output)
 
 
 def main(prefixes: tuple[str, ...]) -> None:

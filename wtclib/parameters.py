@@ -7,8 +7,12 @@ from __future__ import annotations
 
 import ast
 import hashlib
+import html
+import io
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,7 +22,7 @@ from ._base.software import MAIN_PACKAGES, main_versions
 from ._base.unquoted import Unquoted
 from ._base.validate import real, whole
 
-__all__ = ["integer", "integers", "labels", "model", "names", "number", "numbers", "show", "student_rng"]
+__all__ = ["folded", "integer", "integers", "labels", "model", "names", "number", "numbers", "show", "student_rng"]
 
 _PLAIN_MODELS = [name for name in models.__all__ if name not in ("Model", "Censored", "Custom", "FromScipy")]
 _LINE_WIDTH = 100  # characters
@@ -304,6 +308,53 @@ def student_rng(student: Any, exercise: str) -> np.random.Generator:
     number = int(student) if isinstance(student, float) and student.is_integer() else student
     key = f"{str(number).strip().casefold()} {exercise}"
     return np.random.default_rng(int.from_bytes(hashlib.sha256(key.encode()).digest()))
+
+
+@contextmanager
+def folded(title: str) -> Iterator[None]:
+    """Hide what a block prints under a title, until the reader of a notebook clicks on it.
+
+    JupyterLab's own folds will not do for an exercise's answer, as they open when their cell is run.
+
+    Parameters
+    ----------
+    title
+        What the reader sees.
+
+    Returns
+    -------
+    context manager
+        For a `with` statement.
+
+    Examples
+    --------
+    Outside a notebook, nothing is hidden.
+
+    >>> import wtclib as wtc
+    >>> with wtc.parameters.folded("The answer"):
+    ...     print(6 * 7)
+    42
+    """
+    from IPython.display import display  # which is slow to load
+
+    printed = io.StringIO()
+    try:
+        with redirect_stdout(printed):
+            yield
+    finally:
+        display(_Fold(title, printed.getvalue().rstrip()))
+
+
+@dataclass(frozen=True, repr=False)
+class _Fold:
+    title: str
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_html_(self) -> str:
+        return f"<details><summary>{html.escape(self.title)}</summary><pre>{html.escape(self.text)}</pre></details>"
 
 
 def __dir__() -> list[str]:

@@ -1,4 +1,4 @@
-"""The explorers in real JupyterLab, and the printed report, in Chromium."""
+"""The course and its explorers in real JupyterLab, and the printed report, in Chromium."""
 
 import re
 
@@ -47,6 +47,39 @@ def test_the_figure_follows_a_drag(run_all, page):
     assert page.evaluate("window.pictures") < 40  # each step is a new p, so stale ones were dropped
     assert page.locator(".jp-OutputArea img").count() == page.locator(PICTURE).count() == 4  # no still copy
     assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
+
+
+def test_each_explorer_fits_the_window_of_a_laptop(run_all, page):
+    """A screen of 1366 by 768, less what a browser's own bars and the task bar take."""
+    page.set_viewport_size({"width": 1366, "height": 768 - 130})
+    calls = ["sample_paths()", "monte_carlo()", "amse()", "limit_law()", "censoring()", "exact_error(n=100)"]
+    calls.append("your_data(wtc.datasets.seattle_rain())")
+    run_all("laptop", ["import wtclib as wtc", *(f"wtc.explorers.{call}" for call in calls)])
+    window = page.locator(".jp-Notebook").bounding_box()
+    for number, call in enumerate(calls):
+        explorer = page.locator(".widget-vbox").nth(number)
+        explorer.scroll_into_view_if_needed()
+        page.wait_for_function("image => image.naturalWidth > 0", arg=explorer.locator(PICTURE).element_handle())
+        last_part = explorer.locator(PICTURE) if "your_data" in call else explorer  # whose text is a report's opening
+        top, last = explorer.bounding_box()["y"], last_part.bounding_box()
+        assert last["y"] + last["height"] - top < window["height"], call
+
+
+def test_after_run_all_the_answers_are_hidden_and_the_figures_described(run_all, page):
+    run_all("00_start_here")
+    folds = page.locator(".jp-OutputArea details")
+    assert folds.count() == 4
+    for fold in folds.all():
+        fold.scroll_into_view_if_needed()
+        assert fold.inner_text() == "The result"
+    assert "answer_1 =" not in page.locator(".jp-Notebook").inner_text()
+    assert page.locator(".jp-Notebook details[open]").count() == 0
+    folds.first.locator("summary").click()
+    assert re.search(r"\d", folds.first.inner_text())
+
+    alts = page.locator(".jp-OutputArea img").evaluate_all("all => all.map(image => image.alt)")
+    assert len(alts) == page.locator("strong", has_text="Figure 0.").count() > 0
+    assert all(len(alt) > 40 for alt in alts)
 
 
 def test_an_uploaded_file_is_fitted(run_all, page, gusts):

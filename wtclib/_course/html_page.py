@@ -1,6 +1,5 @@
 """An executed notebook as one HTML page that needs no network. Its formulas are MathML, which browsers set."""
 
-import logging
 from typing import Any
 
 from jinja2 import DictLoader, pass_context
@@ -8,7 +7,7 @@ from latex2mathml.converter import convert
 from nbconvert import HTMLExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
-from .editions import with_prose_as_text
+from .editions import with_prose_as_text, with_solutions_as_text
 from .notebooks import strip_widgets
 
 # JupyterLab's look, without the blocks that load RequireJS, MathJax and Mermaid from the web.
@@ -20,7 +19,6 @@ _TEMPLATE = """{% extends "index.html.j2" %}
 
 
 def as_html(notebook: Any, title: str) -> bytes:
-    logging.getLogger("traitlets").setLevel(logging.ERROR)  # it would warn that the figures have no description
     page, _ = OfflineExporter().from_notebook_node(notebook, {"metadata": {"name": title}})
     return page.encode()
 
@@ -34,7 +32,7 @@ class OfflineExporter(HTMLExporter):
         super().__init__(template_file="offline", extra_loaders=[DictLoader({"offline": _TEMPLATE})], **options)
 
     def from_notebook_node(self, nb: Any, resources: Any = None, **options: Any) -> Any:
-        edition = with_prose_as_text(nb)
+        edition = with_solutions_as_text(with_prose_as_text(nb))
         strip_widgets(edition)
         return super().from_notebook_node(edition, resources, **options)
 
@@ -55,7 +53,8 @@ class _MathMLRenderer(IPythonRenderer):
         return convert(body)
 
     def block_math(self, body: str) -> str:
-        return convert(body, display="block")
+        spaced = body.replace(r"\tag{", r"\qquad \tag{")  # MathML has no margin for an equation's number
+        return convert(spaced, display="block")
 
     def latex_environment(self, name: str, body: str) -> str:
         return self.block_math(rf"\begin{{{name}}}{body}\end{{{name}}}")
