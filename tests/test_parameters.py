@@ -41,3 +41,18 @@ def test_models_keep_their_brackets_in_a_list():
 def test_each_student_and_exercise_has_its_own_numbers():
     keys = [(1, "1.1"), (1, "1.2"), (2, "1.1"), ("s1", "1.1"), (1.0, "1.1")]
     assert len({parameters.student_rng(*key).random() for key in keys}) == 4
+
+
+def test_a_fold_keeps_its_text_as_text_and_survives_an_error(monkeypatch, capsys):
+    shown = []
+    monkeypatch.setattr("IPython.display.display", shown.append)
+
+    def fail_after_printing():
+        with parameters.folded("<b>"):
+            print("1 < 2")
+            raise KeyError
+
+    with pytest.raises(KeyError):
+        fail_after_printing()
+    assert shown[0]._repr_html_() == "<details><summary>&lt;b&gt;</summary><pre>1 &lt; 2</pre></details>"
+    assert not capsys.readouterr().out

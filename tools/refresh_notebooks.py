@@ -18,7 +18,7 @@ from wtclib._base.pictures import Picture
 from wtclib._course import notebooks, running
 from wtclib._course.editions import tags
 
-COLOURS = 256  # a palette makes a plot half the size, and it looks the same
+COLOURS = 96  # a palette makes a plot less than half the size, and it looks the same
 FOLDED_TAGS = {"solution", "prose"}
 
 

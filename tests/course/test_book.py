@@ -82,11 +82,23 @@ def test_the_manual_is_listed_as_in_the_readme(page):
     links = page.locator("nav.bd-links a[href^='docs/']").evaluate_all("all => all.map(a => a.getAttribute('href'))")
     listed = re.findall(r"^\| \[.*?\]\((docs/[\w-]+)\.md\)", (BOOK.parents[2] / "README.md").read_text("utf-8"), re.M)
     assert links == [f"{name}.html" for name in listed]
+    assert "For the analyst" in page.locator("nav.bd-links").inner_text()
+
+
+@pytest.mark.parametrize("name", ["01_weibull_tails", "04_paper_study", "10_censoring_and_covariates"])
+def test_each_figure_has_its_caption_and_its_alternative_text(page, name):
+    page.goto((BOOK / f"notebooks/{name}.html").as_uri())
+    figures = page.locator("article img, .explorer > svg")
+    alts = figures.evaluate_all("all => all.map(figure => figure.alt ?? figure.ariaLabel)")
+    assert len(alts) == page.locator("article strong", has_text=f"Figure {int(name[:2])}.").count() > 5
+    assert all(len(alt.split()) > 8 for alt in alts)
 
 
 def test_the_page_of_wtc_reproduce_shows_its_formulas_offline(page, tmp_path):
     (tmp_path / "a.html").write_bytes(as_html(notebooks.load("04_paper_study"), "study"))
     page.goto((tmp_path / "a.html").as_uri())
     assert page.locator("math").count() > 50
+    assert "answer_1 =" in page.content()
+    assert "answer_1 =" not in page.locator("body").inner_text()
     assert "$" not in " ".join(page.locator(".jp-RenderedMarkdown").all_inner_texts())
     assert page.outside == []

@@ -32,28 +32,50 @@ def test_the_student_edition_gives_nothing_away(tmp_path):
         assert not re.search(r"Solution \d|# Check|Hint|answer_\d =|def answer_|output_type", text)
 
 
-def submit(source, student, folder, answers):
+def test_the_syllabus_sets_exercises_that_exist():
+    text = "".join(path.read_text("utf-8") for path in notebooks.source_folder().glob("*.ipynb"))
+    existing = re.findall(r"\*\*Exercise (\d+)\.(\d):", text)
+    twelve, six = (PAGE.read_text("utf-8").split(f"## {plan} weeks")[1].split("##")[0] for plan in ("Twelve", "Six"))
+    ranges = re.findall(r"(\d+)\.(\d)-\1\.(\d)", twelve)
+    in_twelve = [(chapter, str(number)) for chapter, a, b in ranges for number in range(int(a), int(b) + 1)]
+    assert set(in_twelve) == {exercise for exercise in existing if exercise[0] != "5"}  # which is a lab
+    assert set(re.findall(r"(\d+)\.(\d)", six)) < set(existing)
+
+
+def submit(source, name, student, folder, answers):
     notebook = nbformat.read(source, 4)
     for cell in notebook.cells:
         cell.source = cell.source.replace("student = 0", f"student = {student}")
         cell.source = answers.get(cell.metadata.get("nbgrader", {}).get("grade_id"), cell.source)
-    target = folder / "submitted" / str(student) / "week1" / NAME
+    target = folder / "submitted" / name / "week1" / NAME
     target.parent.mkdir(parents=True)
     nbformat.write(notebook, target)
+    return target
+
+
+def copy_an_answer_cell(path):
+    """As JupyterLab pastes it: with a new id, and the same metadata."""
+    notebook = nbformat.read(path, 4)
+    place, cell = next((place, cell) for place, cell in enumerate(notebook.cells) if cell.id == "answer_2")
+    notebook.cells.insert(place, nbformat.from_dict(cell | {"id": "pasted"}))
+    nbformat.write(notebook, path)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the page's commands are for a POSIX shell")
-def test_right_wrong_and_blank_submissions(tmp_path):
+def test_a_class_is_marked(tmp_path):
     pytest.importorskip("nbgrader")
     scripts = Path(sys.executable).parent
     environment = os.environ | {"PATH": f"{scripts}{os.pathsep}{os.environ['PATH']}", "JUPYTER_PREFER_ENV_PATH": "1"}
     setting, marking = re.findall(r"```sh\n(.*?)```", PAGE.read_text("utf-8"), re.S)[-2:]
 
     def run(commands):
+        printed = ""
         for command in commands.splitlines():
             arguments = shlex.split(command, comments=True)
             result = subprocess.run(arguments, cwd=tmp_path, env=environment, capture_output=True, text=True)
             assert result.returncode == 0, result.stderr
+            printed += result.stdout
+        return printed
 
     run(setting + "wtc notebooks own --student")
     released = tmp_path / "release" / "week1" / NAME
@@ -62,14 +84,35 @@ def test_right_wrong_and_blank_submissions(tmp_path):
     right = {cell.id: cell.source for cell in cells if cell.id.startswith("answer_")}
     right["answer_1"] = "answer_1 = 13.0"  # to three figures
     copied = "answer_2 = (41.0, 58.0)"  # right for student 0, as the book shows, but not for this one
-    submit(tmp_path / "own" / NAME, 101, tmp_path, right)
-    submit(released, 102, tmp_path, right | {"answer_2": copied, "answer_4": "answer_4 = 1 / 0"})
-    submit(released, 103, tmp_path, {})
-    run(marking)
+    submit(tmp_path / "own" / NAME, "right", 101, tmp_path, right)
+    submit(released, "wrong", 102, tmp_path, right | {"answer_2": copied, "answer_4": "answer_4 = 1 / 0"})
+    submit(released, "blank", "'101'", tmp_path, {})
+    submit(released, "unset", 0, tmp_path, right)
+    copy_an_answer_cell(submit(released, "copied_cell", 103, tmp_path, right))
+    submit(released, "damaged", 104, tmp_path, right).write_text("{")
+    submit(released, "renamed", 105, tmp_path, right).rename(tmp_path / "submitted/renamed/week1/mine.ipynb")
+    printed = run(marking)
+
+    assert "Marked 4 of 7." in printed
+    assert "The number 101 is shared by: blank, right" in printed
+    assert "unset: marked. Its student number is not set" in printed
+    assert f"copied_cell: NOT MARKED. {NAME} has 2 copies of the cell answer_2" in printed
+    assert f"damaged: NOT MARKED. {NAME} cannot be read" in printed
+    assert f"renamed: NOT MARKED. It has no file named {NAME}" in printed
 
     marks = pd.read_csv(tmp_path / "grades.csv").set_index("student_id")
-    assert marks["score"].to_dict() == {101: 6, 102: 3, 103: 0}
+    assert marks["score"].to_dict() == {"right": 6, "wrong": 3, "blank": 0, "unset": 1}
     assert (marks["max_score"] == 7).all()  # one point is for words, which the lecturer marks
-    marked = (tmp_path / "autograded" / "102" / "week1" / NAME).read_text("utf-8")
+    marked = (tmp_path / "autograded" / "wrong" / "week1" / NAME).read_text("utf-8")
     assert '"evalue": "answer_2 is not right. Hint: By what factor' in marked
     assert '"evalue": "answer_4 has not been set."' in marked
+
+
+def test_marking_in_the_wrong_folder(tmp_path, monkeypatch):
+    pytest.importorskip("nbgrader")
+    monkeypatch.chdir(tmp_path)
+    assert "There is no folder release/week1" in CliRunner().invoke(main, ["mark", "week1"]).output
+    Path("release/week1").mkdir(parents=True)
+    result = CliRunner().invoke(main, ["mark", "week1"])
+    assert "There are no submissions" in result.output
+    assert result.exit_code == 1

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 import wtclib as wtc
+from tools.book import leftovers
 from wtclib._course import notebooks, running
-from wtclib._course.editions import CHECK_MARK, tags, without_exercises
+from wtclib._course.editions import CHECK_MARK, solution_and_test, tags, without_exercises
 from wtclib._course.notebooks import load
 
 # Other values for each notebook, in the shapes in which papermill's command line delivers them.
@@ -43,7 +44,7 @@ CHANGED = {
 SAID_AFTER_THE_CHANGE = {
     "01_weibull_tails": ["At $k = 4"],
     "03_amse_and_optimal_p": ["At $n = 1000$", "At $t = 100$ the bias of G vanishes nowhere in the figure"],
-    "04_paper_study": ["of the 1 model(s)", "in this run."],
+    "04_paper_study": ["for the one model in this run."],
     "06_choosing_k_and_p": ["for a true 1.", "At $n = 200$"],
     "08_your_own_study": ["of the 4 cases"],
     "11_exact_errors": ["Of the 6 curves", "At $n = 100$, the miss"],
@@ -94,7 +95,7 @@ def exercises(notebook):
         elif "given" in tags(cell):
             given = cell.source
         elif "solution" in tags(cell):
-            found.append((len(found) + 1, given, *cell.source.split(CHECK_MARK)))
+            found.append((len(found) + 1, given, *solution_and_test(cell.source)))
     return found
 
 
@@ -102,6 +103,15 @@ def paragraphs(notebook):
     """Those that cells compute."""
     cells = [cell for cell in notebook.cells if "prose" in tags(cell)]
     return " ".join(" ".join(output.data["text/markdown"] for cell in cells for output in cell.outputs).split())
+
+
+def markdown_of(notebook):
+    return " ".join(part for part in leftovers.in_reading_order(notebook) if isinstance(part, str))
+
+
+def figures_and_equations(notebook):
+    """The numbers of each."""
+    return leftovers.CAPTION.findall(markdown_of(notebook)), re.findall(r"\\tag\{(.*?)\}", markdown_of(notebook))
 
 
 def stale_numbers(default, rerun):
@@ -130,7 +140,7 @@ def test_committed_form(path):
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert path.stem in CHANGED
     assert len(text) < 10**6
-    assert re.search(r"\*\*Question\.\*\*.*Run time", notebook.cells[0].source, re.S)
+    assert re.search(r"Question\..*After this chapter you can.*It assumes.*Run time", notebook.cells[0].source, re.S)
     assert code[0].metadata.tags == ["parameters"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert any("nbval-check-output" in cell.metadata.get("tags", []) for cell in code)
@@ -142,7 +152,7 @@ def test_committed_form(path):
     assert 4 <= len(exercises(notebook)) <= 6 or path.stem == "07_your_data"
     for cell in (cell for cell in code if "solution" in tags(cell)):
         assert cell.metadata.jupyter.source_hidden
-        assert [output.output_type for output in cell.outputs] == ["stream"]
+        assert [output.data["text/html"][:9] for output in cell.outputs] == ["<details>"]
         assert re.search(r"^ *assert ", cell.source.split(CHECK_MARK)[0], re.M), "a solution asserts its claim"
     for cell in (cell for cell in code if "prose" in tags(cell)):
         assert cell.metadata.jupyter.source_hidden
@@ -150,6 +160,29 @@ def test_committed_form(path):
     assert not re.search("prose describes", text)
     bibliography = (notebooks.source_folder().parent / "docs" / "references.bib").read_text("utf-8")
     assert all(f"{{{doi}}}" in bibliography for doi in re.findall(r"doi\.org/(\S+?)\)\.", text))
+
+
+@pytest.mark.parametrize("name", CHANGED)
+def test_figures_and_equations_are_numbered_in_order(name):
+    assert list(leftovers.in_figures(load(name))) == []
+    for numbers in figures_and_equations(load(name)):
+        assert numbers == [f"{int(name[:2])}.{place + 1}" for place in range(len(numbers))]
+
+
+def test_the_text_refers_to_figures_and_equations_that_exist():
+    chapters = [load(name) for name in CHANGED]
+    figures, equations = (set().union(*kind) for kind in zip(*map(figures_and_equations, chapters), strict=True))
+    text = " ".join(map(markdown_of, chapters))
+    assert set(re.findall(r"Figures? (\d+\.\d+)", text)) == figures
+    assert set(re.findall(r"(?<!\w)\((\d+\.\d)\)", text)) == equations
+
+
+def test_the_prose_of_chapter_1_when_the_classic_estimator_wins(tmp_path):
+    said = paragraphs(
+        running.execute(without_exercises(load("01_weibull_tails")), {"model": "Weibull(2)"}, cwd=tmp_path)
+    )
+    assert "none of the other three powers helps" in said
+    assert "100% of the classic" not in said
 
 
 @pytest.mark.parametrize("name", CHANGED)
@@ -161,6 +194,7 @@ def test_other_parameters_and_the_exercises(name, gusts, tmp_path, monkeypatch):
     executed = running.execute(notebook, CHANGED[name], cwd=tmp_path)
     changed = [cell.outputs for cell in executed.cells if "nbval-check-output" in cell.metadata.get("tags", [])]
     assert changed != original
+    assert list(leftovers.in_figures(executed)) == []
     assert stale_numbers(load(name), executed) == []
     assert paragraphs(executed) != paragraphs(load(name)) or name in ("02_asymptotic_checks", "05_explorers")
     for phrase in SAID_AFTER_THE_CHANGE.get(name, []):

@@ -10,6 +10,8 @@
 #show <part>: it => pagebreak(weak: true) + align(center + horizon, text(size: 26pt, weight: "bold", it.body))
 #show outline.entry: it => if it.element.at("label", default: none) == <part> { v(0.8em) + strong(it) } else { it }
 #show heading.where(level: 2): set block(above: 1.7em, below: 0.9em)
+#show heading.where(level: 3): set block(above: 1.4em, below: 0.8em)
+#show <caption>: it => block(width: 100%, inset: (x: 1.5em), below: 1.4em, text(size: 9.5pt, it))
 #show quote: it => block(width: 100%, inset: (left: 10pt, y: 5pt), stroke: (left: 1.5pt + blue), it.body)
 
 // A line of 120 characters fits.

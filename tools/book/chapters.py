@@ -7,47 +7,35 @@ from typing import Any
 
 import nbformat
 
-from wtclib._course.editions import CHECK_MARK, tags, with_prose_as_text
+from wtclib._course.editions import with_prose_as_text, with_solutions_as_text
 
 ROOT = Path(__file__).resolve().parents[2]
-_COURSE_ENTRY = re.compile(
-    r"^\| (?:\*\*(?P<part>Part [^*]+)\*\*|\[[^]]+\]\(notebooks/(?P<chapter>\w+)\.ipynb\)) \|", re.M
-)
-_MANUAL_ENTRY = re.compile(r"^\| \[[^]]+\]\(docs/([\w-]+)\.md\) \|", re.M)
-
-
-def manual_pages() -> list[str]:
-    """The names of the pages in docs/, in the order of the README's table."""
-    return _MANUAL_ENTRY.findall((ROOT / "README.md").read_text("utf-8"))
+_ROW = re.compile(r"^\| (?:\*\*(?P<group>[^*]+)\*\*|\[[^]]+\]\((?P<folder>\w+)/(?P<name>[\w-]+)\.\w+\)) \|", re.M)
 
 
 def parts() -> dict[str, list[str]]:
-    """The names of the notebooks in each part of the course, in the order of the README's table."""
+    """The names of the notebooks in each part of the course."""
+    return _listed_in_readme("notebooks")
+
+
+def manual_pages() -> dict[str, list[str]]:
+    """The names of the pages in docs/, for each kind of reader."""
+    return _listed_in_readme("docs")
+
+
+def _listed_in_readme(folder: str) -> dict[str, list[str]]:
+    """The files of this folder, in the order of the README's tables. A row in bold begins a group."""
     found: dict[str, list[str]] = {}
     title = "Introduction"
-    for entry in _COURSE_ENTRY.finditer((ROOT / "README.md").read_text("utf-8")):
-        if entry["part"]:
-            title = entry["part"]
-        else:
-            found.setdefault(title, []).append(entry["chapter"])
+    for row in _ROW.finditer((ROOT / "README.md").read_text("utf-8")):
+        if row["group"]:
+            title = row["group"]
+        elif row["folder"] == folder:
+            found.setdefault(title, []).append(row["name"])
     return found
 
 
 def chapters(names: list[str]) -> Iterator[tuple[str, Any]]:
     for name in names:
-        notebook = with_prose_as_text(nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", as_version=4))
-        cells, notebook.cells = notebook.cells, []
-        for cell in cells:
-            if "solution" in tags(cell):
-                explanation = notebook.cells[-1]
-                explanation.source = explanation.source.replace("</details>", f"{_worked(cell)}\n\n</details>")
-            else:
-                notebook.cells.append(cell)
-        yield name, notebook
-
-
-def _worked(cell: Any) -> str:
-    _, _, solution = cell.source.partition("\n")  # the first line only names the folded cell
-    code, _, _ = solution.partition(CHECK_MARK)
-    result = "".join(output.text for output in cell.outputs)
-    return f"```python\n{code.strip()}\n```\n\n```text\n{result.rstrip()}\n```"
+        notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", as_version=4)
+        yield name, with_solutions_as_text(with_prose_as_text(notebook))

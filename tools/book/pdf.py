@@ -1,9 +1,11 @@
 """The PDF: the chapters, their solutions and the manual. Pandoc writes Typst, and Typst sets it."""
 
 import base64
+import json
 import re
 import shutil
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,26 +15,34 @@ import typst
 import wtclib
 from wtclib._course.editions import FOLD, tags
 
+from . import leftovers
 from .chapters import ROOT, chapters, manual_pages, parts
 
-PIXELS_PER_LINE = 1500  # a figure of this width, or more, fills the line
+PIXELS_PER_LINE = 750  # a figure of this width, or more, fills the line
 LINK_TO_PAGE = re.compile(r"\]\((?:\.\./)?(?:notebooks/|docs/)?([\w-]+)\.(?:ipynb|md)(?:#[\w-]+)?\)")
 LINK_TO_FILE = re.compile(r"\[([^]]+)\]\((?:\.\./|#)[^)]*\)")  # or to a heading; neither is in the PDF
+HEADING = re.compile(r"\A# |^##+ ", re.M)  # after the title, a single # begins a comment in code
+NUMBERED_EQUATION = re.compile(r"\$\$(?P<formula>[^$]+?)\s*\\tag\{(?P<number>[\d.]+)\}\$\$")  # Pandoc drops the number
 
 
 def build(folder: Path, out: Path) -> None:
-    pages, solutions = [], ["# Solutions"]
+    pages, solutions, faults = [], ["# Solutions"], []
     for part, names in parts().items():
         if part.startswith("Part"):
-            pages.append(_raw(f"#heading(level: 1)[{part}] <part>"))
+            pages.append(_part(part))
         for name, notebook in chapters(names):
+            faults += [f"{name} has {fault}" for fault in leftovers.in_figures(notebook)]
             text, answers = _chapter(name, notebook, folder)
             pages += text
             solutions += answers
-    markdown = "\n\n".join([*pages, *solutions, *map(_manual_page, manual_pages())])
+    markdown = "\n\n".join([*pages, *solutions, *_manual()])
     markdown = LINK_TO_PAGE.sub(r"](#page-\1)", markdown)
+    markdown = NUMBERED_EQUATION.sub(_with_number, markdown)
 
     body = _to_typst(markdown, "gfm+attributes+raw_attribute+smart-gfm_auto_identifiers")
+    faults += [f"The PDF would show {fault}" for fault in leftovers.in_typst(body)]
+    if faults:
+        sys.exit("\n".join(faults))
     (folder / "body.typ").write_text(body, "utf-8")
     shutil.copytree(ROOT / "docs", folder, dirs_exist_ok=True)  # for its figures and references
     main = shutil.copy(Path(__file__).with_name("book.typ"), folder)
@@ -51,17 +61,41 @@ def _chapter(name: str, notebook: Any, folder: Path) -> tuple[list[str], list[st
         if "explanation" in tags(cell) and (fold := FOLD.fullmatch(cell.source)):
             solutions.append(f"### {fold['title']}\n{fold['body']}")
         elif cell.cell_type == "markdown":
-            text.append(cell.source)
+            text.append(_paragraphs(cell.source))
         else:
             text.append(f"```python\n{cell.source}\n```")
             text += [_output(output, folder / f"{cell.id}-{i}.png") for i, output in enumerate(cell.outputs)]
     return text, solutions
 
 
+def _part(title: str) -> str:
+    return _raw(f"#heading(level: 1)[{title}] <part>")
+
+
+def _paragraphs(markdown: str) -> str:
+    if leftovers.CAPTION.match(markdown):
+        return "\n\n".join([_raw("#["), markdown, _raw("] <caption>")])
+    return markdown
+
+
+def _with_number(equation: re.Match[str]) -> str:
+    numbering = f"#set math.equation(numbering: _ => [({equation['number']})]);"
+    return f"`#[{numbering}`{{=typst}}$${equation['formula']}$$`]`{{=typst}}"
+
+
+def _manual() -> Iterator[str]:
+    yield _part("The manual")
+    for reader, names in manual_pages().items():
+        yield f"# {reader}"
+        yield from map(_manual_page, names)
+
+
 def _manual_page(name: str) -> str:
-    title, _, text = (ROOT / "docs" / f"{name}.md").read_text("utf-8").partition("\n")
+    """Its headings are one level down, under that of its reader."""
+    page = HEADING.sub(r"#\g<0>", (ROOT / "docs" / f"{name}.md").read_text("utf-8"))
+    title, _, text = page.partition("\n")
     text = LINK_TO_FILE.sub(lambda link: link[0] if LINK_TO_PAGE.search(link[0]) else link[1], text)
-    return f"{title.replace('# ', '# Manual: ', 1)} {{#page-{name}}}\n{text}"
+    return f"{title} {{#page-{name}}}\n{text}"
 
 
 def _output(output: Any, picture: Path) -> str:
@@ -69,8 +103,13 @@ def _output(output: Any, picture: Path) -> str:
     if "image/png" in data:
         png = base64.b64decode(data["image/png"])
         picture.write_bytes(png)
-        pixels = 2 * output.metadata["image/png"]["width"]
-        return _raw(f'#align(center, image("{picture.name}", width: {min(1, pixels / PIXELS_PER_LINE):.0%}))')
+        details = output.metadata.get("image/png", {})
+        share = min(1, details.get("width", PIXELS_PER_LINE) / PIXELS_PER_LINE)
+        alt = json.dumps(details.get("alt", ""), ensure_ascii=False)
+        image = f'image("{picture.name}", width: {share:.0%}, alt: {alt})'
+        return _raw(f"#block(width: 100%, sticky: true, align(center, {image}))")  # on the page of its caption
+    if "text/markdown" in data:
+        return _paragraphs(data["text/markdown"])
     if "text/html" in data:
         return _raw(f"#[#set text(size: 7.5pt)\n#set heading(outlined: false)\n{_to_typst(data['text/html'], 'html')}]")
     return f"```text\n{(output.get('text') or data['text/plain']).rstrip()}\n```"

@@ -17,6 +17,7 @@ extensions = [
     "sphinxcontrib.bibtex",
 ]
 nb_execution_mode = "off"  # the committed outputs are tested by nbval
+nb_render_markdown_format = "myst"  # so that computed text may hold formulas
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 3

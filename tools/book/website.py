@@ -28,7 +28,7 @@ def build(source: Path, out: Path) -> None:
         live_explorers.embed(notebook, source / "static")
         nbformat.write(notebook, source / "notebooks" / f"{name}.ipynb")
     sections = {part: [f"notebooks/{name}" for name in names] for part, names in course.items()}
-    sections["The manual"] = [f"docs/{name}" for name in manual_pages()]
+    sections |= {reader: [f"docs/{name}" for name in names] for reader, names in manual_pages().items()}
     sections["Reference"] = ["api/index", "bibliography"]
     contents = [_TOCTREE.format(caption=caption, pages="\n".join(pages)) for caption, pages in sections.items()]
     (source / "index.md").write_text("\n\n".join([(ROOT / "README.md").read_text("utf-8"), *contents]), "utf-8")
