@@ -98,7 +98,7 @@ def test_the_page_of_wtc_reproduce_shows_its_formulas_offline(page, tmp_path):
     (tmp_path / "a.html").write_bytes(as_html(notebooks.load("04_paper_study"), "study"))
     page.goto((tmp_path / "a.html").as_uri())
     assert page.locator("math").count() > 50
-    assert "answer_1 =" in page.content()
+    assert "answer_1 =" in page.locator("body").text_content()
     assert "answer_1 =" not in page.locator("body").inner_text()
     assert "$" not in " ".join(page.locator(".jp-RenderedMarkdown").all_inner_texts())
     assert page.outside == []

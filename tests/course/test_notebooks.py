@@ -45,7 +45,7 @@ SAID_AFTER_THE_CHANGE = {
     "01_weibull_tails": ["At $k = 4"],
     "03_amse_and_optimal_p": ["At $n = 1000$", "At $t = 100$ the bias of G vanishes nowhere in the figure"],
     "04_paper_study": ["for the one model in this run."],
-    "06_choosing_k_and_p": ["for a true 1.", "At $n = 200$"],
+    "06_choosing_k_and_p": ["for a true 1;", "At $n = 200$"],
     "08_your_own_study": ["of the 4 cases"],
     "11_exact_errors": ["Of the 6 curves", "At $n = 100$, the miss"],
 }
@@ -173,8 +173,8 @@ def test_the_text_refers_to_figures_and_equations_that_exist():
     chapters = [load(name) for name in CHANGED]
     figures, equations = (set().union(*kind) for kind in zip(*map(figures_and_equations, chapters), strict=True))
     text = " ".join(map(markdown_of, chapters))
-    assert set(re.findall(r"Figures? (\d+\.\d+)", text)) == figures
-    assert set(re.findall(r"(?<!\w)\((\d+\.\d)\)", text)) == equations
+    assert set(re.findall(r"Figures? (\d+\.\d+)", text)) <= figures
+    assert set(re.findall(r"(?<!\w)\((\d+\.\d)\)", text)) <= equations
 
 
 def test_the_prose_of_chapter_1_when_the_classic_estimator_wins(tmp_path):

@@ -12,6 +12,7 @@
 #show heading.where(level: 2): set block(above: 1.7em, below: 0.9em)
 #show heading.where(level: 3): set block(above: 1.4em, below: 0.8em)
 #show <caption>: it => block(width: 100%, inset: (x: 1.5em), below: 1.4em, text(size: 9.5pt, it))
+#show <task>: block.with(width: 100%, above: 1.6em, breakable: false)
 #show quote: it => block(width: 100%, inset: (left: 10pt, y: 5pt), stroke: (left: 1.5pt + blue), it.body)
 
 // A line of 120 characters fits.

@@ -60,6 +60,8 @@ def _chapter(name: str, notebook: Any, folder: Path) -> tuple[list[str], list[st
     for cell in notebook.cells:
         if "explanation" in tags(cell) and (fold := FOLD.fullmatch(cell.source)):
             solutions.append(f"### {fold['title']}\n{fold['body']}")
+        elif "exercise" in tags(cell):
+            text.append(_labelled(cell.source, "task"))
         elif cell.cell_type == "markdown":
             text.append(_paragraphs(cell.source))
         else:
@@ -73,9 +75,12 @@ def _part(title: str) -> str:
 
 
 def _paragraphs(markdown: str) -> str:
-    if leftovers.CAPTION.match(markdown):
-        return "\n\n".join([_raw("#["), markdown, _raw("] <caption>")])
-    return markdown
+    return _labelled(markdown, "caption") if leftovers.CAPTION.match(markdown) else markdown
+
+
+def _labelled(markdown: str, label: str) -> str:
+    """For a rule of book.typ."""
+    return "\n\n".join([_raw("#["), markdown, _raw(f"] <{label}>")])
 
 
 def _with_number(equation: re.Match[str]) -> str:

@@ -1,4 +1,4 @@
-"""Levels in years. The T-year level is the one that events exceed once in T years on average: its rate is 1/T."""
+"""Levels in years. The P-year level is the one that events exceed once in P years on average: its rate is 1/P."""
 
 import math
 from collections.abc import Callable

@@ -119,7 +119,7 @@ class Report:
             sentences = [
                 f"A generalised Weibull tail was fitted to the {events['fitted'].sum():,} {self._extreme} events by "
                 f"Bayes' rule, with a prior mean of {PRIOR_MEAN} for its shape (1 is exponential). A storm or a flood "
-                "counts once. The T-year level is passed once in T years on average. The best estimate is its "
+                "counts once. The P-year level is passed once in P years on average. The best estimate is its "
                 "posterior median, and the design level is passed at that rate when averaged over the posterior."
             ]
         if fit.trend is not None:
