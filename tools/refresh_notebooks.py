@@ -18,14 +18,15 @@ from wtclib._base.pictures import Picture
 from wtclib._course import notebooks, running
 from wtclib._course.editions import tags
 
-COLOURS = 96  # a palette makes a plot less than half the size, and it looks the same
+COLOURS = 64  # a palette makes a plot less than half the size, at the price of steps in a colour scale
 FOLDED_TAGS = {"solution", "prose"}
 
 
 def shrink(output: Any) -> None:
     png, details = base64.b64decode(output.data["image/png"]), output.metadata["image/png"]
     image, buffer = Image.open(io.BytesIO(png)).convert("RGB"), io.BytesIO()
-    image.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(buffer, "PNG", optimize=True)
+    reduced = image.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1)  # without k-means, a grey area is tinted
+    reduced.save(buffer, "PNG", optimize=True)
     smaller, _ = Picture(buffer.getvalue(), details["alt"], details["width"]).output()
     output.data.update({kind: smaller[kind] for kind in ("image/png", "text/html")})
 

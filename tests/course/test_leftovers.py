@@ -9,7 +9,7 @@ from wtclib._course.notebooks import load
 
 def faults_in(markdown):
     pypandoc = pytest.importorskip("pypandoc")
-    return list(leftovers.in_typst(pypandoc.convert_text(markdown, "typst", "gfm")))
+    return [*leftovers.in_markdown(markdown), *leftovers.in_typst(pypandoc.convert_text(markdown, "typst", "gfm"))]
 
 
 @pytest.mark.parametrize(
@@ -21,6 +21,7 @@ def faults_in(markdown):
         (r"$$\exp\!\left(x\right)$$", "overprint"),
         (r"A formula $ \theta$ with a blank", "not set"),
         ("**bold **text", "stars"),
+        ("x<sub>1</sub>", "HTML"),
     ],
 )
 def test_a_leftover_is_found(markdown, fault):

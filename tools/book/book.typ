@@ -12,7 +12,7 @@
 #show heading.where(level: 2): set block(above: 1.7em, below: 0.9em)
 #show heading.where(level: 3): set block(above: 1.4em, below: 0.8em)
 #show <caption>: it => block(width: 100%, inset: (x: 1.5em), below: 1.4em, text(size: 9.5pt, it))
-#show <task>: block.with(width: 100%, above: 1.6em, breakable: false)
+#show <lead>: block.with(width: 100%, above: 1.6em, breakable: false, sticky: true)
 #show quote: it => block(width: 100%, inset: (left: 10pt, y: 5pt), stroke: (left: 1.5pt + blue), it.body)
 
 // A line of 120 characters fits.
@@ -20,6 +20,11 @@
 #show raw.where(block: true): set par(justify: false)
 #show raw.where(block: true, lang: "python"): block.with(width: 100%, fill: luma(245), inset: 4pt, radius: 2pt)
 #show raw.where(block: true, lang: "text"): block.with(width: 100%, inset: 4pt, stroke: (left: 0.6pt + luma(170)))
+
+// A short table or output stays on one page.
+#let whole-if-short(it) = layout(size => block(breakable: measure(it, width: size.width).height > 7cm, it))
+#show raw.where(block: true, lang: "text"): whole-if-short
+#show table: whole-if-short
 
 #set figure(numbering: none)
 #show figure: set block(breakable: true)

@@ -7,8 +7,9 @@ from typing import Any
 
 CAPTION = re.compile(r"\*\*Figure (?P<number>\d+\.\d+)\.\*\* \S")
 _SOURCE_CODE = re.compile(r"^```python\n.*?^```$", re.M | re.S)
-_VERBATIM = re.compile(r"^```\w*\n.*?^```$|(?<!\\)`[^`\n]+`", re.M | re.S)
+_VERBATIM = re.compile(r"^```[^\n]*\n.*?^```$|(?<!\\)`[^`\n]+`", re.M | re.S)
 _OBJECT = re.compile(r"<(?:[\w.]+ object|[\w.]+ at 0x|Figure size|Axes:)")
+_HTML_TAG = re.compile(r"</?[a-z]+>")
 _IN_TEXT = {
     "a backtick": re.compile(r"\\`"),
     "a formula that is not set": re.compile(r"\\\$|\\\\[a-z]+"),
@@ -16,6 +17,11 @@ _IN_TEXT = {
     "a sign that is moved or stretched by hand, and may overprint another": re.compile(r"#h\(-|#scale\("),
 }
 _CONTEXT = 40  # characters on each side
+
+
+def in_markdown(text: str) -> Iterator[str]:
+    """In what Pandoc is about to read. It drops HTML without a word, so that 10<sup>9</sup> would become 109."""
+    return _found("text without its HTML markup", _HTML_TAG, _VERBATIM.sub("", text))
 
 
 def in_typst(body: str) -> Iterator[str]:

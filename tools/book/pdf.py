@@ -22,7 +22,7 @@ PIXELS_PER_LINE = 750  # a figure of this width, or more, fills the line
 LINK_TO_PAGE = re.compile(r"\]\((?:\.\./)?(?:notebooks/|docs/)?([\w-]+)\.(?:ipynb|md)(?:#[\w-]+)?\)")
 LINK_TO_FILE = re.compile(r"\[([^]]+)\]\((?:\.\./|#)[^)]*\)")  # or to a heading; neither is in the PDF
 HEADING = re.compile(r"\A# |^##+ ", re.M)  # after the title, a single # begins a comment in code
-NUMBERED_EQUATION = re.compile(r"\$\$(?P<formula>[^$]+?)\s*\\tag\{(?P<number>[\d.]+)\}\$\$")  # Pandoc drops the number
+NUMBERED_EQUATION = re.compile(r"\$\$(?P<formula>[^$]+?)\s*\\tag\{(?P<number>[\d.]+)\}\$\$")
 
 
 def build(folder: Path, out: Path) -> None:
@@ -35,12 +35,10 @@ def build(folder: Path, out: Path) -> None:
             text, answers = _chapter(name, notebook, folder)
             pages += text
             solutions += answers
-    markdown = "\n\n".join([*pages, *solutions, *_manual()])
-    markdown = LINK_TO_PAGE.sub(r"](#page-\1)", markdown)
-    markdown = NUMBERED_EQUATION.sub(_with_number, markdown)
+    markdown = _for_pandoc("\n\n".join([*pages, *solutions, *_manual()]))
 
     body = _to_typst(markdown, "gfm+attributes+raw_attribute+smart-gfm_auto_identifiers")
-    faults += [f"The PDF would show {fault}" for fault in leftovers.in_typst(body)]
+    faults += [f"The PDF would show {fault}" for fault in (*leftovers.in_markdown(markdown), *leftovers.in_typst(body))]
     if faults:
         sys.exit("\n".join(faults))
     (folder / "body.typ").write_text(body, "utf-8")
@@ -61,9 +59,11 @@ def _chapter(name: str, notebook: Any, folder: Path) -> tuple[list[str], list[st
         if "explanation" in tags(cell) and (fold := FOLD.fullmatch(cell.source)):
             solutions.append(f"### {fold['title']}\n{fold['body']}")
         elif "exercise" in tags(cell):
-            text.append(_labelled(cell.source, "task"))
+            text.append(_labelled(cell.source, "lead"))
+        elif "caption" in tags(cell):
+            text.append(_labelled(cell.source, "caption"))
         elif cell.cell_type == "markdown":
-            text.append(_paragraphs(cell.source))
+            text.append(cell.source)
         else:
             text.append(f"```python\n{cell.source}\n```")
             text += [_output(output, folder / f"{cell.id}-{i}.png") for i, output in enumerate(cell.outputs)]
@@ -74,18 +74,22 @@ def _part(title: str) -> str:
     return _raw(f"#heading(level: 1)[{title}] <part>")
 
 
-def _paragraphs(markdown: str) -> str:
-    return _labelled(markdown, "caption") if leftovers.CAPTION.match(markdown) else markdown
-
-
 def _labelled(markdown: str, label: str) -> str:
     """For a rule of book.typ."""
     return "\n\n".join([_raw("#["), markdown, _raw(f"] <{label}>")])
 
 
+def _for_pandoc(markdown: str) -> str:
+    """Rewritten wherever Pandoc would lose something: a link's target, a number, a superscript or a bar's spacing."""
+    markdown = LINK_TO_PAGE.sub(r"](#page-\1)", markdown)
+    markdown = NUMBERED_EQUATION.sub(_with_number, markdown)
+    markdown = markdown.replace("<sup>", _raw_inline("#super[")).replace("</sup>", _raw_inline("];"))
+    return markdown.replace(r"\lvert", r"\left\lvert").replace(r"\rvert", r"\right\rvert")
+
+
 def _with_number(equation: re.Match[str]) -> str:
-    numbering = f"#set math.equation(numbering: _ => [({equation['number']})]);"
-    return f"`#[{numbering}`{{=typst}}$${equation['formula']}$$`]`{{=typst}}"
+    opening = _raw_inline(f"#[#set math.equation(numbering: _ => [({equation['number']})]);")
+    return f"{opening}$${equation['formula']}$${_raw_inline(']')}"
 
 
 def _manual() -> Iterator[str]:
@@ -113,8 +117,8 @@ def _output(output: Any, picture: Path) -> str:
         alt = json.dumps(details.get("alt", ""), ensure_ascii=False)
         image = f'image("{picture.name}", width: {share:.0%}, alt: {alt})'
         return _raw(f"#block(width: 100%, sticky: true, align(center, {image}))")  # on the page of its caption
-    if "text/markdown" in data:
-        return _paragraphs(data["text/markdown"])
+    if markdown := data.get("text/markdown"):  # a figure's caption, or the heading of the next output
+        return _labelled(markdown, "caption" if leftovers.CAPTION.match(markdown) else "lead")
     if "text/html" in data:
         return _raw(f"#[#set text(size: 7.5pt)\n#set heading(outlined: false)\n{_to_typst(data['text/html'], 'html')}]")
     return f"```text\n{(output.get('text') or data['text/plain']).rstrip()}\n```"
@@ -122,6 +126,10 @@ def _output(output: Any, picture: Path) -> str:
 
 def _raw(markup: str) -> str:
     return f"```{{=typst}}\n{markup}\n```"
+
+
+def _raw_inline(markup: str) -> str:
+    return f"`{markup}`{{=typst}}"
 
 
 def _to_typst(text: str, kind: str) -> str:
