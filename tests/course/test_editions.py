@@ -91,12 +91,14 @@ def test_a_class_is_marked(tmp_path):
     copy_an_answer_cell(submit(released, "copied_cell", 103, tmp_path, right))
     submit(released, "damaged", 104, tmp_path, right).write_text("{")
     submit(released, "renamed", 105, tmp_path, right).rename(tmp_path / "submitted/renamed/week1/mine.ipynb")
+    submit(tmp_path / "own" / "01_weibull_tails.ipynb", "other_tasks", 106, tmp_path, {})
     printed = run(marking)
 
-    assert "Marked 4 of 7." in printed
+    assert "Marked 4 of 8." in printed
     assert "The number 101 is shared by: blank, right" in printed
     assert "unset: marked. Its student number is not set" in printed
     assert f"copied_cell: NOT MARKED. {NAME} has 2 copies of the cell answer_2" in printed
+    assert re.search("other_tasks: NOT MARKED.*not in this assignment; delete them: answer_5", printed)
     assert f"damaged: NOT MARKED. {NAME} cannot be read" in printed
     assert f"renamed: NOT MARKED. It has no file named {NAME}" in printed
 

@@ -223,7 +223,7 @@ def test_a_study_gives_what_the_paths_give(nonpositive, tmp_path):
     assert wtc.load_study(tmp_path).optimal.equals(study.optimal)
 
 
-# The table of docs/estimators.md
+# The variances that the docstrings state
 
 THETA = 0.5
 VARIANCE_FACTORS = [

@@ -54,10 +54,11 @@ def submissions(assignment: str) -> list[Path]:
 def mark(folder: Path, options: tuple[str, ...]) -> Outcome:
     """Have nbgrader mark one submission, with these `options` of its own."""
     name, assignment = folder.parent.name, folder.name
-    expected = [folder / path.name for path in sorted(Path("release", assignment).glob("*.ipynb"))]
+    release = Path("release", assignment)
+    expected = [folder / path.name for path in sorted(release.glob("*.ipynb"))]
     present = [path for path in expected if path.exists()]
     lacking = [f"It has no file named {path.name}." for path in expected if path not in present]
-    faults = [fault for path in present for fault in _faults(path)]
+    faults = [fault for path in present for fault in _faults(path, release / path.name)]
     if faults or not present:
         return Outcome(name, False, [*faults, *lacking])
 
@@ -86,18 +87,24 @@ def summary(outcomes: list[Outcome]) -> list[str]:
     return lines
 
 
-def _faults(path: Path) -> list[str]:
+def _faults(path: Path, released: Path) -> list[str]:
     """What nbgrader would refuse with a message that does not name the cause."""
     try:
-        cells = nbformat.read(path, as_version=4).cells
-        counts = Counter(_grade_id(cell) for cell in cells if _grade_id(cell))
+        counts = _count_grade_ids(path)
     except Exception as error:  # nbformat raises errors of many kinds
         return [f"{path.name} cannot be read as a notebook ({type(error).__name__})."]
-    return [
+    faults = [
         f"{path.name} has {count} copies of the cell {grade_id}; delete all but the one that is to count."
         for grade_id, count in counts.items()
         if count > 1
     ]
+    if foreign := sorted(counts.keys() - _count_grade_ids(released).keys()):
+        faults.append(f"{path.name} has cells that are not in this assignment; delete them: {', '.join(foreign)}.")
+    return faults
+
+
+def _count_grade_ids(path: Path) -> Counter[str]:
+    return Counter(_grade_id(cell) for cell in nbformat.read(path, as_version=4).cells if _grade_id(cell))
 
 
 def _grade_id(cell: Any) -> str:

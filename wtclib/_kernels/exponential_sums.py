@@ -7,7 +7,7 @@ For 0 < a < 1, each of these is an integral over s > 0:
 
 The trapezoid rule in ln s turns it into a sum over nodes, and at each node the sum of v^m times the term has a
 recurrence in k. The nodes grow by sqrt(2), so the exponential at a node is the square of the one two nodes earlier:
-only the first two are ever evaluated. All powers share the nodes. See docs/formulas.md.
+only the first two are ever evaluated. All powers share the nodes.
 """
 
 import math

@@ -438,7 +438,7 @@ class Fit:
     def points(self) -> pd.DataFrame:
         """The fitted values, largest first, each with its probability and its t = -ln(probability | positive).
 
-        For the lower tail they are distances below the largest value, as docs/levels.md describes.
+        For the lower tail they are distances below the largest value.
         """
         return self._models.values.points()
 
