@@ -28,8 +28,9 @@ def in_typst(body: str) -> Iterator[str]:
     """In the text of the PDF, as Pandoc writes it. A sign that it has not understood is escaped there."""
     printed = _SOURCE_CODE.sub("", body)
     yield from _found("a Python object in place of its picture or text", _OBJECT, printed)
+    prose = _VERBATIM.sub("", printed)
     for fault, pattern in _IN_TEXT.items():
-        yield from _found(fault, pattern, _VERBATIM.sub("", printed))
+        yield from _found(fault, pattern, prose)
 
 
 def _found(fault: str, pattern: re.Pattern[str], text: str) -> Iterator[str]:

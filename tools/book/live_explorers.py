@@ -5,7 +5,6 @@ as coordinates within the axes, which explorer.js draws over them. There is a pi
 serve them all.
 """
 
-import base64
 import io
 import itertools
 import json
@@ -22,6 +21,7 @@ from matplotlib.colors import to_hex
 from PIL import Image
 
 from wtclib import explorers
+from wtclib._base.pictures import data_url
 from wtclib.explorers._scene import LABEL_POINTS, Curve, Layout, Scene, Stage
 from wtclib.explorers._widget import NO_CURVES
 
@@ -151,7 +151,7 @@ def _background(stage: Stage) -> dict[str, Any]:
     width, height = stage.figure.get_size_inches() * _POINTS_AN_INCH
     places = [ax.get_position() for ax in stage.axes]
     return {
-        "picture": "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(),
+        "picture": data_url(png.getvalue()),
         "size": [width, height],
         "boxes": [[at.x0 * width, (1 - at.y1) * height, at.width * width, at.height * height] for at in places],
     }

@@ -6,6 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 
+def data_url(png: bytes) -> str:
+    """The address that holds the picture itself, so that a page needs no other file."""
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+
+
 @dataclass(frozen=True, repr=False)
 class Picture:
     png: bytes
@@ -20,9 +25,8 @@ class Picture:
 
         JupyterLab gives a plain picture no alternative text, so it gets HTML. Exporters to LaTeX need the plain one.
         """
-        encoded = base64.b64encode(self.png).decode()
-        image = f'<img alt="{html.escape(self.alt)}" width="{self.width}" src="data:image/png;base64,{encoded}">'
-        data = {"text/html": image, "image/png": encoded, "text/plain": self.alt}
+        image = f'<img alt="{html.escape(self.alt)}" width="{self.width}" src="{data_url(self.png)}">'
+        data = {"text/html": image, "image/png": base64.b64encode(self.png).decode(), "text/plain": self.alt}
         return data, {"image/png": {"width": self.width, "alt": self.alt}}
 
     def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -1,16 +1,16 @@
 """The parts of a report's HTML page."""
 
-import base64
 import io
 from typing import Any
 
 from ..._base.labels import plain_html
+from ..._base.pictures import data_url
 
 
 def image(figure: Any, description: str) -> str:
     picture = io.BytesIO()
     figure.savefig(picture, format="png", dpi=140)
-    return f'<img src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}" alt="{description}">'
+    return f'<img src="{data_url(picture.getvalue())}" alt="{description}">'
 
 
 def section(heading: str, content: str) -> str:
