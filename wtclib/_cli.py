@@ -6,6 +6,7 @@ import os
 import shlex
 import sys
 import warnings
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -29,8 +30,11 @@ class _Command(click.Command):
     """Click keeps only the last value of an option that is given twice. This says so."""
 
     def parse_args(self, context: click.Context, arguments: list[str]) -> list[str]:
-        context.meta["command"] = shlex.join(["wtc", str(self.name), *arguments])  # which a report quotes
-        _, _, given = self.make_parser(context).parse_args(list(arguments))
+        words, _, given = self.make_parser(context).parse_args(list(arguments))
+        paths = [words.get(str(one.name)) for one in self.params if isinstance(one.type, _UserPath)]
+        paths += [later for earlier, later in pairwise(arguments) if earlier == "--report"]  # which may be repeated
+        quoted = [_without_folder(argument, paths) for argument in arguments]
+        context.meta["command"] = shlex.join(["wtc", str(self.name), *quoted])  # which a report quotes
         rest = super().parse_args(context, arguments)
         for option in dict.fromkeys(given):
             if given.count(option) > 1 and not (option.multiple or getattr(option, "is_flag", False)):
@@ -39,6 +43,13 @@ class _Command(click.Command):
                     f"{option.opts[0]} was given more than once. It takes one value, so only {used} was used."
                 )
         return rest
+
+
+def _without_folder(argument: str, paths: list[Any]) -> str:
+    """A report is passed on, so it names a file but not its place."""
+    if argument.startswith("--report="):
+        return f"--report={Path(argument.removeprefix('--report=')).name}"
+    return Path(argument).name if argument in paths else argument
 
 
 class _Commands(click.Group):

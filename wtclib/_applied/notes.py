@@ -1,8 +1,12 @@
 """Something that the user should know about the data or the result."""
 
 import warnings
-from dataclasses import dataclass
-from enum import IntEnum
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from enum import Enum, IntEnum
+from typing import Any
+
+import numpy as np
 
 from .._base.errors import DataWarning
 
@@ -23,6 +27,44 @@ class Note:
 
 class OfUpperTail(Note):
     """A note that lapses if the lower tail is fitted."""
+
+
+class Alternative(Enum):
+    """The other reading of some doubted values. Each is worded to follow the level that it gives."""
+
+    LEFT_OUT = "without those values"
+    CENSORED = "if those values are censored"
+    ZERO = "if they are zeros"
+    UNOBSERVED = "if the other rows were not observed"
+
+
+@dataclass(frozen=True)
+class Doubt(Note):
+    """A question that `fit` asks in place of giving an answer. The `text` is its cause, and the `remedy` settles it.
+
+    One that is not `decisive` is asked only if its `alternative` reading of the `rows` would change the answer.
+    """
+
+    severity: Severity = Severity.GRAVE
+    remedy: str = ""
+    rows: Any = field(default=None, repr=False, compare=False)  # a mask over the values
+    alternative: Alternative | None = None
+    decisive: bool = True
+
+    @property
+    def question(self) -> str:
+        return f"{self.text} {self.remedy}"
+
+
+def for_rows(notes: Iterable[Note], rows: Any, added: int = 0) -> list[Note]:
+    """The notes of some values, for when these rows are taken, after so many were `added` at the end."""
+
+    def taken(note: Note) -> Note:
+        if not isinstance(note, Doubt) or note.rows is None:
+            return note
+        return replace(note, rows=np.pad(note.rows, (0, added))[rows])
+
+    return list(map(taken, notes))
 
 
 def caution(text: str) -> Note:

@@ -61,6 +61,8 @@ def _of_array(x: Any) -> tuple[Floats, bool]:
     if entries.dtype == object:
         mask = mask | pd.isna(entries)
         kinds = {*map(type, entries[~mask])}
+        if np.datetime64 in kinds:  # which NumPy would turn into numbers
+            raise TypeError(np.datetime64)
         is_of_durations = kinds and all(issubclass(kind, datetime.timedelta | np.timedelta64) for kind in kinds)
         entries = entries.copy()
         entries[mask] = None
@@ -82,8 +84,10 @@ def _remedy(x: Any, name: str, error: Exception) -> str:
         return f"Of a Record, pass {name}.values, without the missing ones."
     if isinstance(x, Iterable) and not hasattr(x, "__getitem__"):
         return f"Make this {kind} a list, as in list({name})."
-    held = pd.api.types.infer_dtype(np.asarray(x, dtype=object).ravel())
-    if held.startswith(("date", "period")) or getattr(getattr(x, "dtype", None), "kind", "") == "M":
+    entries = np.asarray(x, dtype=object).ravel()
+    held = pd.api.types.infer_dtype(entries)
+    has_dates = any(isinstance(entry, np.datetime64) for entry in entries)
+    if has_dates or held.startswith(("date", "period")) or getattr(getattr(x, "dtype", None), "kind", "") == "M":
         return "It has dates. For lifetimes, subtract the dates at which they began."
     if held == "complex":
         return f"It has complex ones. Pass abs({name}) or {name}.real."

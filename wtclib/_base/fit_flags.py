@@ -28,7 +28,7 @@ FIT_FLAGS: list[click.Parameter] = [
         ["--zero"], multiple=True, metavar="WORD", help="A word or number for zero, such as T; may be repeated."
     ),
     click.Option(
-        ["--tail"], type=click.Choice(["upper", "lower"]), default="upper", help="lower: droughts, cold, strength."
+        ["--tail"], type=click.Choice(["upper", "lower"]), help="lower: droughts, cold, strength.  [default: upper]"
     ),
     click.Option(["--trend"], is_flag=True, help="Let the levels move linearly with time."),
     click.Option(
@@ -48,9 +48,7 @@ FIT_FLAGS: list[click.Parameter] = [
     click.Option(["--decimal"], type=click.Choice([".", ","]), help="Decimal mark."),
     click.Option(["--delimiter"], help="One character, tab or space."),
     click.Option(["--date-order"], type=click.Choice(["dmy", "mdy", "ymd"]), help="For dates such as 01/02/03."),
-    click.Option(
-        ["--duplicates"], type=click.Choice(["keep", "first", "max"]), default="keep", help="For repeated times."
-    ),
+    click.Option(["--duplicates"], type=click.Choice(["keep", "first", "max"]), help="For repeated times."),
     click.Option(["--sheet"], help="A workbook's sheet, a file in an archive, or FILE/SHEET."),
     click.Option(["--encoding"], help="For example cp1252."),
 ]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .conversion import column_names, floats, numbers_of
 from .errors import DataWarning
-from .event_names import OPPOSITE_ROWS, names_events
+from .event_names import OPPOSITE_ROWS, names_a_status, names_events
 from .validate import Floats, whole
 
 IN_DAYS = 'The durations were read in days, and so are the levels. For hours, pass x / np.timedelta64(1, "h").'
@@ -49,6 +49,7 @@ class Data:
 
 def as_data(x: Any, *, censored: Any = None, axis: int | str | None = None, **beside: Any) -> Data:
     """One sample or a table of them. `censored` and the others, such as counts, have an entry for each value."""
+    _refuse_events(censored)
     companions = {name: given for name, given in {"censored": censored, **beside}.items() if given is not None}
     if hasattr(x, "num_censored"):
         x, companions = _from_scipy(x, list(companions))
@@ -63,11 +64,6 @@ def as_data(x: Any, *, censored: Any = None, axis: int | str | None = None, **be
         arrays["counts"] = _whole_counts(arrays["counts"], values)
 
     doubts = _doubts_of_axis(x) if axis is None and values.ndim == 2 else []
-    if names_events(name := str(getattr(censored, "name", ""))):
-        doubts.append(
-            f"censored is named {name!r}. {OPPOSITE_ROWS} If it marks events, pass censored == 0 instead. A comparison "
-            'keeps the name, so once the mask is right, add .rename("censored").'
-        )
     return Data(values, mask, arrays, along, are_durations, tuple(doubts))
 
 
@@ -189,6 +185,16 @@ def _labels(x: Any) -> dict[Any, pd.Index]:
     if isinstance(x, list | tuple) and x and np.ndim(x[0]):
         return {(row, key): index for row, item in enumerate(x) for key, index in _labels(item).items()}
     return {}
+
+
+def _refuse_events(censored: Any) -> None:
+    """A status that is True or False comes from the user's own comparison, such as status == "alive"."""
+    name = str(getattr(censored, "name", ""))
+    if names_events(name) and not (names_a_status(name) and censored.dtype.kind == "b"):
+        raise ValueError(
+            f"censored is named {name!r}. {OPPOSITE_ROWS} If it marks events, pass (censored == 0).rename('censored'). "
+            "If it is right as it is, pass censored.rename('censored')."
+        )
 
 
 def _mask_numbers(censored: Any) -> Floats:

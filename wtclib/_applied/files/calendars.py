@@ -15,6 +15,8 @@ PARTS = ("year", "month", "day", "day of year", *SECONDS_IN)
 _MOST_MAXIMA_A_YEAR = 2  # two water years share a calendar year
 NOT_A_TIME = np.datetime64("NaT", "us")
 ONE_YEAR = np.timedelta64(1, "Y")
+OCTOBER = 10  # in which a water year begins, in the UK and the US
+UK_DAY_STARTS = np.timedelta64(9, "h")  # for hydrologists there; their year too starts at that hour
 
 
 def add_seconds(days: Any, seconds: Any) -> Any:

@@ -61,6 +61,12 @@ def _first_of_two_years(text: str) -> int | None:
     return year if following in (year + 1, (year + 1) % 100) and FIRST_YEAR <= year <= LAST_YEAR else None
 
 
+def year_of_label(text: str) -> int | None:
+    """The year that is written first in WY1981 or 1981-82."""
+    match = _WATER_YEAR.fullmatch(text.strip().lower())
+    return int(match[1]) if match else _first_of_two_years(text.strip())
+
+
 def _special_date(text: str) -> list[int] | None:
     """The year, month and day at which a water year, a day of the year, a month or a quarter begins."""
     if match := _WATER_YEAR.fullmatch(text):

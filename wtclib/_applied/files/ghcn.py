@@ -116,4 +116,4 @@ def _table_of(numbered: dict[int, str]) -> FileTable:
     )
     exists = ~np.isnat(times)
     lines = np.repeat(list(numbered), 31)[exists]
-    return frame_table(frame[exists], lines=lines, notes=[Note(_UNITS)], values="value", unused=[])
+    return frame_table(frame[exists], lines=lines, notes=[Note(_UNITS)], values="value", unused=[], has_own_gaps=True)

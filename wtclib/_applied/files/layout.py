@@ -31,6 +31,8 @@ _NEAREST_HEADERS = 4
 _REGULAR = 0.8  # share of the rows that a delimiter must split
 _NAMES_A_TIME = re.compile("date|time|year")
 _LEGEND = re.compile(COMMENT.pattern + r"((?i:col\w* )?\d+\W?|\S+ ?[-=:]) +[^\d\s]")  # "# 4 - spike" is no header
+_MARKUP = re.compile(r"\s*<[!/a-z][^>]*>", re.I)  # as a server's error leaves in a download
+_QUOTED_LENGTH = 60  # characters
 _PLAIN_NUMBER = re.compile(r"\d+(\.\d*)?(e0)?", re.ASCII)
 _Row = TypeVar("_Row", str, list[str])
 
@@ -90,6 +92,11 @@ def take_sample(rows: Iterable[_Row]) -> list[_Row]:
 def _is_mostly_figures(row: str | list[str]) -> bool:
     text = "".join(row[:1000])
     return not is_comment(text) and sum(map(str.isalpha, text)) < len(text) / 2
+
+
+def quoted(row: list[str]) -> str:
+    """The start of a row, for a message."""
+    return repr(" ".join(row).strip()[:_QUOTED_LENGTH])
 
 
 def counts_rows(cells: list[str]) -> bool:
@@ -178,14 +185,15 @@ def find_layout(rows: list[list[str]], column: str | None, delimiter: str) -> La
     if pattern is None:
         return None
     named = _rows_that_name(column, rows, pattern)
-    begin = named[0] + 1 if named else _end_of_wider_table(rows, pattern)
+    begin = named[0] + 1 if named else _end_of_station_table(rows, pattern)
     first = next((i for i in range(begin, len(rows)) if pattern.is_data(rows[i])), None)
     if first is None:
         return None
     top, header = _find_header(rows, first, [i for i in named if i < first], pattern)
     # Under the header, only units and the like may be passed over: a first row with a bad cell is still data.
     start = next((i for i in range(top + 1, first) if not _is_subheading(rows[i], pattern.comments)), first)
-    remarks = []
+    markup = [i for i in range(start) if _MARKUP.match(" ".join(rows[i]))]
+    remarks = [f"Line {i + 1} was skipped: {quoted(rows[i])}." for i in markup[:1]]
     if header is None and pattern.is_header_of_numbers(rows[start]):
         header, start = _names(rows[start]), start + 1
         remarks.append(f"The numbers on line {start} were read as the names of the columns.")
@@ -196,14 +204,26 @@ def find_layout(rows: list[list[str]], column: str | None, delimiter: str) -> La
     return Layout(delimiter, start, header, kinds, body, pattern.is_regular(), pattern.comments, remarks)
 
 
-def _end_of_wider_table(rows: list[list[str]], pattern: _Pattern) -> int:
+def _end_of_station_table(rows: list[list[str]], pattern: _Pattern) -> int:
     """The place of the header, if a small table of the station's details stands above it; otherwise 0."""
-    for i, row in enumerate(rows):
-        if len(row) <= pattern.width and pattern.is_data(row):
-            is_headed = i > 0 and len(rows[i - 1]) == pattern.width and not has_data(rows[i - 1])
-            above = [earlier for earlier in rows[:i] if pattern.is_data(earlier)]
-            return i - 1 if is_headed and 0 < len(above) < _FEWEST_ROWS and pattern.header(rows[i - 1]) else 0
+    data = list(islice((i for i, row in enumerate(rows) if pattern.is_data(row)), 2 * _FEWEST_ROWS))
+    if not data:
+        return 0
+    earlier_names = [_names(row) for row in rows[: data[0]]]
+    for count, (last_above, first_below) in enumerate(pairwise(data[:_FEWEST_ROWS]), start=1):
+        between = range(last_above + 1, first_below)
+        header = next((i for i in between if _is_only_names(rows[i]) and pattern.header(rows[i])), None)
+        if header is None or _names(rows[header]) in earlier_names:
+            continue
+        is_wider = all(len(rows[i]) > len(rows[header]) for i in data[:count])
+        follows_a_blank = any(not "".join(rows[i]).strip() for i in range(last_above + 1, header))
+        if is_wider or (follows_a_blank and len(data) > 2 * count):
+            return header
     return 0
+
+
+def _is_only_names(row: list[str]) -> bool:
+    return not has_data(row) and not is_comment(row[0] if row else "") and not all(map(is_missing, row))
 
 
 def _rows_that_name(column: str | None, rows: list[list[str]], pattern: _Pattern) -> list[int]:

@@ -68,7 +68,8 @@ def _table(dataset: Any, file_name: str, options: ReadOptions) -> FileTable:
     flags = [name for name in _linked(variable, "ancillary_variables") if name in labels]
     for name in flags:
         columns[name] = columns.pop(name)  # flags stand after their values
-    return frame_table(pd.DataFrame(columns), notes=notes, values=variable.name, series=series, unused=unused)
+    frame = pd.DataFrame(columns)
+    return frame_table(frame, notes=notes, values=variable.name, series=series, unused=unused, has_own_gaps=True)
 
 
 def _choose_variable(dataset: Any, column: str | None) -> tuple[Any, list[str]]:

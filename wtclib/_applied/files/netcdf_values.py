@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._base.errors import ReadError
 from ..._base.validate import Floats
-from ..notes import Note, caution
+from ..notes import Alternative, Doubt, Note, caution
 from .calendars import NOT_A_TIME, add_seconds, from_model_calendar
 
 TIME_UNITS = re.compile(r"\s*(\w+) since (.+)", re.I)
@@ -39,20 +39,31 @@ def unpacked(variable: Any, index: Any, notes: list[Note]) -> Any:
     return np.where(is_outside, np.nan, values)
 
 
-def of_data_array(array: Any, values: Floats, notes: list[Note]) -> Floats:
-    """The values that xarray has unpacked, with NaN for the default fill value, which xarray leaves as it is.
+def of_data_array(array: Any, values: Floats, notes: list[Note], *, all_real: bool) -> Floats:
+    """The values that xarray has unpacked. It leaves in the default fill value, and those outside the valid range.
 
-    Arithmetic ends an array's encoding, but its attributes outlive that. So they can only raise a doubt.
+    Arithmetic ends an array's encoding, but its attributes outlive that. So they bind only one that was just read.
     """
     packing = array.encoding
+    was_just_read = "dtype" in packing
     stored_type = np.dtype(packing.get("dtype", array.dtype))
-    if "dtype" in packing and "_FillValue" not in packing:
+    if was_just_read and "_FillValue" not in packing:
         for fill in _unpack(np.array(_default_fill(stored_type), stored_type), packing):
             half_a_step = abs(_unpack(1, packing) - _unpack(0, packing)) / 2
             values = np.where(abs(values - fill) < half_a_step, np.nan, values)
-    is_outside, finding = _outside_valid_range(values, array.attrs, packing, _meant_type(stored_type, packing))
-    if is_outside.any():
-        notes.append(caution(f"{finding} were kept, as attributes may be stale. If they are faulty, make them NaN."))
+    as_stored = values.astype(array.dtype) if array.dtype.kind == "f" else values  # so that limits round alike
+    is_outside, finding = _outside_valid_range(as_stored, array.attrs, packing, _meant_type(stored_type, packing))
+    if all_real or not is_outside.any():
+        return values
+    if 2 * is_outside.sum() > np.count_nonzero(~np.isnan(values)):
+        notes.append(Note(f"{finding} were kept. They are most of the values, so that range is out of date."))
+    elif was_just_read:
+        notes.append(caution(f"{finding} were left out."))
+        return np.where(is_outside, np.nan, values)
+    else:
+        remedy = 'If they are faulty, make them NaN, with x.where. If the range is out of date, give missing="none".'
+        text = f"{finding} go against the array's attributes, such as valid_range."
+        notes.append(Doubt(text, remedy=remedy, rows=is_outside, alternative=Alternative.LEFT_OUT))
     return values
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..notes import Note, caution
-from .calendars import ONE_YEAR
+from .calendars import OCTOBER, ONE_YEAR, UK_DAY_STARTS
 from .cell_kinds import has_data
-from .date_text import is_date, month_number, parse_dates
+from .date_text import has_time_of_day, is_date, month_number, parse_dates
 from .delimiters import split, text_layout
 from .layout import take_sample
 from .matching import fold
@@ -19,8 +19,8 @@ from .text_by_row import rows_table
 
 _HEADING = re.compile(r"\s*\[([^\[\]]*[a-z][^\[\]]*)\][\s,;]*", re.I)
 _YEAR = re.compile(r"\d{4}")
-_DAY = np.timedelta64(1, "D")
-_JANUARY, _OCTOBER = 1, 10
+_DAY, _MIDNIGHT = np.timedelta64(1, "D"), np.timedelta64(0, "h")
+_JANUARY = 1
 _REJECTED = "lie in periods that the file lists as rejected"
 _Lines = list[tuple[int, str]]
 
@@ -44,7 +44,10 @@ def longest_section(lines: list[str], options: ReadOptions) -> FileTable | None:
         return None
     rejected = _days_in(sections, "reject", options) or set()
     cells = [line.split(",")[0].strip() for _, line in sections[name]]
-    dates = [re.escape(cell) for cell in cells if rejected and is_date(cell) and _day(cell, options) in rejected]
+    cells = list(filter(is_date, cells)) if rejected else []
+    has_water_days = _first_month(sections) == OCTOBER and any(map(has_time_of_day, cells))
+    day_starts = UK_DAY_STARTS if has_water_days else _MIDNIGHT
+    dates = [re.escape(cell) for cell in cells if _day(cell, options, day_starts) in rejected]
     notes = [Note(f"The values are those of the block [{name}].")]
     for other, part in sections.items():
         is_applied = bool(dates) and "reject" in other.lower()
@@ -108,7 +111,7 @@ def _first_month(sections: dict[str, _Lines]) -> int:
     """Of the file's year. A line such as "Year Type,Water Year,Oct" gives it; a calendar year names no month."""
     year_types = _details(sections, "year type")
     if not year_types:
-        return _OCTOBER
+        return OCTOBER
     return month_number(year_types[0].split(",")[-1]) or _JANUARY
 
 
@@ -117,6 +120,6 @@ def _details(sections: dict[str, _Lines], start: str) -> list[str]:
     return [line.strip() for part in sections.values() for _, line in part if fold(line).startswith(start)]
 
 
-def _day(date: str, options: ReadOptions) -> Any:
+def _day(date: str, options: ReadOptions, day_starts: Any = _MIDNIGHT) -> Any:
     times = parse_dates(np.array([date.strip()], object), lambda _: repr(date), order=options.date_order, notes=[])
-    return times[0].astype("datetime64[D]")
+    return (times[0] - day_starts).astype("datetime64[D]")

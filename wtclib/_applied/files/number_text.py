@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..._base.errors import ReadError
 from ..._base.validate import Floats
-from ..notes import Note, caution, grave
+from ..notes import Note, grave
 from .options import ReadOptions
 
 MISSING_WORDS = {"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nil", "#n/a", "<na>", "missing", r"\n"}
@@ -92,7 +92,10 @@ def parse_numbers(
     if error := next((cell for cell, text in tidy.items() if text.casefold() in _SPREADSHEET_ERRORS), None):
         notes.append(Note(f"{place(error)}: a spreadsheet's errors, such as {error.strip()!r}, were read as missing."))
     if nil := next((cell for cell, text in tidy.items() if text.casefold() == "nil"), None):
-        notes.append(caution(f"{place(nil)}: {nil.strip()!r} was read as missing. If it means zero, give --zero nil."))
+        raise ReadError(
+            f"{place(nil)}: {nil.strip()!r} could mean zero, as for a dry day, or missing. "
+            "Give --zero nil or --missing nil."
+        )
     return np.array([numbers.get(cell, math.nan) for cell in distinct], float)[codes]
 
 

@@ -25,7 +25,7 @@ class ReadOptions:
     decimal: str | None = None
     delimiter: str | None = None
     date_order: str | None = None
-    duplicates: str = "keep"
+    duplicates: str | None = None  # which keeps them, and leaves room for a doubt
     sheet: str | None = None
     encoding: str | None = None
 

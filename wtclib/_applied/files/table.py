@@ -1,5 +1,6 @@
 """What every format is reduced to: a table whose layout is known, and from which some columns can be read."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,6 +13,7 @@ from ..notes import Note, Severity
 from .calendars import in_utc
 from .cell_kinds import column_kind
 from .layout import SAMPLE_LINES, Layout
+from .matching import by_value
 
 Where = Callable[[int], str]  # names the place of a row, for a message
 
@@ -105,6 +107,9 @@ class Mark:
     means_censored: bool = False
     only_of: str = ".*"  # a pattern for the columns of values that it speaks of
 
+    def rows(self, cells: Any) -> Any:
+        return by_value(lambda cell: re.search(self.pattern, cell) is not None, cells)
+
 
 @dataclass(frozen=True)
 class FileTable:
@@ -118,6 +123,7 @@ class FileTable:
     marks: Sequence[Mark] = ()
     unused: Sequence[str] | None = None  # what else the file holds, where that is not the other columns
     stated_years: float | None = None  # the time observed, where the file states it
+    has_own_gaps: bool = False  # whether the format says that a value is missing, so that it cannot be a zero
     source: str = ""  # the file's name
 
 

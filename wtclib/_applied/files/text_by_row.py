@@ -11,7 +11,7 @@ import numpy as np
 from ..._base.errors import ReadError
 from ..notes import Note, caution
 from .cell_kinds import SPOILT_NUMBER, has_data, is_comment, is_row_with_odd_label, is_summary, kind_of
-from .layout import Layout
+from .layout import Layout, quoted
 from .table import Column, FileTable, ReadColumns, Wanted
 
 
@@ -25,7 +25,7 @@ class Collector:
         self._cells: dict[int, list[str]] = {i: [] for i in wanted.columns}  # not yet in a piece
         self._lines: list[int] = []
         self._prose: list[tuple[int, list[str]]] = []  # a footer, unless more data follow
-        self._skipped: list[int] = []
+        self._skipped: list[tuple[int, list[str]]] = []
         self._remarked: list[int] = []
         self._odd_labels: list[int] = []
 
@@ -52,11 +52,10 @@ class Collector:
     def cells(self) -> ReadColumns:
         self._close_piece()
         notes = [Note(remark) for remark in self._layout.remarks]
-        if skipped := sorted(self._skipped + [line for line, _ in self._prose]):
-            count, first = len(skipped), skipped[0]
-            notes.append(
-                Note(f"{count} line(s) of headings, totals or remarks were skipped; the first is line {first}.")
-            )
+        if skipped := sorted(self._skipped + self._prose):
+            finding = f"{len(skipped)} line(s) of headings, totals or remarks were skipped"
+            line, row = skipped[0]
+            notes.append(Note(f"{finding}; the first is line {line}: {quoted(row)}."))
         if self._remarked:
             count, first = len(self._remarked), self._remarked[0]
             notes.append(Note(f"{count} row(s) end in a remark, the first on line {first}. Their values were kept."))
@@ -85,7 +84,7 @@ class Collector:
             if len(row) == self._width and row[self._value].strip():
                 self._keep(row, line)  # it has a row's shape, so its text is reported as a bad value
             else:
-                self._skipped.append(line)
+                self._skipped.append((line, row))
         self._prose.clear()
 
     def _is_data(self, row: list[str], line: int) -> bool:
@@ -98,13 +97,13 @@ class Collector:
                 self._odd_labels.append(line)
                 return True
             if len(row) == self._width > 1 and has_data(row):
-                self._skipped.append(line)
+                self._skipped.append((line, row))
             return False
         repeats_header = [cell.strip() for cell in row] == layout.header
         # In a column of labels, "Total" or "Max" may be just a label.
         summarises = layout.kinds[0] != "text" and any(map(is_summary, row[:2]))
         if repeats_header or summarises:
-            self._skipped.append(line)
+            self._skipped.append((line, row))
             return False
         if self._is_prose(row):
             self._prose.append((line, row))

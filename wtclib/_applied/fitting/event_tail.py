@@ -9,10 +9,10 @@ theta = 1 is the exponential. docs/levels.md gives the reason for each constant.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import inv_boxcox1p, softmax
+from scipy.special import expit, inv_boxcox1p, logit, logsumexp, softmax
 
 from ..._base.validate import Floats
 from ..records.events import SHORTEST_RECORD, Events
@@ -23,13 +23,16 @@ TOP_SHARE = 0.75  # of the events are fitted, at most
 CHANCES_A_YEAR = 3000  # the rarity t of a level is ln(this / its rate)
 PRIOR_MEAN, PRIOR_DEVIATION = 0.7, 1.6  # of the normal prior of theta; those of ln(scale) and ln(rate) are flat
 MOST_EVENTS = 1000
+PARETO_SHARE, PARETO_MEAN, PARETO_DEVIATION = 1 / 3, 0.5, 0.35  # for intervals: the prior of Pareto tails, and of xi
 
 FEWEST_EVENTS = 5
 
 # The integration. Each pass lays a square grid over the mean and the covariance that the last one found.
 _PASSES, _STEPS = 4, np.linspace(-6, 6, 31)  # in standard deviations
 _GRID = np.array(np.meshgrid(_STEPS, _STEPS)).reshape(2, -1)
-_FIRST_DEVIATIONS = np.array([2.5, 1.0])  # of theta and ln(scale)
+_FIRST_THETA_DEVIATION, _FIRST_LOG_SCALE_DEVIATION = 2.5, 1.0
+_PARETO_RARITY = 1e6  # as good as infinite
+_OF_EACH_TAIL = ("rarity", "theta", "scale", "exposure")
 _NEGLIGIBLE = 1e-12  # weight
 _RAREST = 600  # the largest y; a level beyond a tail's end point is this rare
 
@@ -42,12 +45,13 @@ class EventTail:
     """
 
     threshold: float
-    rarity: float
     count: int
+    rarity: Floats
     theta: Floats
     scale: Floats
     exposure: Floats
     weights: Floats
+    log_evidence: float  # the marginal likelihood, but for a factor that all families share
 
     @property
     def mean_rate(self) -> float:
@@ -68,22 +72,46 @@ def fitted_count(events: Events) -> int:
 
 
 def fit_tail(events: Events) -> EventTail:
+    """The generalised Weibull tails, from which the best estimate and the design level come."""
+    chances = CHANCES_A_YEAR * max(events.years, SHORTEST_RECORD)
+    rarity = math.log1p(chances / (events.rates()[fitted_count(events) - 1] * events.years))
+    return _fit_family(events, rarity, PRIOR_MEAN, PRIOR_DEVIATION, _FIRST_THETA_DEVIATION)
+
+
+def with_pareto_tails(events: Events, tail: EventTail) -> EventTail:
+    """Those tails and generalised Pareto ones, each family weighed by its prior and its marginal likelihood.
+
+    A Pareto tail with the index xi is the limit of ours as t grows, with theta = xi t.
+    """
+    mean, deviation = PARETO_MEAN * _PARETO_RARITY, PARETO_DEVIATION * _PARETO_RARITY
+    pareto = _fit_family(events, _PARETO_RARITY, mean, deviation, deviation)
+    log_odds = logit(PARETO_SHARE) + pareto.log_evidence - tail.log_evidence
+    weights = np.r_[expit(-log_odds) * tail.weights, expit(log_odds) * pareto.weights]
+    kept = weights > _NEGLIGIBLE
+    both = {name: np.r_[getattr(tail, name), getattr(pareto, name)][kept] for name in _OF_EACH_TAIL}
+    return replace(tail, weights=weights[kept], **both)
+
+
+def _fit_family(events: Events, rarity: float, mean: float, deviation: float, first_deviation: float) -> EventTail:
+    """The tails of one rarity, with this normal prior of theta."""
     count = fitted_count(events)
     threshold = float(events.sizes[count])
     unit = float(np.mean(events.sizes[:count] - threshold))
-    chances = CHANCES_A_YEAR * max(events.years, SHORTEST_RECORD)
-    rarity = math.log1p(chances / (events.rates()[count - 1] * events.years))
+    step = _STEPS[1] - _STEPS[0]
 
-    centre, root = np.array([PRIOR_MEAN, 0]), np.diag(_FIRST_DEVIATIONS)
+    centre, root = np.array([mean, 0]), np.diag([first_deviation, _FIRST_LOG_SCALE_DEVIATION])
     for _ in range(_PASSES):
         nodes = centre[:, None] + root @ _GRID
         theta, scale = nodes[0], unit * np.exp(nodes[1])
         log_likelihood, exposure = log_likelihood_of(events, count, theta, scale, rarity)
-        weights = softmax(log_likelihood - ((theta - PRIOR_MEAN) / PRIOR_DEVIATION) ** 2 / 2)
-        cell = root @ root.T * (_STEPS[1] - _STEPS[0]) ** 2 / 12  # the spread that a grid cannot show
+        log_posterior = log_likelihood - ((theta - mean) / deviation) ** 2 / 2
+        weights, cell_area = softmax(log_posterior), step**2 * np.linalg.det(root)
+        cell = root @ root.T * step**2 / 12  # the spread that a grid cannot show
         centre, root = nodes @ weights, np.linalg.cholesky(np.cov(nodes, aweights=weights, ddof=0) + cell)
+    log_evidence = float(logsumexp(log_posterior)) + math.log(cell_area / deviation)
     kept = weights > _NEGLIGIBLE
-    return EventTail(threshold, rarity, count, theta[kept], scale[kept], exposure[kept], weights[kept])
+    rarities = np.full(kept.sum(), rarity)
+    return EventTail(threshold, count, rarities, theta[kept], scale[kept], exposure[kept], weights[kept], log_evidence)
 
 
 def log_likelihood_of(events: Events, count: int, theta: Floats, scale: Floats, t: float) -> tuple[Floats, Floats]:
@@ -99,6 +127,6 @@ def log_likelihood_of(events: Events, count: int, theta: Floats, scale: Floats, 
     return np.where(y[0] < _RAREST - 1, log_density - count * np.log(exposure), -np.inf), exposure
 
 
-def _log_rarity(excesses: Floats, theta: Floats, scale: Floats, t: float) -> Floats:
+def _log_rarity(excesses: Floats, theta: Floats, scale: Floats, t: float | Floats) -> Floats:
     """The y of each excess."""
     return t * np.fmin(inv_boxcox1p(excesses / (scale * t), theta), _RAREST / t)

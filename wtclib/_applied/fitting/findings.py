@@ -1,6 +1,5 @@
 """What a fit has to say about itself: the notes that come from its checks."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,10 +11,10 @@ from ..._base.validate import Floats, Seed
 from ...estimators import doubt_of_a_cap
 from ..files.matching import listing
 from ..notes import Note, caution, grave
+from ..records.doubts import FOR_LOW_VALUES
 from ..records.events import yearly_maxima
 from ..records.record import Record
 from .event_tail import FEWEST_EVENTS
-from .sample import FOR_LOW_VALUES
 from .scales import Scale
 from .tail_check import TailCheck
 from .trend import FEWEST_YEARS
@@ -24,30 +23,17 @@ from .year_model import YearModel
 
 _FEW_VALUES, _FEW_TOP_VALUES = 200, 20
 _HIGHEST = 10  # events that are compared with the band
-_SELDOM = 0.05  # falls for each rise; a flashy river has far more falls than rises
 _UNUSUAL = 0.025  # chance, on either side
-# A "min" after a number, a unit of time or a bracket is minutes.
-_MIN = r"(?<![\d(\[])(?<!\d.)(?<!time.)(?<!tion.)min"
-_MINIMA = re.compile(rf"minim|(?<![a-z])(low$|lows|lowest|low.?flows?|[qt]min|{_MIN})(?![a-z])", re.I)
 
 _DRAWS, _TEST_LEVEL = 999, 0.05
 _MOST_YEARS = 500  # of a longer record, neighbouring years are pooled
 
 
-def on_origin(scale: Scale) -> Note:
-    if scale == Scale():
-        return Note("A shift of origin, such as a gauge's datum, changes theta. Measure from a natural zero.")
-    if scale.sign > 0:
-        return caution(
-            "Nearly all the values are negative, so theta is that of their heights above the least. If they are minima "
-            f"with their sign changed, change it back. {FOR_LOW_VALUES}"
-        )
-    if not scale.is_log:
-        return Note("Theta, and the panels about it, describe the values' distances below the largest one.")
-    return Note(
-        "All the values are positive, so their logarithms were fitted, and no level can reach zero; theta refers to "
-        "those. If the quantity can be negative, as a temperature can, subtract a constant that makes some values so."
-    )
+def on_negative_values(scale: Scale) -> list[Note]:
+    if scale == Scale() or scale.sign < 0:
+        return []
+    text = "Nearly all the values are negative, so theta is that of their heights above the least."
+    return [caution(f"{text} If they are minima with their sign changed, change it back. {FOR_LOW_VALUES}")]
 
 
 def on_trend(models: ModelPair) -> list[Note]:
@@ -56,20 +42,12 @@ def on_trend(models: ModelPair) -> list[Note]:
     return [caution("The trend cannot be told from none, and its error widens the levels. Is there a cause for one?")]
 
 
-def on_minima(record: Record, scale: Scale) -> list[Note]:
-    """Only the names can tell minima from maxima, so they raise the question."""
-    names = [name for name in (record.column, record.source) if name and _MINIMA.search(name)]
-    if scale.sign < 0 or not names or "max" in f"{record.column}".lower() or (record.kind != "maxima" and record.rate):
-        return []
-    return [grave(f"The name {names[0]!r} suggests minima, but the largest values were fitted. {FOR_LOW_VALUES}")]
-
-
 def on_few_events(record: Record, models: ModelPair) -> list[Note]:
     if not record.rate or models.years is not None:
         return []
     if record.censored is not None:
         return [
-            caution("With these censored values, levels in years count observations, and there is no design level.")
+            caution("With so many censored values, levels in years count observations, and there is no design level.")
         ]
     return [
         grave(
@@ -88,23 +66,21 @@ def on_unused(record: Record) -> list[Note]:
     return [Note(f"These columns were not used: {listing(list(record.unused))}.")] if record.unused else []
 
 
-def on_running_total(record: Record) -> list[Note]:
-    """A running total may start again each year."""
-    if record.times is None or record.kind != "series":
-        return []
-    changes = np.diff(record.values[~np.isnan(record.values)])
-    if np.sum(changes < 0) > _SELDOM * np.sum(changes > 0):
-        return []
-    return [grave("The values hardly ever fall, so the levels mean little. Of a running total, fit the differences.")]
-
-
-def on_tail(check: TailCheck, record: Record, models: ModelPair) -> list[Note]:
+def on_tail(check: TailCheck, models: ModelPair) -> list[Note]:
     if not check.flagged:
         return []
-    if models.years is not None:
-        note = caution if models.scale == Scale() else Note
-        return [note(f"{check.finding} So theta is doubtful. The levels in years allow for heavier and shorter tails.")]
-    return [grave(f"{check}{'' if record.rate else ' Give dates or a rate: levels in years allow for other tails.'}")]
+    if models.years is None:
+        wider = " The interval allows for such a tail, and the best estimate does not." if models.is_widened else ""
+        remedy = "" if models.record.rate else " With dates or a rate, the best estimate comes from a wider model too."
+        return [grave(f"{check}{wider}{remedy}")]
+    limit = "The levels in years allow for a bounded tail."
+    if check.direction == "heavier":
+        limit = (
+            "The intervals allow for a Pareto tail. The best estimate and the design level do not, and under one "
+            "they are too low at long periods."
+        )
+    note = caution if models.scale == Scale() else Note
+    return [note(f"{check.finding} So theta is doubtful. {limit}")]
 
 
 def on_size(count: int, k: int) -> list[Note]:
@@ -141,22 +117,25 @@ def on_band(models: ModelPair) -> list[Note]:
     model = replace(models.years, year=models.years.trend.middle)
     count = min(_HIGHEST, model.tail.count)
     sizes, is_exact = model.events.sizes[:count], ~model.events.censored[:count]
-    shares = np.array(list(map(model.chance_below, model.events.rates()[:count], sizes)))
-    sides = ((True, shares > 1 - _UNUSUAL), (False, is_exact & (shares < _UNUSUAL)))
-    return [_band_note(model, beyond, np.flatnonzero(outside), sizes) for beyond, outside in sides if outside.any()]
+    rates = model.events.rates()[:count]
+    shares = np.array([list(map(one.chance_below, rates, sizes)) for one in model.for_intervals])
+    sides = ((True, shares.min(axis=0) > 1 - _UNUSUAL), (False, is_exact & (shares.max(axis=0) < _UNUSUAL)))
+    notes = [_band_note(model, beyond, np.flatnonzero(outside), sizes) for beyond, outside in sides if outside.any()]
+    return [note for note in notes if note]
 
 
-def _band_note(model: YearModel, is_beyond: bool, outside: NDArray[np.intp], sizes: Floats) -> Note:
+def _band_note(model: YearModel, is_beyond: bool, outside: NDArray[np.intp], sizes: Floats) -> Note | None:
+    """None if chance scatters single events as far."""
     chances = np.array([model.chance_of_more(sizes[i], int(i) + 1) for i in outside])
     chance = chances.min() if is_beyond else 1 - chances.max()
+    if chance >= _UNUSUAL:
+        return None
     singular, plural = ("lies beyond", "lie beyond") if is_beyond else ("falls short of", "fall short of")
     verb = singular if len(outside) == 1 else plural
-    finding = f"Of the {len(sizes)} most extreme events, {len(outside)} {verb} the 95% band."
-    if chance >= _UNUSUAL:
-        return Note(f"{finding} Chance scatters single events as far.")
     risk = "too mild; is there a rarer kind of event, or a faulty value?" if is_beyond else "too severe."
     return caution(
-        f"{finding} The fit gives that a chance of at most {max(chance, 0.001):.1%}, so its levels may be {risk}"
+        f"Of the {len(sizes)} most extreme events, {len(outside)} {verb} the 95% band. The fit gives that a chance of "
+        f"at most {max(chance, 0.001):.1%}, so its levels may be {risk}"
     )
 
 

@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._base.errors import DataWarning
-from ..._base.validate import Seed, real
+from ..._base.validate import Seed, one_of, real
 from ...estimators import AnyEstimator
 from ..notes import OfUpperTail, Severity, gravest_first
 from ..records.from_memory import as_record
 from ..records.record import Record
 from . import findings
 from .choosing import Choice
+from .questions import settled
 from .result import Fit
 from .sample import prepare
-from .scales import Scale
+from .scales import TAILS, Scale
 from .tail_check import check_top
 from .two_models import ModelPair
 from .value_model import ValueModel
@@ -29,8 +31,9 @@ def fit(
     *,
     censored: ArrayLike | None = None,
     counts: ArrayLike | None = None,
+    missing: ArrayLike | None = None,
     kind: str | None = None,
-    tail: str = "upper",
+    tail: str | None = None,
     trend: bool = False,
     estimator: AnyEstimator | None = None,
     p: float | str | None = None,
@@ -54,14 +57,20 @@ def fit(
         For each value, True if the true value is larger than the one given, as for a unit that is still running.
     counts
         For each value, how often it occurs. The result is that of the sample written out in full.
+    missing
+        Numbers that stand for a missing value, such as 999.9. One that looks like such a code stops the fit until it
+        is named here, or until "none" says that every value is real.
     kind
         "series" (a value at every step), "maxima" (the largest of each year or month) or "events" (only the
         values above a threshold). By default it is inferred from the dates; where they leave a doubt that
         matters, a `ValueError` asks.
     tail
-        "upper", or "lower" for droughts, cold and strength. The levels of a positive quantity stay positive.
+        "upper", or "lower" for droughts, cold and strength. It is the upper one by default, but must be given if the
+        name of the values says that they are minima. Positive values have their lower tail fitted by their logarithms,
+        so that the levels stay positive; for a temperature, first subtract a constant that makes some negative.
     trend
-        Whether the levels in years move linearly with time. It does harm where a record has a change of instrument.
+        Whether the levels in years move linearly with time. The low levels of a quantity that is never negative move
+        in proportion instead, and stay positive. A trend does harm where a record has a change of instrument.
     estimator
         One of the paper's, a rival, or your own. The default is the slope average of docs/fitting.md. This, `p`,
         `k` and `rule` choose how theta is estimated, and with any of them `isf` and `sf` extend the Weibull plot.
@@ -78,7 +87,7 @@ def fit(
         articles.
     rate
         Values per year, not counting missing ones: 365.25 for daily data, 1 for annual maxima. Undated values
-        are taken to be in order of time, unless they are sorted.
+        must be in order of time, unless they are maxima or events.
     start
         The first year to use. Earlier values, such as historic floods, are left out.
     decluster
@@ -94,6 +103,12 @@ def fit(
     -------
     Fit
         `Report` puts it into words.
+
+    Raises
+    ------
+    ValueError
+        If the data leave a doubt on which the answer depends. The message names the options that settle it, and
+        docs/your-data.md lists these questions.
 
     Warns
     -----
@@ -116,23 +131,36 @@ def fit(
     True
     """
     choice = Choice.checked(estimator, p, k, rule)
-    record = as_record(x, censored=censored, counts=counts, kind=kind, rate=rate, start=start)
+    record = as_record(x, censored=censored, counts=counts, missing=missing, kind=kind, rate=rate, start=start)
+    if tail is not None:
+        one_of("tail", tail, TAILS)
     if tail == "lower":
         record = replace(record, notes=tuple(note for note in record.notes if not isinstance(note, OfUpperTail)))
+    fit_of = partial(
+        _fit, choice=choice, tail=tail or "upper", trend=bool(trend), decluster=decluster, threshold=threshold, rng=rng
+    )
+    result = fit_of(settled(record, tail, fit_of))
+    for note in result.notes:
+        if note.severity < Severity.REMARK:
+            warnings.warn(note.text, DataWarning, stacklevel=2)
+    return result
+
+
+def _fit(
+    record: Record, *, choice: Choice, tail: str, trend: bool, decluster: int | None, threshold: float | None, rng: Seed
+) -> Fit:
     scale = Scale.of(record, tail)
     fitted = scale.record(record)
     sample = prepare(fitted, decluster, None if threshold is None else scale.fitted(real("threshold", threshold)))
     values = ValueModel.of(sample, choice)
-    models = ModelPair.of(scale, fitted, values, bool(trend))
-
     check = check_top(sample.top, sample.own_ranks, rng)
+    models = ModelPair.of(scale, fitted, values, trend, check.flagged)
+
     notes = [
         *(note for note in record.notes if note.severity == Severity.GRAVE),  # they may be the cause of the others
-        *findings.on_minima(record, scale),
-        *findings.on_running_total(record),
         *findings.on_cap(values.estimator, record),
         *findings.on_few_events(record, models),
-        *findings.on_tail(check, record, models),
+        *findings.on_tail(check, models),
         *findings.on_change(models, rng),
         *(note for note in record.notes if note.severity != Severity.GRAVE),
         *(sample.notes if scale == Scale() else []),  # which quote values as they are fitted
@@ -140,21 +168,17 @@ def fit(
         *findings.on_band(models),
         *findings.on_size(len(sample.top), values.k),
         *findings.on_unused(record),
-        findings.on_origin(scale),
+        *findings.on_negative_values(scale),
     ]
-    result = Fit(
+    return Fit(
         theta=values.theta,
         k=values.k,
         n=sample.n,
         estimator=values.estimator,
-        rule=rule if k is None else "given",
+        rule=choice.rule if choice.k is None else "given",
         max=float(np.nanmax(record.values)),
         tail_check=check,
         record=record,
         notes=gravest_first(notes),
         _models=models,
     )
-    for note in result.notes:
-        if note.severity < Severity.REMARK:
-            warnings.warn(note.text, DataWarning, stacklevel=2)
-    return result

@@ -11,10 +11,12 @@ import numpy as np
 import pandas as pd
 
 from ..._base.validate import Floats, Seed, real, whole
+from ..notes import quietly
 from ..records.events import year_numbers, yearly_maxima
 from ..records.from_memory import as_record
 from ..records.record import Record
 from .choosing import Choice
+from .fit import fit
 from .result import Fit
 from .sample import prepare
 from .trend import Trend
@@ -40,8 +42,8 @@ def hindcast(
     Parameters
     ----------
     series, kind, rate
-        As for `fit`; a `Fit` stands for its record alone, not for its estimator. Without dates, the values must
-        be in order of time, and a rate is needed.
+        As for `fit`; a `Fit` stands for its record alone, not for its estimator. So if a question asks for
+        another option of `fit`, pass the fit. Without dates, the values must be in order of time, and need a rate.
     years
         The number of complete years that each method sees. At least seven more are needed to judge it.
     period
@@ -74,8 +76,11 @@ def hindcast(
     if isinstance(series, Fit):
         if series.tail != "upper" or series.trend is not None:
             raise ValueError("A hindcast is of the upper tail, with no trend. For that, give it fit.record.")
-        series = series.record
-    record, generator = as_record(series, kind=kind, rate=rate), np.random.default_rng(rng)
+        record = as_record(series.record, kind=kind, rate=rate)
+    else:
+        with quietly():
+            record = fit(series, kind=kind, rate=rate).record  # which asks any doubt
+    generator = np.random.default_rng(rng)
     if not record.rate:
         raise ValueError("A hindcast needs dates or a rate: pass rate=365.25 for daily values, 1 for annual maxima.")
     if record.censored is not None:

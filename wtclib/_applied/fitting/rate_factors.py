@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,8 @@ class RateFactors:
     tail: EventTail
     values: Floats | None  # None if each is the largest of its block
     tied_sizes: Floats  # of the events, before their ties were spread
+    value_rate: float  # a year
+    is_recent: Any = None  # with a trend, the values that give the shares of common levels
 
     def of_events(self, levels: Floats) -> Floats:
         """The factor for the rate of events. They cannot be more frequent than the values that make them."""
@@ -32,13 +35,16 @@ class RateFactors:
         """The factor for the rate of values. Above the threshold, it is the mean number of them in an event."""
         return np.interp(levels, *self._table_of_values)
 
-    def values_seen(self, levels: Floats, cluster_factor: float) -> Floats:
-        """The count that would be as precise as the rate of values is, for each level (rows) and tail (columns)."""
+    def values_seen(self, levels: Floats, shares_above: Floats, cluster_factor: float) -> Floats:
+        """The count that would be as precise as the rate of values is, for each level (rows) and tail (columns).
+
+        `shares_above` are those tails' shares of the events above the threshold.
+        """
         count, at_threshold = self.tail.count, self.of_values(np.array(self.tail.threshold))
         values = count * np.maximum(self.of_values(levels), at_threshold)
         variance = max(cluster_factor, at_threshold) / values[:, None]
         # Higher up, the mean number of values in an event rests on fewer events. That number is taken to be geometric.
-        events = np.maximum(count * self.tail.share_above(levels), min(FEWEST_EVENTS, count))
+        events = np.maximum(count * shares_above, min(FEWEST_EVENTS, count))
         return 1 / (variance + (1 - 1 / cluster_factor) * (1 / events - 1 / count))
 
     def level_in_body(self, rate: float) -> float:
@@ -58,9 +64,11 @@ class RateFactors:
         assert self.values is not None
         ascending = np.sort(self.values[~np.isnan(self.values)])
         high_levels, in_an_event = self._values_in_an_event(ascending)
-        low_levels, shares_below = _shares_below(ascending, self.tail.threshold)
+        common = ascending if self.is_recent is None else np.sort(self.values[self.is_recent])
+        has_a_body = common[0] < common[-1] and common[0] < self.tail.threshold
+        low_levels, shares_below = _shares_below(common if has_a_body else ascending, self.tail.threshold)
         # The values that do not pass the threshold are spread below it as the record's own are.
-        of_all = max(len(ascending) / self.events.years / self.tail.mean_rate, in_an_event[0])
+        of_all = max(self.value_rate / self.tail.mean_rate, in_an_event[0])
         low_factors = of_all - shares_below * (of_all - in_an_event[0])
         return np.r_[low_levels, high_levels], np.r_[low_factors, in_an_event]
 

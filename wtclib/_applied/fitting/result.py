@@ -30,6 +30,7 @@ from .two_models import ModelPair
 from .usual_fits import WEIBULL_TYPE, classical_levels, weibull_type_level
 from .year_model import YearModel
 
+USUAL_PERIOD, USUAL_LENGTHS = 100, 10  # of the level that is quoted: in years, or with no rate in record lengths
 _FAR = 20  # record lengths
 _NEEDS_RATE = "Return levels need dates or a rate: pass rate=365.25 for daily values, 1 for annual maxima."
 
@@ -99,7 +100,8 @@ class Fit:
     @property
     def trend(self) -> Interval | None:
         """With ``trend=True``, the yearly change of the levels, and its 95% interval. For the lower tail of a
-        positive quantity, that is the change of their logarithms."""
+        positive quantity, that is the change of their logarithms. For its upper tail, levels below the mean yearly
+        maximum change by less, in proportion to their size."""
         if not self._models.has_trend or self._models.years is None:
             return None
         trend = self._models.years.trend
@@ -185,7 +187,6 @@ class Fit:
                 f"fitted; got {probability}."
             )
         self._warn_if_far(probability)
-        self._warn_if_common(probability)
         scale, share = self._models.scale, confidence(confidence_level)
         return self._answer(lambda model: scale.interval(model.level(probability, share)), probability, share)
 
@@ -218,7 +219,6 @@ class Fit:
             lambda model: model.probability(fitted, confidence(confidence_level)), level, confidence_level
         )
         self._warn_if_far(chance.estimate)
-        self._warn_if_common(chance.estimate)
         return chance
 
     def _answer(self, ask: Callable[[Any], Any], questions: ArrayLike, confidence_level: float) -> Interval:
@@ -260,7 +260,7 @@ class Fit:
         periods, model = self._periods(years, rate), self._year_model(rate, year)
         self._warn_if_far(1 / (periods * self._rate(rate)))
         if model is None:  # then each observation counts as an event
-            levels = self._models.values.level(1 / (periods * self._rate(rate)), confidence(confidence_level))
+            levels = self._models.for_values.level(1 / (periods * self._rate(rate)), confidence(confidence_level))
         else:
             levels = model.levels(1 / periods, confidence(confidence_level))
         return interval_of(self._models.scale.interval(levels), confidence_level)
@@ -321,8 +321,8 @@ class Fit:
         periods, model = self._periods(years, rate), self._year_model(rate, year)
         if model is None:
             raise ValueError(
-                "This record has too few different events for a design level, or censored values among its ordinary "
-                "ones. Use return_level."
+                "This record has too few different events for a design level, or too many censored values. "
+                "Use return_level."
             )
         self._warn_if_far(1 / (periods * self._rate(rate)))
         levels = self._models.scale.original(np.vectorize(model.design_level, otypes=[float])(1 / periods))
@@ -385,7 +385,8 @@ class Fit:
     def _year_model(self, rate: float | None, year: float | None) -> YearModel | None:
         models, rate = self._models, self._rate(rate)
         if rate != self.rate:
-            models = ModelPair.of(models.scale, at_rate(models.record, rate), models.values, models.has_trend)
+            record = at_rate(models.record, rate)
+            models = ModelPair.of(models.scale, record, models.values, models.has_trend, models.doubts_weibull_type)
         if year is not None and not models.has_trend:
             raise ValueError("Without a trend, the levels are the same in every year. Give trend=True (--trend).")
         if year is not None and self.record.times is None:
@@ -402,12 +403,6 @@ class Fit:
                 DataWarning,
                 stacklevel=3,
             )
-
-    def _warn_if_common(self, probability: ArrayLike) -> None:
-        model = self._models.years if self._models.has_trend and self._models.values.is_default else None
-        if model and np.max(probability, initial=0) * self._rate(None) > model.tail.mean_rate:
-            text = "The trend is that of the yearly extremes, and may not hold for so common a level."
-            warnings.warn(f"{text} Compare with a fit that has no trend.", DataWarning, stacklevel=3)
 
     def path(self, estimator: AnyEstimator | None = None) -> Floats:
         """An estimator's path on the values as fitted, which are positive and have their ties spread.
@@ -454,7 +449,7 @@ class Fit:
         events, times = model.events, self.record.times
         return pd.DataFrame(
             {
-                "value": self._models.scale.original(events.sizes + model.trend.shift().mean),
+                "value": self._models.scale.original(model.trend.shift().applied(events.sizes)),
                 "years": 1 / events.rates(),
                 "fitted": np.arange(len(events.sizes)) < model.tail.count,
                 "time": pd.NaT if times is None else times[events.rows],

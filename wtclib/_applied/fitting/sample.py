@@ -9,12 +9,12 @@ from ..._base.own_estimators import call_path, checked_path
 from ..._base.validate import Floats, real, whole
 from ...estimators import AnyEstimator, with_censored_form
 from ..notes import Note, caution, quietly
+from ..records.doubts import FOR_LOW_VALUES
 from ..records.events import Clusters, cluster_peaks
 from ..records.record import Record
 from ..records.ties import distinct_starts, spread_ties
 from .ranks import CensoredRanks, Ranks
 
-FOR_LOW_VALUES = 'For the lower tail, give tail="lower" (--tail lower).'
 FEWEST_VALUES, _FEWEST_DISTINCT = 10, 5
 _FAR_FROM_ZERO = 0.5  # the least value over the largest
 _MUCH_UNSEEN = 0.1  # share of the true values

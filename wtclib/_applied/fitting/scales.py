@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.validate import one_of
 from ..records.record import Record
 from .sample import FEWEST_VALUES
 
@@ -24,7 +23,6 @@ class Scale:
     @classmethod
     def of(cls, record: Record, tail: str) -> "Scale":
         """For the lower tail of a positive quantity it is logarithmic, so that no level can reach zero."""
-        one_of("tail", tail, TAILS)
         if tail == "upper":
             is_below_zero = np.count_nonzero(record.values > 0) < FEWEST_VALUES <= np.count_nonzero(record.values < 0)
             return cls()._from_below(record) if is_below_zero and record.rate else cls()

@@ -12,6 +12,8 @@ from .trend import Trend
 from .value_model import ValueModel
 from .year_model import YearModel
 
+_DAYS_A_YEAR = 365.25
+
 
 @dataclass(frozen=True)
 class ModelPair:
@@ -22,15 +24,18 @@ class ModelPair:
     values: ValueModel
     years: YearModel | None
     has_trend: bool
+    doubts_weibull_type: bool = False  # by the tail check
 
     @classmethod
-    def of(cls, scale: Scale, record: Record, values: ValueModel, has_trend: bool) -> "ModelPair":
+    def of(cls, scale: Scale, record: Record, values: ValueModel, has_trend: bool, in_doubt: bool) -> "ModelPair":
         if has_trend and values.sample.peaks is not None:
             raise ValueError("A trend cannot be combined with declustering by runs. Leave out decluster.")
-        years = YearModel.of(record, Trend.of(record) if has_trend else Trend(), values.sample.peaks)
+        is_never_negative = scale == Scale() and not (record.values < 0).any()
+        trend = Trend.of(record, is_never_negative) if has_trend else Trend()
+        years = YearModel.of(record, trend, values.sample.peaks)
         if has_trend and years is None:
             raise ValueError("This record has too few different, uncensored events for a trend. Leave the trend out.")
-        return cls(scale, record, values, years, has_trend)
+        return cls(scale, record, values, years, has_trend, in_doubt)
 
     @cached_property
     def by_events(self) -> "ValuesByEvents | None":
@@ -41,10 +46,20 @@ class ModelPair:
         years = replace(self.years, counts_values=counts_values, cluster_factor=cluster_factor)
         return ValuesByEvents(years, self.record.rate)
 
-    @property
-    def for_values(self) -> "ValueModel | ValuesByEvents":
+    @cached_property
+    def for_values(self) -> "ValueModel | ValuesByEvents | Widened":
         """The one that answers `sf` and `isf`."""
-        return self.by_events if self.by_events and self.values.is_default else self.values
+        if not self.values.is_default:
+            return self.values
+        if self.by_events or not self.doubts_weibull_type:
+            return self.by_events or self.values
+        as_days = Record(self.record.values, None, "series", _DAYS_A_YEAR, None, censored=self.record.censored)
+        by_events = ModelPair.of(self.scale, as_days, self.values, has_trend=False, in_doubt=False).by_events
+        return Widened(self.values, by_events) if by_events else self.values
+
+    @property
+    def is_widened(self) -> bool:
+        return isinstance(self.for_values, Widened)
 
 
 @dataclass(frozen=True)
@@ -61,3 +76,22 @@ class ValuesByEvents:
     def probability(self, level: Floats, confidence_level: float) -> Floats:
         mean_count = self.years.rates(level, confidence_level) / self.rate
         return np.minimum(mean_count, 1) if self.years.counts_values else -np.expm1(-mean_count)
+
+
+@dataclass(frozen=True)
+class Widened:
+    """The estimates of the Weibull plot, with intervals that also span those of a model that allows for other tails."""
+
+    values: ValueModel
+    by_events: ValuesByEvents
+
+    def level(self, probability: Floats, confidence_level: float) -> Floats:
+        return _spanning(*(model.level(probability, confidence_level) for model in (self.values, self.by_events)))
+
+    def probability(self, level: Floats, confidence_level: float) -> Floats:
+        return _spanning(*(model.probability(level, confidence_level) for model in (self.values, self.by_events)))
+
+
+def _spanning(one: Floats, other: Floats) -> Floats:
+    estimate, low, high = one
+    return np.array([estimate, np.minimum(low, other[1]), np.maximum(high, other[2])])

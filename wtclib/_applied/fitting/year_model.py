@@ -13,12 +13,13 @@ from ..._base.roots import root_of
 from ..._base.validate import Floats
 from ..records.events import Events, events_of
 from ..records.record import Record
-from .event_tail import FEWEST_EVENTS, EventTail, fit_tail, fitted_count
+from .event_tail import FEWEST_EVENTS, EventTail, fit_tail, fitted_count, with_pareto_tails
 from .rate_factors import RateFactors
 from .trend import OfLevels, Trend
 
 _LEVEL_REACH, _LOG_RATE_REACH = 40, 6  # each search goes out to the hyperbolic sine of this
 _MOST_SEARCHES = 200  # for one array of questions; the answers to more are interpolated
+_LEAST_WATCHED = 0.75  # with less, censoring is the rule, and the largest value of a block is no longer known
 _PARETO_LIKE = 2  # a theta above this is heavier than the usual Weibull-type tails
 
 
@@ -28,6 +29,7 @@ class YearModel:
 
     events: Events  # with the trend taken out
     tail: EventTail
+    wider_tail: EventTail  # which may also be a Pareto one
     factors: RateFactors
     trend: Trend
     year: float | None = None
@@ -36,8 +38,8 @@ class YearModel:
 
     @classmethod
     def of(cls, record: Record, trend: Trend, peaks: Any = None) -> "YearModel | None":
-        """None if the record has no rate, too few different events, or censored values below the threshold."""
-        if not record.rate:
+        """None if the record has no rate or too few different events, or has lost most of its tail to censoring."""
+        if not record.rate or not record.years:
             return None
         steady = trend.removed_from(record)
         events = events_of(steady, peaks)
@@ -45,21 +47,30 @@ class YearModel:
         is_exact = ~events.censored[: len(top)]
         if len(np.unique(top[is_exact])) < FEWEST_EVENTS:
             return None
-        if record.censored is not None and steady.values[record.censored].min() <= top[-1]:
+        watched = _share_watched(steady, top[-1])
+        if watched < _LEAST_WATCHED:
             return None
+        events = replace(events, years=watched * events.years, block=watched * events.block)
         tail, values = fit_tail(events), steady.values if peaks is None else steady.values[peaks]
         are_maxima = record.kind != "events" and events.block > 0 and len(events.rows) == record.count
-        factors = RateFactors(events, tail, None if are_maxima else values, steady.values[events.rows])
-        return cls(events, tail, factors, trend)
+        value_rate = np.count_nonzero(~np.isnan(values)) / record.years
+        tied_sizes, is_recent = steady.values[events.rows], trend.recent_rows(record)
+        factors = RateFactors(events, tail, None if are_maxima else values, tied_sizes, value_rate, is_recent)
+        return cls(events, tail, with_pareto_tails(events, tail), factors, trend)
 
     @property
     def pareto_weight(self) -> float:
         return float(self.tail.weights[self.tail.theta > _PARETO_LIKE].sum())
 
+    @property
+    def for_intervals(self) -> "tuple[YearModel, YearModel]":
+        """An interval spans those of both. So it allows for a Pareto tail, and still surrounds the best estimate."""
+        return self, replace(self, tail=self.wider_tail)
+
     def chance_below(self, rate: float, level: float) -> float:
         """How probable it is that the level is exceeded at less than this rate."""
         chances = partial(self._chances_below, rate)
-        return self.trend.shift(self.year).averaged(chances, level, self.factors.level_in_body(rate))(level)
+        return self.trend.shift(self.year).averaged(chances, level, self.factors.level_in_body(rate))
 
     def levels(self, rates: Floats, confidence_level: float) -> Floats:
         """The best estimate for each rate, and the ends of its interval."""
@@ -90,9 +101,10 @@ class YearModel:
         searched = _to_search(questions)
         unclustered = replace(self, cluster_factor=1)
         median = [quantile(unclustered, question, 0.5) for question in searched]
-        shares = (1 - confidence_level) / 2, (1 + confidence_level) / 2
-        ends = [[quantile(self, question, share) for question in searched] for share in shares]
-        return np.array([np.interp(questions, searched, row) if row else questions for row in (median, *ends)])
+        below, above = (1 - confidence_level) / 2, (1 + confidence_level) / 2
+        low = [min(quantile(model, question, below) for model in self.for_intervals) for question in searched]
+        high = [max(quantile(model, question, above) for model in self.for_intervals) for question in searched]
+        return np.array([np.interp(questions, searched, row) if row else questions for row in (median, low, high)])
 
     def _log_rate(self, level: float, share: float) -> float:
         from scipy.optimize import brentq  # slow to load, and a fit does not need it
@@ -113,7 +125,9 @@ class YearModel:
 
     def _chances_below(self, rate: float, steady: Floats) -> Floats:
         """For each steady level. Given a tail, its rate has a gamma law, whose shape is the count that was seen."""
-        seen = self.factors.values_seen(steady, self.cluster_factor) if self.counts_values else self.tail.count
+        seen: Any = self.tail.count
+        if self.counts_values:
+            seen = self.factors.values_seen(steady, self.tail.share_above(steady), self.cluster_factor)
         with np.errstate(divide="ignore", over="ignore"):
             return gammainc(seen, seen * rate / self._mean_rates(steady)) @ self.tail.weights
 
@@ -121,6 +135,20 @@ class YearModel:
         """The mean rate of each steady level (rows), given each tail (columns)."""
         factors = self.factors.of_values if self.counts_values else self.factors.of_events
         return factors(steady)[:, None] * self.tail.share_above(steady) * (self.tail.count / self.tail.exposure)
+
+
+def _share_watched(record: Record, threshold: float) -> float:
+    """Of the values that would pass the threshold, the share that are not censored below it, by Kaplan and Meier.
+
+    The others are as good as unobserved, so the time observed shrinks by this factor.
+    """
+    if record.censored is None:
+        return 1.0
+    limits = np.sort(record.values[record.censored & (record.values <= threshold)])
+    exact = np.sort(record.values[~record.censored & ~np.isnan(record.values)])
+    exact_above = len(exact) - np.searchsorted(exact, limits, side="right")
+    at_risk = exact_above + record.censored.sum() - np.arange(len(limits))
+    return float(np.prod(1 - 1 / at_risk))
 
 
 def _to_search(questions: Floats) -> Floats:

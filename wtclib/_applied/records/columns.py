@@ -3,11 +3,14 @@
 import re
 
 from ..._base.errors import ReadError
+from ..._base.event_names import words_of
 from ..files.layout import Layout, counts_rows
 from ..files.matching import fold, listing, positions
 from .time_columns import time_columns
 
 _FLAG_NAME = re.compile(r"flag|quali|^q[_c]|^qn|[_ ]q[cf]?$|_cd$|status|attributes$|^grade")
+_QUALITY_NAME = re.compile(r"quali|^q[_c]|^qn|[_ ]q[cf]?$|check")
+_PERIOD_NAME = re.compile(r"period|days|duration|accum|dapr|tage|jours|d[ií]as")
 _SERIES_NAME = re.compile(
     r"(sta[tz]i[oó]n(en|s|e)?|estaci[oó]n|stn|sta|site|gau?ge|pegel|sensor|buoy|element|variable|param(eter)?|datatype)"
     r"\W?_?(id|no|nr|num|number|name|code|cd)?|id"
@@ -48,9 +51,23 @@ def value_candidates(layout: Layout, taken: list[int]) -> tuple[list[int], list[
 
 
 def is_flag_of(layout: Layout, column: int, value: int) -> bool:
-    """Whether a column is named as a quality flag, and follows the values or bears their name."""
-    own_name = rf"(?<![^\W_]){re.escape(layout.folded_names[value])}(?![^\W_])"
-    return _is_flag(layout, column) and (column == value + 1 or bool(re.search(own_name, layout.folded_names[column])))
+    """Whether a column may be the values' quality flag: it has no name, or is named as one and stands by them."""
+    if not layout.header or not layout.header[column]:
+        return True
+    return _is_flag(layout, column) and (column == value + 1 or _bears_name_of(layout, column, value))
+
+
+def describes_another(layout: Layout, column: int, value: int) -> bool:
+    """As "temp_status" does, beside the columns "flow" and "temp"."""
+    others = [i for i, kind in enumerate(layout.kinds) if kind == "number" and i not in (column, value)]
+    is_anothers = any(_bears_name_of(layout, column, i) for i in others)
+    return is_anothers and not _bears_name_of(layout, column, value)
+
+
+def _bears_name_of(layout: Layout, column: int, other: int) -> bool:
+    """The other's name counts without its unit."""
+    own, theirs = set(words_of(layout.names[column])), set(words_of(re.split(r"[(\[]", layout.names[other])[0]))
+    return bool(theirs) and theirs < own
 
 
 def label_columns(layout: Layout, taken: list[int]) -> list[int]:
@@ -64,7 +81,7 @@ def label_columns(layout: Layout, taken: list[int]) -> list[int]:
 
 def class_columns(layout: Layout, unused: list[int], value: int) -> list[int]:
     """Those of the columns that have few different cells in the sample, the nearest to the values first."""
-    few = [i for i in unused if len(set(layout.cells(i))) <= FEW_CLASSES]
+    few = [i for i in unused if len(set(layout.cells(i))) <= FEW_CLASSES or names_a_period(layout.names[i])]
     return sorted(few, key=lambda i: abs(i - value))[:_MOST_LABELS]
 
 
@@ -78,6 +95,15 @@ def names_a_place(name: str) -> bool:
 
 def names_an_element(name: str) -> bool:
     return fold(name) in ("element", "variable", "parameter", "datatype")
+
+
+def names_a_period(name: str) -> bool:
+    """Such as the days for which a gauge was not emptied."""
+    return _PERIOD_NAME.search(fold(name)) is not None
+
+
+def names_a_quality(name: str) -> bool:
+    return _QUALITY_NAME.search(fold(name)) is not None
 
 
 def names_a_flag(name: str) -> bool:

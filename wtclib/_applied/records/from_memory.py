@@ -13,12 +13,15 @@ from ..files.calendars import FIRST_YEAR, LAST_YEAR, from_model_calendar, from_y
 from ..files.date_text import in_own_years
 from ..files.layout import SAMPLE_LINES
 from ..files.netcdf_values import of_data_array
+from ..files.number_text import is_number
+from ..files.options import ReadOptions
 from ..files.table import Wanted, frame_table
-from ..notes import Note, Severity, caution, grave
-from .missing_codes import suspects
-from .record import KINDS, Record
+from ..notes import Doubt, Note, Severity, caution, for_rows
+from .doubts import doubts_of_blanks, doubts_of_order
+from .missing_codes import NO_CODES, apply_codes, on_codes
+from .record import KINDS, Record, Stated
 from .time_columns import read_times, time_columns
-from .time_observed import Stated, TimingNote, lone_years, timing_of
+from .time_observed import TimingNote, timing_of
 
 _UNNAMED_PARTS = ("year", "month", "day", "hour")
 _MOST_COUNTED = 50_000_000
@@ -31,33 +34,47 @@ def as_record(
     *,
     censored: Any = None,
     counts: Any = None,
+    missing: Any = None,
     kind: str | None = None,
     rate: float | None = None,
     start: int | None = None,
 ) -> Record:
     """A Record of an array, a Series or a DataArray. A Record stays as it is, unless an option changes it."""
+    codes = _codes(missing)
     if isinstance(x, Record):
         if censored is not None or counts is not None:
             raise ValueError("A Record's rows are not in the file's order. Give censored and counts to read_record.")
-        return _restated(x, kind, rate, start)
+        if all(option is None for option in (missing, kind, rate, start)):
+            return x
+        return restated(replace(x, values=apply_codes(x.values, codes)), kind=kind, rate=rate, start=start)
     data = one_series(x, censored=censored, counts=counts)
-    values, mask = data.values, data.censored
-    notes = [grave(doubt) for doubt in data.doubts]
-    if data.are_durations:
-        notes.append(caution(IN_DAYS))
+    attributes = x.attrs if isinstance(x, pd.Series) else {}  # in which `read_series` keeps what it knows
+    settled = attributes.get("settled", [])
+    values, mask = apply_codes(data.values, codes), data.censored
+    notes = [caution(IN_DAYS)] if data.are_durations else []
     if hasattr(x, "dims"):
-        values = of_data_array(x, values, notes)
-    notes += [caution(f"{code} It was used as a real value; if it is not, make it NaN.") for code in suspects(values)]
+        values = of_data_array(x, values, notes, all_real=NO_CODES in codes.missing)
+    if NO_CODES not in codes.missing and "missing" not in settled:
+        notes += on_codes(values, in_file=False)
     times = None if (index := index_of(x)) is None else times_of_index(index, notes)
-    if isinstance(x, pd.Series):
-        notes += [Note(str(text)) for text in x.attrs.get("notes", [])]  # which `read_series` promises to keep there
+    notes += [Note(str(text)) for text in attributes.get("notes", [])]
     if counts is not None:
         rows = repeated_rows(data, is_dated=times is not None)
-        values = values[rows]
+        values, notes = values[rows], for_rows(notes, rows)
         times, mask = (None if one is None else one[rows] for one in (times, mask))
-    record = make_record(values, times, Stated(kind, rate), notes=notes, start=start, censored=mask)
+    has_blanks = "blanks" not in settled and np.isnan(data.values).any()
+    keeps_copies = counts is not None or "duplicates" in settled
+    stated = Stated(kind, rate, start, blank="" if has_blanks else None, keeps_copies=keeps_copies)
     name = getattr(x, "name", None)
+    record = make_record(values, times, stated, notes=notes, censored=mask)
     return replace(record, column=None if name is None else str(name))
+
+
+def _codes(missing: Any) -> ReadOptions:
+    codes = ReadOptions.checked(missing=missing)
+    if not all(is_number(code) or code == NO_CODES for code in codes.missing):
+        raise ValueError(f'missing must be a number, a list of numbers, or "none"; got {missing!r}.')
+    return codes
 
 
 def repeated_rows(data: Data, *, is_dated: bool) -> Any:
@@ -69,22 +86,16 @@ def repeated_rows(data: Data, *, is_dated: bool) -> Any:
     return np.repeat(rows, counts[rows].astype(int))
 
 
-def _restated(record: Record, kind: str | None, rate: float | None, start: int | None) -> Record:
-    if kind in (None, record.kind) and rate in (None, record.rate):
-        if start is None:
-            return record
-        kind, rate = record.kind, None if record.kind == "events" else record.rate
+def restated(record: Record, **options: Any) -> Record:
+    """With its kind and rate settled again. Options that are not None replace what was stated before."""
+    stated = replace(record._stated, **{name: value for name, value in options.items() if value is not None})
     notes = [note for note in record.notes if not isinstance(note, TimingNote)]
-    new = make_record(
-        record.values, record.times, Stated(kind, rate), notes=notes, start=start, censored=record.censored
-    )
+    new = make_record(record.values, record.times, stated, notes=notes, censored=record.censored)
     return replace(new, column=record.column, source=record.source, unused=record.unused)
 
 
-def make_record(
-    values: Floats, times: Any, stated: Stated, *, notes: Iterable[Note], start: int | None, censored: Any
-) -> Record:
-    """Put the values in order, from the year `start` on, and settle their kind and rate."""
+def make_record(values: Floats, times: Any, stated: Stated, *, notes: Iterable[Note], censored: Any) -> Record:
+    """Put the values in order, from the stated start on, and settle their kind and rate."""
     if stated.kind is not None:
         one_of("kind", stated.kind, KINDS)
     if stated.rate is not None:
@@ -92,14 +103,13 @@ def make_record(
     rows: Any = slice(None)
     if times is not None and not (times[1:] >= times[:-1]).all():
         rows = np.argsort(times, kind="stable")
-    if start is not None:
-        is_early = _is_before(whole("start", start, most=LAST_YEAR), times)
+    if (start := stated.start) is not None and (is_early := _is_before(start, times)).any():
         rows = np.arange(len(values))[rows][~is_early[rows]]
         notes = [*notes, Note(f"{np.sum(is_early & ~np.isnan(values)):,} value(s) before {start} were left out.")]
         others = stated.selected_from
-        later_others = None if others is None else others[others >= np.datetime64(start - 1970, "Y")]
-        stated = replace(stated, years=None if is_early.any() else stated.years, selected_from=later_others)
-    values, times = values[rows].copy(), None if times is None else times[rows]
+        later_others = None if others is None else others[others >= np.datetime64(int(start) - 1970, "Y")]
+        stated = replace(stated, years=None, selected_from=later_others)
+    values, times, notes = values[rows].copy(), None if times is None else times[rows], for_rows(notes, rows)
     if censored is not None:
         censored, notes = censored[rows], [*notes, *_leave_out_empty_limits(values, censored[rows])]
         censored = censored & ~np.isnan(values)
@@ -108,15 +118,18 @@ def make_record(
     try:
         timing = timing_of(values, times, stated)
     except ValueError as question:  # a doubt in the reading may be its cause
-        doubts = [note.text for note in notes if note.severity < Severity.REMARK]
+        serious = [note for note in notes if note.severity < Severity.REMARK]
+        doubts = [note.question if isinstance(note, Doubt) else note.text for note in serious]
         raise ValueError(" ".join([*doubts, str(question)])) from None
-    notes = [*notes, *timing.notes, *([] if times is None else lone_years(values, times))]
+    notes = [*notes, *timing.notes]
     if timing.end_to_end is not None:  # the storms of one series are not those of another
-        values, times = values[timing.end_to_end], None
+        values, times, notes = values[timing.end_to_end], None, for_rows(notes, timing.end_to_end)
         censored = None if censored is None else censored[timing.end_to_end]
+        stated = Stated(stated.kind, timing.rate, blank=stated.blank)
     values.flags.writeable = False
     censored = censored if censored is not None and censored.any() else None
-    return Record(values, times, timing.kind, timing.rate, timing.step, notes=tuple(notes), censored=censored)
+    timed = timing.kind, timing.rate, timing.step
+    return Record(values, times, *timed, notes=tuple(notes), censored=censored, _stated=stated)
 
 
 def _leave_out_empty_limits(values: Floats, censored: Any) -> list[Note]:
@@ -129,6 +142,7 @@ def _leave_out_empty_limits(values: Floats, censored: Any) -> list[Note]:
 
 
 def _is_before(year: int, times: Any) -> Any:
+    year = whole("start", year, most=LAST_YEAR)
     if times is None:
         raise ValueError("start is a year, and these values have no dates. Leave it out, or give dates.")
     is_early = times < np.datetime64(year - 1970, "Y")
@@ -139,7 +153,12 @@ def _is_before(year: int, times: Any) -> Any:
 
 def at_rate(record: Record, rate: float) -> Record:
     """The same values at another rate, which without dates may also make them another kind."""
-    return as_record(record, rate=rate) if record.rate is None else replace(record, rate=rate)
+    if record.rate is not None:
+        return replace(record, rate=rate)
+    record = restated(record, rate=rate)
+    if doubts := [*doubts_of_order(record), *doubts_of_blanks(record)]:
+        raise ValueError(f"{doubts[0].question} Give that to fit, with the rate.")
+    return record
 
 
 def times_of_index(index: pd.Index, notes: list[Note]) -> Any:

@@ -14,12 +14,11 @@ from ..files.matching import ALL, by_value, matches, plain_spaces
 from ..files.number_text import is_lower_limit
 from ..files.options import ReadOptions
 from ..files.table import FileTable
-from ..notes import Note, caution
+from ..notes import Note, caution, for_rows
 from . import columns, missing_codes, pools, side_columns, tidying
 from .from_memory import make_record, repeated_rows
-from .record import Record, kept
+from .record import Record, Stated
 from .selection import Rows, select, values_in
-from .time_observed import Stated
 
 
 @dataclass(frozen=True)
@@ -37,8 +36,8 @@ class Reading:
     censored: Any  # a mask
 
     def record(self, kind: str | None, rate: float | None, start: int | None = None) -> Record:
-        stated = replace(self.stated, kind=kind, rate=rate)
-        record = make_record(self.values, self.times, stated, notes=self.notes, start=start, censored=self.censored)
+        stated = replace(self.stated, kind=kind, rate=rate, start=start)
+        record = make_record(self.values, self.times, stated, notes=self.notes, censored=self.censored)
         return replace(record, column=self.column, source=self.source, unused=self.unused)
 
 
@@ -69,22 +68,24 @@ def _reading(rows: Rows, options: ReadOptions) -> Reading:
         notes.append(
             caution(f"{totals.sum()} row(s) that hold the sum of the rows above were skipped; the first is {first}.")
         )
-        rows, values = rows.take(~totals), values[~totals]
+        rows, values, notes = rows.take(~totals), values[~totals], for_rows(notes, ~totals)
     notes += _on_side_columns(rows, values)
     if rows.roles.counts is not None:
         repeated = _repeated(rows, values, options)
-        rows, values = rows.take(repeated), values[repeated]
+        rows, values, notes = rows.take(repeated), values[repeated], for_rows(notes, repeated)
 
     values, censored = _with_censoring(rows, values, options, notes)
-    n_read, times, stated = len(values), rows.times, Stated(years=rows.table.stated_years)
+    n_read, times = len(values), rows.times
+    keeps_copies = options.duplicates == "keep" or options.counts is not None
+    stated = Stated(years=rows.table.stated_years, blank=_blank_cell(rows, options), keeps_copies=keeps_copies)
     if times is not None:
         order = tidying.time_order(values, times, options.duplicates, rows.cells, notes)
-        values, times, censored = values[order], times[order], censored[order]
+        values, times, censored, notes = values[order], times[order], censored[order], for_rows(notes, order)
         members = pools.joined([rows.labels(name) for name in pooled])[order] if pooled else None
         if members is not None and pools.are_side_by_side(members, times):
             stated = replace(stated, members=members)
         else:
-            stated = replace(stated, selected_from=rows.all_times)
+            stated = replace(stated, selected_from=rows.stated.selected_from, selected_by=rows.stated.selected_by)
     unused = [layout.names[i] for i in rows.roles.unused] if rows.table.unused is None else rows.table.unused
     return Reading(values, times, rows.name, rows.table.source, tuple(unused), n_read, tuple(notes), stated, censored)
 
@@ -96,8 +97,7 @@ def _numbers(rows: Rows, options: ReadOptions, notes: list[Note]) -> Floats:
     for mark, column in roles.marks.items():
         may_leave_out = column not in roles.selectors.values()
         values, found = side_columns.apply_mark(mark, rows.cells.text(column), values, may_leave_out=may_leave_out)
-        is_obeyed = mark.means_censored and column in roles.censoring.values()
-        notes += [] if is_obeyed else found
+        notes += found
     if np.isnan(values).all():
         raise ReadError(
             f"All {len(values)} values of the column {rows.name!r} are missing. Choose another with --column."
@@ -106,11 +106,14 @@ def _numbers(rows: Rows, options: ReadOptions, notes: list[Note]) -> Floats:
 
 
 def _with_censoring(rows: Rows, values: Floats, options: ReadOptions, notes: list[Note]) -> tuple[Floats, Any]:
-    """The values, and the mask of cells such as ">150", of rows with the user's labels, and of a list beside them."""
+    """The values, and the mask of those that are censored: by a ">", the format, a label, or a list beside them."""
     column = rows.cells.columns[rows.roles.value]
     mask = np.zeros(len(rows.cells.lines), bool)
     if len(column.text):
         mask[column.text_rows] = by_value(is_lower_limit, column.text)
+    for mark, i in rows.roles.marks.items():
+        if mark.means_censored:
+            mask |= mark.rows(rows.cells.text(i))
     lists = []
     for name, i in rows.roles.censoring.items():
         cells, labels = rows.cells.text(i), options.censored[name]
@@ -127,12 +130,13 @@ def _with_censoring(rows: Rows, values: Floats, options: ReadOptions, notes: lis
     listed = np.concatenate([values_in(rows.table, rows.cells, i, options, notes) for i in lists])
     values, mask = np.r_[values, listed], np.r_[mask, np.ones(len(listed), bool)]
     order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]  # two lists have no order in time
+    notes[:] = for_rows(notes, order, added=len(listed))
     return values[order], mask[order]
 
 
 def _repeated(rows: Rows, values: Floats, options: ReadOptions) -> Any:
     """The rows of the table with each observation written out."""
-    if options.duplicates != "keep":
+    if options.duplicates not in (None, "keep"):
         raise ReadError("--counts repeats rows, and --duplicates would drop them again. Leave one of them out.")
     assert rows.roles.counts is not None
     counts = values_in(rows.table, rows.cells, rows.roles.counts, ReadOptions(decimal=options.decimal), notes=[])
@@ -143,20 +147,35 @@ def _repeated(rows: Rows, values: Floats, options: ReadOptions) -> Any:
 
 
 def _on_side_columns(rows: Rows, values: Floats) -> list[Note]:
-    roles, layout, present = rows.roles, rows.table.layout, ~np.isnan(values)
-    values, is_dated, notes = kept(values, present), rows.times is not None, []
+    """For each column that is not explained, the first thing that it plainly says."""
+    roles, layout, is_dated = rows.roles, rows.table.layout, rows.times is not None
+    notes: list[Note] = []
     for i in roles.classes if is_dated else roles.unexplained:
-        name, found = layout.names[i], []
-        cells = kept(rows.cells.text(i), present) if i in roles.classes else np.empty(0, object)
-        if not roles.censoring:
-            found = [] if is_dated else side_columns.on_second_list(layout, i, roles.value)
-            found = found or side_columns.on_censoring(name, cells, by_outcomes=not is_dated)
+        found: list[Note] = []
+        if not is_dated and not roles.censoring:
+            found = side_columns.on_second_list(layout, i)
         if not is_dated and roles.counts is None:
-            found += side_columns.on_counts(layout, i, values)
-        if not found and len(cells):
-            found = side_columns.on_classes(name, cells, values, columns.is_flag_of(layout, i, roles.value))
-        notes += found
+            found = found or side_columns.on_counts(layout, i, roles.value)
+        notes += found or (_on_classes(rows, i, values) if i in roles.classes else [])
     return notes
+
+
+def _on_classes(rows: Rows, i: int, values: Floats) -> list[Note]:
+    layout, is_dated = rows.table.layout, rows.times is not None
+    column = side_columns.Classes.of(layout.names[i], rows.cells.text(i), values)
+    if is_dated and columns.names_a_period(column.name) and (found := side_columns.on_days_summed(column, rows.times)):
+        return found
+    found = [] if rows.roles.censoring else side_columns.on_censoring(column, is_dated)
+    found = found or side_columns.on_labels(column)
+    return found or (side_columns.on_flags(column) if columns.is_flag_of(layout, i, rows.roles.value) else [])
+
+
+def _blank_cell(rows: Rows, options: ReadOptions) -> str | None:
+    """An empty cell or a dash among the first values, which might stand for zero. A format's own gaps do not."""
+    if rows.table.has_own_gaps:
+        return None
+    cells = (row[rows.roles.value].strip() for row in rows.table.layout.body)
+    return next((cell for cell in cells if not cell.strip("-–—") and cell not in options.missing), None)
 
 
 def _refuse_other_pools(rows: Rows, present: Any, pooled: list[str], options: ReadOptions) -> None:
@@ -164,7 +183,7 @@ def _refuse_other_pools(rows: Rows, present: Any, pooled: list[str], options: Re
     if pooled:  # stations may differ in any other label too
         telling = [name for name in labels if columns.names_an_element(name) or name in rows.table.series]
         labels = {name: labels[name] for name in telling}
-    elif rows.times is not None and options.duplicates == "keep":
+    elif rows.times is not None and options.duplicates in (None, "keep"):
         blocks = pools.block_numbers(rows.times)
         labels |= {} if blocks is None else {pools.BLOCK: blocks[present]}
     if labels:

@@ -6,17 +6,22 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..._base.errors import DataWarning, ReadError
+from ..._base.validate import Floats
 from ..files.formats import open_table
 from ..files.options import ReadOptions
+from ..notes import Doubt, Note
 from .from_table import Reading, read_column
+from .missing_codes import NO_CODES
 from .record import Record
 
+_OUTER = 0.02  # share of the values
 _Codes = float | str | Iterable[float | str] | None
 
 
@@ -31,7 +36,7 @@ def read_series(
     decimal: str | None = None,
     delimiter: str | None = None,
     date_order: str | None = None,
-    duplicates: str = "keep",
+    duplicates: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> pd.Series:
@@ -49,7 +54,7 @@ def read_series(
     where
         Keep only the rows with these values, as in ``{"station": "A", "flag": [0, 1]}``. "*" matches all.
     ignore
-        The names of columns that mean nothing for the values, so that no warning asks about them.
+        The names of columns that mean nothing for the values, so that no question is asked about them.
     missing
         Numbers or words that mean "missing", besides blanks, NA and the like. A number that looks like such
         a code stops the reading until it is named here, or until "none" says that it is real.
@@ -62,7 +67,8 @@ def read_series(
     date_order
         "dmy", "mdy" or "ymd", for dates such as 01/02/03.
     duplicates
-        What becomes of values with the same time: "keep" them all, or only the "first" or the "max".
+        What becomes of values with the same time: "keep" them all, or only the "first" or the "max". By default
+        all are kept, and `fit` asks about any peaks that are copies.
     sheet
         The name of a workbook's sheet, of a file in an archive, or both, as in "book.xlsx/Rain".
     encoding
@@ -72,8 +78,9 @@ def read_series(
     -------
     pandas.Series
         Floats, with NaN where missing; indexed by time, in order, if the file has dates. Its `attrs` hold
-        n_read, n_missing, n_nonpositive, and notes on whatever was assumed or skipped, each of which is also
-        a `DataWarning`.
+        n_read, n_missing, n_nonpositive; notes on whatever was assumed or skipped, each of which is also
+        a `DataWarning`; and what is settled, so that `fit` does not ask again. A Series cannot keep a doubt
+        about another column for `fit`, so that is asked here, for both tails.
 
     Examples
     --------
@@ -101,17 +108,34 @@ def read_series(
     reading = _read(path, options)
     if (reading.censored & ~np.isnan(reading.values)).any():
         raise ReadError(f"Some values of {reading.column!r} are censored, which a Series cannot show. Use read_record.")
+    notes = [_asked_at_once(note, reading.values) for note in reading.notes]
+    is_settled = {
+        "missing": NO_CODES in options.missing,
+        "duplicates": reading.stated.keeps_copies,
+        "blanks": reading.stated.blank is None,
+    }
     index = None if reading.times is None else pd.DatetimeIndex(reading.times, name="time", copy=False)
     series = pd.Series(reading.values, index, name=reading.column, copy=False)
     series.attrs = {
         "n_read": reading.n_read,
         "n_missing": int(np.isnan(reading.values).sum()),
         "n_nonpositive": int((reading.values <= 0).sum()),
-        "notes": [note.text for note in reading.notes],
+        "notes": [note.text for note in notes],
+        "settled": [name for name, is_so in is_settled.items() if is_so],
     }
-    for note in reading.notes:
+    for note in notes:
         warnings.warn(note.text, DataWarning, stacklevel=2)
     return series
+
+
+def _asked_at_once(note: Note, values: Floats) -> Note:
+    """Without a fit to judge by, a doubt matters if it concerns one of the outer values at either end."""
+    if isinstance(note, Doubt):
+        low, high = np.nanquantile(values, [_OUTER, 1 - _OUTER])
+        if note.decisive or ((values[note.rows] < low) | (values[note.rows] > high)).any():
+            needs_a_record = re.search("--censored|--counts", note.remedy)
+            raise ReadError(f"{note.question} Only read_record takes it." if needs_a_record else note.question)
+    return note
 
 
 def read_record(
@@ -158,9 +182,16 @@ def _read(path: str | os.PathLike[str], options: ReadOptions) -> Reading:
     """The reader's messages name the command's flags, so say what those are in Python."""
     try:
         with open_table(path, options) as table:
-            return read_column(table, options)
+            reading = read_column(table, options)
     except ReadError as error:
-        flags = [flag for flag in re.findall(r"--([a-z-]+)", str(error)) if hasattr(options, flag.replace("-", "_"))]
-        if flags:
-            error.args = (f"{error} (In Python, --{flags[0]} is the argument {flags[0].replace('-', '_')}=.)",)
+        error.args = (_for_python(str(error)),)
         raise
+    notes = (replace(one, remedy=_for_python(one.remedy)) if isinstance(one, Doubt) else one for one in reading.notes)
+    return replace(reading, notes=tuple(notes))
+
+
+def _for_python(message: str) -> str:
+    for flag in re.findall(r"--([a-z-]+)", message):
+        if hasattr(ReadOptions(), argument := flag.replace("-", "_")):
+            return f"{message} (In Python, --{flag} is the argument {argument}=.)"
+    return message

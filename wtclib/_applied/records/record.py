@@ -29,6 +29,21 @@ def kept(values: Any, is_kept: Any) -> Any:
     return values if is_kept.all() else values[is_kept]
 
 
+@dataclass(frozen=True)
+class Stated:
+    """What the user and the file say, beyond the values and their times. It settles the doubts that it speaks to."""
+
+    kind: str | None = None
+    rate: float | None = None
+    start: int | None = None
+    years: float | None = None  # the time observed, by the file
+    selected_from: Any = None  # the times of the table from which these rows were selected
+    selected_by: str | None = None  # the name of the column that selected them, if it says only yes or no
+    members: Any = None  # the series of each value, in a pool
+    blank: str | None = None  # how the missing values are written, if that could also stand for zero
+    keeps_copies: bool = False  # whether rows with the same time and value are separate values
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Record:
     """What `read_record` returns, and what `fit` makes of any other input; see `Fit.record`.
@@ -53,7 +68,7 @@ class Record:
     censored
         True for each value whose true value is larger; None if there are no such values.
     notes
-        What was assumed, skipped or doubted; each has a `text` and a `severity`.
+        What was assumed, skipped or doubted; each has a `text` and a `severity`. `fit` stops at a doubt that matters.
     """
 
     values: Floats
@@ -66,6 +81,7 @@ class Record:
     notes: tuple[Note, ...] = ()
     unused: tuple[str, ...] = ()
     censored: Any = None
+    _stated: Stated = Stated()
 
     @cached_property
     def count(self) -> int:

@@ -12,12 +12,13 @@ import pandas as pd
 from ..._base.errors import ReadError
 from ..._base.validate import Floats
 from ..files.date_text import in_own_years
-from ..files.matching import by_value, listing, matches, positions
+from ..files.matching import by_value, distinct, listing, matches, positions
 from ..files.number_text import is_missing, is_number, parse_numbers
 from ..files.options import ReadOptions
 from ..files.table import FileTable, Mark, ReadColumns, Wanted
 from ..notes import Note
 from . import columns, missing_codes, pools, side_columns
+from .record import Stated
 from .time_columns import notes_on_time, read_times, time_columns, unread_dates, without_summaries
 from .wide_tables import lengthened
 
@@ -33,6 +34,7 @@ class Roles:
     marks: dict[Mark, int]  # what the format says of the values, and in which column
     censoring: dict[str, int]  # of --censored
     counts: int | None
+    ignored: list[int]  # of --ignore
     unused: list[int]
     unexplained: list[int]  # of those, the ones of which neither the format nor the user has spoken
     classes: list[int]  # and of those, the ones with few different cells, which are read whole
@@ -53,7 +55,7 @@ class Rows:
     name: str  # of the values
     cells: ReadColumns
     times: Any
-    all_times: Any  # of the rows before any were selected; None if that tells nothing of the time observed
+    stated: Stated  # what the rows that were not selected tell of the time observed
     notes: tuple[Note, ...]
 
     def take(self, chosen: Any) -> "Rows":
@@ -85,15 +87,16 @@ def select(table: FileTable, options: ReadOptions, by: str | None) -> Rows:
         notes.append(
             Note(f"The column {unread[0]!r} was not understood as dates. Write them as 2024-01-31, or state a rate.")
         )
-    if not roles.censoring:
-        for name, i in roles.selectors.items():  # which may have dropped the censored values
-            notes += side_columns.on_censoring(name, everything.text(i), by_outcomes=False)
     for name, i in roles.censoring.items():
         matches(everything.text(i), name, options.censored[name])  # which refuses a label that no row has
-        notes += side_columns.on_events_as_censored(name, options.censored[name], everything.text(i))
+        if i not in roles.ignored:
+            notes += side_columns.on_events_as_censored(name, options.censored[name], everything.text(i))
+    for name, i in roles.selectors.items():
+        if not roles.censoring and i not in roles.ignored:
+            notes += side_columns.on_dropping_censored(name, everything.text(i), is_dated=times is not None)
 
     name = element or table.layout.names[roles.value]
-    rows = Rows(table, roles, name, cells, times, _all_times(table, everything, roles, options), tuple(notes))
+    rows = Rows(table, roles, name, cells, times, _of_selection(table, everything, roles, options), tuple(notes))
     if pools.BLOCK in options.where and pools.BLOCK not in roles.selectors:
         rows = rows.take(matches(_blocks(rows), pools.BLOCK, options.where[pools.BLOCK]))
     if options.where:
@@ -121,9 +124,9 @@ def _roles(table: FileTable, options: ReadOptions, by: str | None) -> Roles:
     marks = {mark: i for mark in own_marks if (i := layout.folded_names.index(mark.column)) != value}
     declared = [i for i, name in enumerate(layout.names) if name in table.series and i not in taken]
     unused = [i for i in range(len(layout.kinds)) if i not in [*taken, *marks.values()]]
-    explained = [columns.find_column(layout, name, "--ignore") for name in options.ignore]
-    explained += [layout.folded_names.index(mark.column) for mark in table.marks]
-    unexplained = [i for i in unused if i not in explained]
+    ignored = [columns.find_column(layout, name, "--ignore") for name in options.ignore]
+    explained = [*ignored, *(layout.folded_names.index(mark.column) for mark in table.marks)]
+    unexplained = [i for i in unused if i not in explained and not columns.describes_another(layout, i, value)]
     return Roles(
         value=value,
         time=time,
@@ -133,6 +136,7 @@ def _roles(table: FileTable, options: ReadOptions, by: str | None) -> Roles:
         marks=marks,
         censoring=censoring,
         counts=counts,
+        ignored=ignored,
         unused=[i for i in unused if layout.cells(i)],
         unexplained=unexplained,
     )
@@ -144,22 +148,34 @@ def values_in(table: FileTable, cells: ReadColumns, column: int, options: ReadOp
     return missing_codes.apply_codes(cells.parsed(column, parse), options)
 
 
-def _all_times(table: FileTable, cells: ReadColumns, roles: Roles, options: ReadOptions) -> Any:
+def _of_selection(table: FileTable, cells: ReadColumns, roles: Roles, options: ReadOptions) -> Stated:
     """The times at which the table gives a value, and every label that is selected by.
 
-    None for a choice of years, stations or good values, as the other rows then say nothing of the time observed.
+    There are none for a choice of years, stations or good values, as the other rows say nothing of the time observed.
     """
-    selected = set(roles.selectors.values())
-    if not selected or not roles.time or selected & {roles.time.get("year"), roles.time.get("date")}:
-        return None
-    names = [table.layout.names[i] for i in selected]
-    if all(name in table.series or columns.names_a_series(name) or columns.names_a_flag(name) for name in names):
-        return None
-    is_labelled = ~np.any([by_value(is_missing, cells.text(i)) for i in selected], axis=0)
+    selected = {table.layout.names[i]: i for i in roles.selectors.values()}
+    if not selected or not roles.time or set(selected.values()) & {roles.time.get("year"), roles.time.get("date")}:
+        return Stated()
+    labels = {name: distinct(cells.text(i)) for name, i in selected.items()}
+    yes_or_no = [name for name in selected if side_columns.is_yes_or_no(labels[name])]
+
+    def leaves_unobserved(name: str) -> bool:
+        if name in yes_or_no:  # a flag may mark faults, or storms
+            return columns.names_a_quality(name)
+        is_series = name in table.series or columns.names_a_series(name)
+        return is_series or columns.names_a_flag(name) or bool(side_columns.faulty_labels(name, labels[name]))
+
+    telling = [name for name in selected if not leaves_unobserved(name)]
+    if not telling:
+        return Stated()
+    is_labelled = np.ones(len(cells.lines), bool)
+    for name in selected.keys() - yes_or_no:  # where a blank means no
+        is_labelled &= ~by_value(is_missing, cells.text(selected[name]))
     with suppress(ReadError):  # a fault among the other rows does no harm
         has_value = ~np.isnan(values_in(table, cells, roles.value, options, notes=[]))
-        return read_times(cells, roles.time, options.date_order, notes=[])[is_labelled & has_value]
-    return None
+        times = read_times(cells, roles.time, options.date_order, notes=[])[is_labelled & has_value]
+        return Stated(selected_from=times, selected_by=next((name for name in telling if name in yes_or_no), None))
+    return Stated()
 
 
 def _is_block(table: FileTable, name: str) -> bool:

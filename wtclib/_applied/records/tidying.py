@@ -34,7 +34,7 @@ def unlabelled_totals(values: Floats, times: Any) -> Any:
     return totals
 
 
-def time_order(values: Floats, times: Any, duplicates: str, cells: ReadColumns, notes: list[Note]) -> Any:
+def time_order(values: Floats, times: Any, duplicates: str | None, cells: ReadColumns, notes: list[Note]) -> Any:
     """The rows to keep, in order of time."""
     if (times[1:] > times[:-1]).all():
         return slice(None)
@@ -51,8 +51,8 @@ def time_order(values: Floats, times: Any, duplicates: str, cells: ReadColumns, 
     if not repeated.any():
         return order
     finding = f"{repeated.sum()} row(s) have a duplicate time, such as {pd.Timestamp(times[repeated][0])}."
-    if duplicates == "keep":
-        notes.append(_on_keeping(finding, values, repeated))
+    if duplicates in (None, "keep"):
+        notes.append(Note(f"{finding} All were kept.") if duplicates else _on_keeping(finding, values, repeated))
         return order
     notes.append(Note(f"{finding} They were dropped, keeping the {duplicates} value."))
     return order[~repeated]

@@ -12,11 +12,12 @@ from ..._base.validate import Floats
 from ..files import calendars, date_text
 from ..files.calendars import FIRST_YEAR, LAST_YEAR
 from ..files.cell_kinds import is_summary
-from ..files.date_text import has_time_of_day, month_number
+from ..files.date_text import has_time_of_day, month_number, year_of_label
 from ..files.layout import Layout
-from ..files.matching import as_number, by_value
+from ..files.matching import as_number, by_value, fold
 from ..files.table import ReadColumns
 from ..notes import Note
+from .water_years import in_calendar_years, names_water_years
 
 _PART_NAMES = {
     "year": r"y|yy|yyyy|yrs?|(water|hydro\w*|decimal)?.?year|wy|jahr|jaar|ann[ée]e|a[ñn]o|anno|[åa]r|rok|vuosi",
@@ -29,7 +30,6 @@ _PART_NAMES = {
 }
 _LARGEST = {"year": LAST_YEAR, "month": 12, "day": 31, "day of year": 366, "hour": 24, "minute": 59, "second": 60}
 _DATE_NAME = re.compile(r"date|datum|data$|fecha|time|zeit|yyyy|^day$|(^|_)dt$")
-_WATER_YEAR = re.compile(r"water|hydro|wy")
 _BOOKKEEPING = re.compile(r"modif|updat|creat|load|approv|edit|chang|export|issu")
 _CLOCK_NAME = re.compile(r"(time|hhmm|hrmn|zeit|uhrzeit|tijd)(\W*(utc|gmt|lst)\W*)?")
 _FILLED = 0.9  # share of the rows
@@ -40,6 +40,11 @@ _DAILY, _FEWEST_DAYS = 0.9, 30  # the share, and the least number, of a daily ta
 _SCATTERED = 2 * 3600  # seconds; the time of a daily reading has a smaller deviation
 
 
+def names_years(name: str) -> bool:
+    """A lone "y" is more often a measurement."""
+    return len(name) > 1 and re.fullmatch(_PART_NAMES["year"], fold(name)) is not None
+
+
 def time_columns(layout: Layout, value: int | None) -> dict[str, int]:
     """Columns by their role: "date" with a time of day; or "year", "month" and so on; or "serial"; or none.
 
@@ -48,7 +53,12 @@ def time_columns(layout: Layout, value: int | None) -> dict[str, int]:
     others = [i for i in range(len(layout.kinds)) if i != value]
     named = [i for i in others if _DATE_NAME.search(layout.folded_names[i])]
     parts = part_columns(layout, value)
-    if dates := _date_columns(layout, value):
+    dates = _date_columns(layout, value)
+    if "month" in parts and len(dates) == 1 and all(map(year_of_label, layout.entries(dates[0]))):
+        water_year = {} if "year" in parts else {"water year": dates[0]}
+        chain = _chain(layout, {"year": dates[0]} | parts) | water_year
+        return chain | (_time_of_day(layout, others, parts) if "day" in chain else {})
+    if dates:
         start = _start_of_own_table(layout, dates, value)
         date = start or max(dates, key=lambda i: (_is_filled(layout, i), layout.varies(i), i in named))
         clock = _time_of_day(layout, [i for i in others if i >= start], parts)
@@ -58,6 +68,8 @@ def time_columns(layout: Layout, value: int | None) -> dict[str, int]:
     if "year" in parts and layout.within(parts["year"], 0 if "month" in parts else 1000, LAST_YEAR):
         chain = _chain(layout, parts)
         has_days = "day" in chain or "day of year" in chain
+        if names_water_years(layout.names[parts["year"]]):
+            chain["water year"] = parts["year"]
         return chain | (_time_of_day(layout, others, parts) if has_days else {})
     return _numbers_as_time(layout, [i for i in named if layout.kinds[i] == "number"]) or _bare_years(layout, value)
 
@@ -68,8 +80,6 @@ def notes_on_time(layout: Layout, value: int, roles: dict[str, int]) -> list[Not
         filled = [i for i in _date_columns(layout, value) if _is_filled(layout, i)]
         if any(layout.cells(i) != layout.cells(date) for i in filled):
             return [Note(f"Of several columns of dates, {layout.names[date]!r} (column {date + 1}) was used.")]
-    if "month" in roles and _WATER_YEAR.match(layout.folded_names[roles["year"]]):
-        return [Note(f"{layout.names[roles['year']]!r} was read as the calendar year, so some months are a year out.")]
     return []
 
 
@@ -99,7 +109,7 @@ def _start_of_own_table(layout: Layout, dates: list[int], value: int | None) -> 
 def part_columns(layout: Layout, value: int | None) -> dict[str, int]:
     """Columns that are named like a year, a month and so on."""
     parts: dict[str, int] = {}
-    water_years_last = sorted(range(len(layout.kinds)), key=lambda i: bool(_WATER_YEAR.match(layout.folded_names[i])))
+    water_years_last = sorted(range(len(layout.kinds)), key=lambda i: names_water_years(layout.names[i]))
     for role, pattern in _PART_NAMES.items():
         if role == "minute" and "hour" not in parts:
             continue
@@ -184,7 +194,8 @@ def read_times(cells: ReadColumns, roles: dict[str, int], order: str | None, not
     if "year" in roles:
         parts = {role: numbers_in(cells, column) for role, column in roles.items() if role in calendars.PARTS}
         rest = {role: column for role, column in roles.items() if role not in parts}
-        return _with_times_of_day(calendars.from_parts(_filled_down(parts, notes), notes), cells, rest, notes)
+        parts = in_calendar_years(_filled_down(parts, notes), cells.text(roles["year"]), "water year" in roles, notes)
+        return _with_times_of_day(calendars.from_parts(parts, notes), cells, rest, notes)
     if "serial" in roles:
         return _from_serial(numbers_in(cells, roles["serial"]), notes)
     return None
@@ -204,8 +215,8 @@ def without_summaries(cells: ReadColumns, roles: dict[str, int], notes: list[Not
 
 
 def numbers_in(cells: ReadColumns, column: int) -> Floats:
-    """A column of years, months or the like; months may be names."""
-    return by_value(lambda text: date_text.month_number(text) or as_number(text), cells.text(column))
+    """A column of years, months or the like; months may be names, and years such labels as 1981-82."""
+    return by_value(lambda text: month_number(text) or year_of_label(text) or as_number(text), cells.text(column))
 
 
 def _filled_down(parts: dict[str, Floats], notes: list[Note]) -> dict[str, Floats]:

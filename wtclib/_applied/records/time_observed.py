@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..._base.validate import Floats
-from ..files.calendars import ONE_YEAR
-from ..notes import Note, Severity
-from .record import kept
+from ..notes import Alternative, Doubt, Note, Severity
+from .record import Stated, kept
 from .time_steps import DAY, Spacing
 
 _FEWEST_TIMES = 5
@@ -23,8 +22,6 @@ _WORTH_A_NOTE = 0.2  # share of the period not observed
 _PLAIN_THRESHOLD, _POSSIBLE_THRESHOLD = 0.25, 0.02
 _SHARP_EDGE = 1.3  # the first tenth of the values over the third, in width: 0.8 above a threshold, and more for a hump
 _SILENCE_ODDS = 5  # a silence is a gap in the record if chance gives one as long in under e^-5 of such records
-_RUN = 5  # years with values, and at most two without among them, that mark the start of a regular record
-_LONG_BEFORE = 10  # years
 _TRIMMED_MEAN = 0.84  # the mean of an exponential variable without its top twentieth
 
 
@@ -35,6 +32,10 @@ class TimingNote(Note):
     severity: Severity = Severity.CAUTION
 
 
+class TimingDoubt(Doubt, TimingNote):
+    """A doubt that lapses likewise."""
+
+
 @dataclass(frozen=True)
 class Timing:
     kind: str
@@ -42,17 +43,6 @@ class Timing:
     step: float | None = None
     notes: tuple[Note, ...] = ()
     end_to_end: Any = None  # for series that were pooled: the order of rows that puts one after the other
-
-
-@dataclass(frozen=True)
-class Stated:
-    """What the user and the file say, beyond the times."""
-
-    kind: str | None = None
-    rate: float | None = None
-    years: float | None = None  # the time observed, by the file
-    selected_from: Any = None  # the times of the table from which these rows were selected
-    members: Any = None  # the series of each value, in a pool
 
 
 def timing_of(values: Floats, times: Any, stated: Stated) -> Timing:
@@ -66,7 +56,7 @@ def timing_of(values: Floats, times: Any, stated: Stated) -> Timing:
         kind = kind or _kind_without_dates(values, rate)
         return Timing(kind, rate or (1.0 if kind == "maxima" else None))
     if kind in (None, "events") and (years := _years_among(spacing, stated.selected_from)):
-        return _timing_of_selection(_rate(dated.sum(), years), years, spacing, rate)
+        return _timing_of_selection(_rate(dated.sum(), years), years, spacing, stated)
 
     notes = []
     if kind != "events" and _is_interleaved(spacing.counts):
@@ -75,13 +65,23 @@ def timing_of(values: Floats, times: Any, stated: Stated) -> Timing:
     inferred = kind is None
     kind = kind or _infer_kind(kept(values, dated), spacing, may_ask=rate is None)
     years, step = _years_and_step(kind, spacing, stated)
+    seasons = None if kind == "events" else spacing.seasons(step)
+    years = seasons or years
     own_rate = _rate(dated.sum(), years)
     if rate is None:
+        notes += [_on_seasons(seasons, own_rate)] if seasons else []
         period = spacing.span + min(step, spacing.gaps.mean())
         notes += _explain(kind, own_rate, spacing, unobserved=1 - years / period, inferred=inferred)
     elif not notes:
         notes += _on_stated_rate(rate, own_rate)
     return Timing(kind, rate or own_rate, step, tuple(notes))
+
+
+def _on_seasons(seasons: float, rate: float) -> Note:
+    return TimingNote(
+        f"The same months are absent year after year, so the levels are for the other months alone: {seasons:.3g} "
+        f"seasons, of {rate:.4g} values each. If the absent months are like them, give the rate of a whole year."
+    )
 
 
 def _on_stated_rate(rate: float, own_rate: float) -> list[Note]:
@@ -145,13 +145,20 @@ def _years_among(chosen: Spacing, all_times: Any) -> float | None:
     return spacing.years_on_grid()
 
 
-def _timing_of_selection(own_rate: float, years: float, spacing: Spacing, rate: float | None) -> Timing:
-    if rate is not None:
-        return Timing("events", rate, spacing.resolution(), tuple(_on_stated_rate(rate, own_rate)))
-    note = TimingNote(
-        f"The rows that were not selected count as time observed, {years:,.4g} years in all, in which nothing of this "
-        "sort happened. If those rows are faulty instead, give --kind series."
-    )
+def _timing_of_selection(own_rate: float, years: float, spacing: Spacing, stated: Stated) -> Timing:
+    if stated.rate is not None:
+        return Timing("events", stated.rate, spacing.resolution(), tuple(_on_stated_rate(stated.rate, own_rate)))
+    as_quiet = f"count as time observed, {years:,.4g} years in all, in which nothing of this sort happened"
+    if_faulty = 'If those rows are faulty instead, give kind="series" (--kind series).'
+    note: Note = TimingNote(f"The rows that were not selected {as_quiet}.", Severity.REMARK)
+    if stated.kind is None and stated.selected_by:
+        note = TimingDoubt(
+            f"The column {stated.selected_by!r} does not say whether the rows that were not selected were observed.",
+            remedy=f'If they {as_quiet}, give kind="events" (--kind events). {if_faulty}',
+            alternative=Alternative.UNOBSERVED,
+        )
+    elif stated.kind is None:
+        note = TimingNote(f"{note.text} {if_faulty}")
     return Timing("events", own_rate, spacing.resolution(), (note,))
 
 
@@ -200,7 +207,8 @@ def _infer_kind(values: Floats, spacing: Spacing, *, may_ask: bool) -> str:
     height = _height_of_cut(values)
     if height >= _PLAIN_THRESHOLD:
         return "events"
-    if height >= _POSSIBLE_THRESHOLD and may_ask:
+    lacks_only_zeros = height > 0 and np.count_nonzero(values == values.min()) > 1  # as a list of wet days does
+    if may_ask and (height >= _POSSIBLE_THRESHOLD or lacks_only_zeros):
         _ask(f"Many steps have no value, and no value is below {values.min():g}.", "series", "are missing", "steps")
     return "series"
 
@@ -214,9 +222,10 @@ def _height_of_cut(values: Floats) -> float:
 
 
 def _ask(finding: str, kind: str, fate: str, units: str) -> None:
+    zeros = ' If blank cells stand for zeros, give --zero "", or in memory fill them.' if kind == "series" else ""
     raise ValueError(
         f'{finding} If those {units} {fate}, give kind="{kind}" (--kind {kind}). If nothing large enough '
-        'happened in them, give kind="events" (--kind events). The levels depend on which.'
+        f'happened in them, give kind="events" (--kind events).{zeros} The levels depend on which.'
     )
 
 
@@ -262,29 +271,7 @@ def _explain(kind: str, rate: float, spacing: Spacing, *, unobserved: float, inf
         return [
             TimingNote(
                 f"With {unobserved:.0%} of the period not observed, the rate is {rate:.4g} values a year. If nothing "
-                "large happened in the gaps, as in a record of one season, give --kind events, or state the rate."
+                "large happened in the gaps, give --kind events, or state the rate."
             )
         ]
     return []
-
-
-def lone_years(values: Floats, times: Any) -> list[Note]:
-    """A grave note if a few years, each with a value or two, stand long before a record of nearly every year."""
-    dated = kept(times, ~np.isnan(values) & ~np.isnat(times))
-    if not len(dated):
-        return []
-    first, last = dated[[0, -1]].astype("datetime64[Y]")
-    calendar = np.arange(first, last + 2 * ONE_YEAR, ONE_YEAR)
-    counts = np.diff(np.searchsorted(dated, calendar.astype(dated.dtype)))
-    years, counts = calendar[:-1][counts > 0].astype(int) + 1970, counts[counts > 0]
-    begins_a_run = years[_RUN - 1 :] - years[: 1 - _RUN] <= _RUN + 1
-    lone = int(begins_a_run.argmax()) if begins_a_run.any() else 0
-    start, later = years[lone], len(years) - lone
-    is_gauged = later >= _FEW_GAPS * (years[-1] - start + 1)
-    if not lone or lone > later or start - years[0] < _LONG_BEFORE or counts[:lone].sum() > 2 * lone or not is_gauged:
-        return []
-    text = (
-        f"The year(s) {', '.join(map(str, years[:lone]))} stand alone, long before the record from {start} on. If they "
-        f"are known because they were large, they raise the levels: give start={start} (--start {start})."
-    )
-    return [TimingNote(text, Severity.GRAVE)]

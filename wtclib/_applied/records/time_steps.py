@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._base.validate import Floats
+from ..files.calendars import UK_DAY_STARTS
 from .record import SECONDS_A_YEAR
 
 DAY = 1 / 365.25
@@ -18,6 +19,8 @@ _HOLED_GRID = 0.45  # share of the gaps that are the shortest one, on a grid wit
 _DOUBLES = 0.03  # share of the years or months that may have two maxima, by a slip
 _FILLED = 0.6  # share of them that follow one another, in a plain list of maxima
 _UNLIKELY = 0.01
+_CLOSED = 0.1  # a month counts as absent if it has under this share of the values of the fullest
+_FEWEST_SEASONS = 1.5  # more than one, whatever the rounding
 _FEWEST_HOLES = 10  # and at least two a year, for gaps to count as scattered
 
 
@@ -88,11 +91,26 @@ class Spacing:
     def _months(self) -> Any:
         return self.times.astype("datetime64[M]").astype(int)
 
+    def seasons(self, step: float) -> float | None:
+        """If some months are absent year after year: in how many years the fullest month was observed."""
+        month = 1 / 12
+        if step > (1 + _JITTER) * month or self.gaps.max() < month:
+            return None
+        months = self._months % 12
+        counts = np.bincount(months, minlength=12)
+        in_fullest = self.times[months == counts.argmax()]
+        into_month = (in_fullest - in_fullest.astype("datetime64[M]")) / np.timedelta64(1, "D")
+        open_time = min(np.ptp(into_month) * DAY + step, 31 * DAY)  # of that month, in one year
+        seasons = float(counts.max() * step / open_time)
+        return seasons if counts.min() < _CLOSED * counts.max() and seasons > _FEWEST_SEASONS else None
+
     def is_one_a_year(self) -> bool:
         """Whether the times fall at most one to a year, with the year starting in some month."""
         if len(self.times) > (1 + _DOUBLES) * self.span + 2:
             return False
-        return any(np.mean(np.diff((self._months - start) // 12) == 0) <= _DOUBLES for start in range(12))
+        uk_months = (self.times - UK_DAY_STARTS).astype("datetime64[M]").astype(int)
+        years = ((months - start) // 12 for months in (self._months, uk_months) for start in range(12))
+        return any(np.mean(np.diff(numbers) == 0) <= _DOUBLES for numbers in years)
 
     def could_be_rare_events(self) -> bool:
         """For times that are one to a year: whether random events might well have left no year with two."""

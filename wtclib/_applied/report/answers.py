@@ -6,14 +6,12 @@ from typing import Any
 
 from ..._base.errors import DataWarning
 from ..._base.interval import Interval, mean_wait
-from ..fitting.result import Fit
+from ..fitting.result import USUAL_LENGTHS, USUAL_PERIOD, Fit
 from ..fitting.usual_fits import WEIBULL_TYPE
 from ..notes import caution, gravest_first, quietly
 
-DEFAULT_YEARS = 100
 USUAL_YEARS = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
 _RECORD_LENGTHS = (0.1, 1, 10, 100)  # the periods of a record with no rate
-_HEADLINE_LENGTHS = 10
 COMPARED = {"GEV": "a GEV fit", "Pareto": "a Pareto fit", WEIBULL_TYPE: "the Weibull-type extrapolation of the values"}
 
 
@@ -30,7 +28,7 @@ class Answers:
         self.fit, self.year, self.level = fit, year, level
         self.asked = asked if fit.rate else ()
         self.unit = "years" if fit.rate else "values"
-        usual_period = DEFAULT_YEARS if fit.rate else _HEADLINE_LENGTHS * fit.record.count
+        usual_period = USUAL_PERIOD if fit.rate else USUAL_LENGTHS * fit.record.count
         self.period = self.asked[-1] if self.asked else usual_period
         self._levels: dict[float, Interval] = {}  # by period, as each takes a search
 
@@ -39,7 +37,7 @@ class Answers:
             self.level_at(max(self.asked, default=self.period))
             self.period_of_level = None if level is None else self._period_of(level)
         notes = [*fit.notes, *(caution(str(one.message)) for one in caught if one.category is DataWarning)]
-        unanswered = [period for period in asked if period not in (*self.asked, DEFAULT_YEARS)]
+        unanswered = [period for period in asked if period not in (*self.asked, USUAL_PERIOD)]
         notes += [caution(f"There is no {one:g}-year level, as that needs dates or a rate.") for one in unanswered]
         self.notes = gravest_first(notes)  # the fit's, and those that the questions raise
 

@@ -33,7 +33,7 @@ from . import figures
 from .report import summary_of
 
 _CHOICES = ("estimator", "p", "k", "rule")  # the options of `fit` that move the curves, and not the axes
-_OF_THE_RECORD = ("kind", "rate", "start", "censored", "counts")
+_OF_THE_RECORD = ("kind", "rate", "start", "censored", "counts", "missing")
 _DATA = Look("0.15", "data", dots=3.5)
 _DEFAULT, _AUTO_P = "automatic", "PowerMean, p from the data"
 _LIMIT = "Up to 100 MiB under <code>make lab</code>;<br>in another JupyterLab, 10 MiB."
@@ -97,7 +97,8 @@ def your_data(x: ArrayLike | Record | None = None, **options: Any) -> Explorer:
         elif x is None:
             raise ValueError("Upload a file to begin.")
         else:
-            data, given = x, options | given
+            codes = {"missing": for_reading["missing"]} if "missing" in for_reading else {}
+            data, given = x, options | given | codes
         default = fit(data, **{name: value for name, value in given.items() if name not in _CHOICES})
         return default, {name: value for name, value in given.items() if name not in _OF_THE_RECORD}
 

@@ -25,7 +25,13 @@ from .answers import COMPARED, Answers, ends_of
 _ALERTS = {Severity.GRAVE: ("WARNING", "#D55E00", "#fdece0"), Severity.CAUTION: ("Caution", "#E69F00", "#fdf5e3")}
 _ABOUT_THETA = (
     "Theta is the slope at which the Weibull plot ends (left): 1 for an exponential tail, and more for a heavier one. "
-    "The paths estimate it from the top k values (middle), and the local slopes show where it is heading (right)."
+    "The paths estimate it from the top k values (middle), and the local slopes show where it is heading (right). "
+    "A shift of origin, such as a gauge's datum, changes theta."
+)
+_OF_DISTANCES = "The values were fitted as their distances below the largest one."
+_OF_LOGARITHMS = (
+    "The values were fitted by their logarithms, so that no level can reach zero. If the quantity can be negative, "
+    "as a temperature can, subtract a constant that makes some values so."
 )
 
 
@@ -125,6 +131,8 @@ class Report:
         if fit.trend is not None:
             what = "logarithms of the levels" if fit._models.scale.is_log else "levels"
             sentences.append(f"The {what} change by {fit.trend} a year, and that error is allowed for.")
+            if fit._models.years and (knee := fit._models.years.trend.link.knee):
+                sentences.append(f"Below {short(knee)} they change in proportion to their size, and so stay positive.")
         else:
             sentences.append("The future is assumed to be like the record.")
         run = f", by the command: {self._command}" if self._command else "."
@@ -138,13 +146,15 @@ class Report:
             f"Of {len(fit.record.values):,} values read, {fit.n_missing:,} are missing, {fit.n_nonpositive:,} are zero "
             f"or negative, and {fit.record.count - fit.n_nonpositive:,} are positive.",
         ]
+        if fit.tail == "lower":
+            sentences.insert(1, _OF_LOGARITHMS if fit._models.scale.is_log else _OF_DISTANCES)
         if fit.pareto_weight is not None:
             sentences.insert(1, "This theta describes the values, and is not the shape behind the levels in years.")
         return sentences if fit.tail_check.flagged else [*sentences, str(fit.tail_check)]
 
     def _alert_and_rest(self) -> tuple[Note | None, tuple[Note, ...]]:
-        first, *rest = self._notes
-        return (first, tuple(rest)) if first.severity in _ALERTS else (None, self._notes)
+        has_alert = self._notes and self._notes[0].severity in _ALERTS
+        return (self._notes[0], self._notes[1:]) if has_alert else (None, self._notes)
 
     # The three forms
 
@@ -160,7 +170,8 @@ class Report:
         at_least = "at least " if is_open else ""
         lines += [f"The {self._extreme} value on record is {at_least}{extreme:,.6g}.", *self._on_theta()]
         lines += [] if self._fit.trend is None else [self._method()]
-        return "\n".join([*lines, "", "Warnings and notes:", *(f"- {note.text}" for note in rest)])
+        lines += ["", "Warnings and notes:", *(f"- {note.text}" for note in rest)] if rest else []
+        return "\n".join(lines)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, as `wtc fit --json` prints it.
@@ -182,7 +193,7 @@ class Report:
             "start": start,
             "end": end,
             "rate": fit.rate,
-            "severity": self._notes[0].severity.name.lower(),
+            "severity": (self._notes[0].severity if self._notes else Severity.REMARK).name.lower(),
             "warnings": [note.text for note in self._notes],
             "unused_columns": list(fit.record.unused),
             "record_notes": [note.text for note in fit.record.notes],
@@ -216,7 +227,9 @@ class Report:
         return "".join([*parts, f"<p><b>{level}</b> {' '.join(others)}</p>"])
 
     def _html(self, plot_of_levels: str, panels: str) -> str:
-        notes = "".join(f"<li>{plain_html(note.text)}</li>" for note in self._alert_and_rest()[1])
+        alert, rest = self._alert_and_rest()
+        notes = "".join(f"<li>{plain_html(note.text)}</li>" for note in rest)
+        no_notes = "<p>There are no others.</p>" if alert else "<p>There are none.</p>"
         events = page.section(
             f"The {self._extreme} events", html_tables.table(*tables.of_events(self._fit, self._unit))
         )
@@ -225,7 +238,7 @@ class Report:
             self._summary_html(),
             html_tables.table(*tables.of_levels(self._rows, self._unit)),
             f'<div class="beside">{plot_of_levels}{events}</div>',
-            page.section("Warnings and notes", f"<ul>{notes}</ul>" if notes else "<p>There are no others.</p>"),
+            page.section("Warnings and notes", f"<ul>{notes}</ul>" if notes else no_notes),
             page.section("Method", f"<p>{plain_html(self._method())}</p>"),
             page.section("The tail coefficient", f"<p>{plain_html(' '.join(self._on_theta()))}</p>{panels}"),
         ]
