@@ -1,5 +1,5 @@
 """The coverage of 95% intervals: for the 100-year level, on 40 simulated years of each kind of record; and for levels
-of single values that come in clusters. It also gives the size of the test for a trend.
+of single values that come in clusters, or have other tails. It also gives the size of the test for a trend.
 
 Usage: python benchmarks/intervals.py [SAMPLES [SEED]]. It takes about twenty minutes on two cores.
 The exit status is 1 if a coverage is below its bound.
@@ -28,6 +28,12 @@ PARENTS = {
     "Normal(3)": models.Normal(3),
     "lognormal": models.Custom(lambda t: np.exp(-0.6 * special.ndtri_exp(-t)), theta=1, name="lognormal"),
     "Pareto(3)": models.Custom(lambda t: np.exp(t / 3), theta=1, name="Pareto(3)"),
+    "Pareto(2)": models.Custom(lambda t: np.exp(t / 2), theta=1, name="Pareto(2)"),
+}
+UNDATED = {
+    "Pareto(3)": PARENTS["Pareto(3)"],
+    "Pareto(2)": PARENTS["Pareto(2)"],
+    "uniform": models.Custom(lambda t: -np.expm1(-t), theta=1, name="uniform"),
 }
 #: The correlation from one day to the next, and the amplitude of the seasons.
 CLIMATES = {
@@ -36,8 +42,9 @@ CLIMATES = {
     "seasonal, correlation 0.95": (0.95, 0.3),
 }
 LEAST_COVERAGE = 0.9
-#: Guards for two known limits, each a little below the lowest figure in docs/levels.md.
-LEAST_FOR_PARETO, LEAST_FOR_DEPENDENT_PEAKS = 0.7, 0.85
+LEAST_FOR_OTHER_TAILS = 0.88
+#: The guard for a known limit, a little below the lowest figure in docs/levels.md.
+LEAST_FOR_DEPENDENT_PEAKS = 0.85
 #: For 2,000 exponential values with each correlation: the least coverage of the level that one in 20,000 exceeds.
 LEAST_WITH_CLUSTERS = {0.0: 0.95, 0.9: 0.9, 0.95: 0.9, 0.98: 0.88}
 _T = np.geomspace(1e-9, 40, 3000)
@@ -92,9 +99,20 @@ def one(name: str, climate: str, samples: int, seed: list[int]) -> list[dict[str
 
 
 def least_coverage(climate: str, parent: str, kind: str) -> float:
-    if parent == "Pareto(3)":
-        return LEAST_FOR_PARETO
-    return LEAST_FOR_DEPENDENT_PEAKS if kind == "events" and CLIMATES[climate][0] > 0.9 else LEAST_COVERAGE
+    if kind == "events" and CLIMATES[climate][0] > 0.9:
+        return LEAST_FOR_DEPENDENT_PEAKS
+    return LEAST_FOR_OTHER_TAILS if parent in UNDATED else LEAST_COVERAGE
+
+
+def undated(name: str, samples: int, seed: int) -> pd.Series:
+    """For each size n: how often the interval of `isf` covers the level that one value in 10 n exceeds."""
+    warnings.simplefilter("ignore", wtc.DataWarning)
+    shares = {}
+    for n in (500, 2000):
+        truth = UNDATED[name].inverse_hazard(np.log(10 * n))
+        levels = [wtc.fit(x).isf(1 / (10 * n)) for x in UNDATED[name].sample((samples, n), seed)]
+        shares[n] = np.mean([level.low <= truth <= level.high for level in levels])
+    return pd.Series(shares, name=name)
 
 
 def with_clusters(correlation: float, samples: int, seed: int) -> pd.Series:
@@ -126,6 +144,10 @@ def main(samples: int = 200, seed: int = 31415) -> bool:
     clustered = pd.DataFrame(joblib.Parallel(-1)(tasks)).rename_axis("correlation")
     print(f"\nCoverage of levels for single values:\n{clustered.round(3).to_string()}")
     missed += [case for case, share in clustered["far, no rate"].items() if share < LEAST_WITH_CLUSTERS[case]]
+
+    others = pd.DataFrame(joblib.Parallel(-1)(joblib.delayed(undated)(name, 2 * samples, seed) for name in UNDATED))
+    print(f"\nCoverage of a far level of undated values, by their number:\n{others.round(3).to_string()}")
+    missed += [case for case, share in others.min(axis=1).items() if share < LEAST_FOR_OTHER_TAILS]
     print(*(f"MISSED: {case}" for case in missed), sep="\n")
     return not missed
 

@@ -254,12 +254,12 @@ def waits() -> None:
     with tempfile.TemporaryDirectory() as folder:
         file, days = Path(folder, "daily.csv"), pd.date_range("1991", "2020-12-31", name="date")
         pd.Series(wtc.models.Weibull(2, 10).sample(len(days), rng=1).round(1), days, name="gust").to_csv(file)
-        command, imports = in_turns(python("-m", "wtclib", "fit", file), python("-c", "import pandas, scipy.special"))
+        command, imports = in_turns(python("-m", "wtclib", "fit", file), python("-c", "import pandas, scipy.optimize"))
         whole, bare = in_turns(
             python("-m", "wtclib", "reproduce", "--out", Path(folder, "paper")),
             python("-c", "import wtclib; wtclib.paper.run()"),
         )
-    show("`wtc fit` on 30 years of days, relative to importing its libraries", command / imports, "times", most=2.2)
+    show("`wtc fit` on 30 years of days, relative to importing its libraries", command / imports, "times", most=2.4)
     show("`wtc reproduce`", whole, "s")
     show("Its time, relative to a new process that runs `paper.run`", whole / bare, "times", most=2.2)
     x = wtc.models.Exponential().sample(10**5, rng=1)

@@ -59,7 +59,7 @@ def scores(splits: list[Split], constants: tuple[float, ...]) -> pd.DataFrame:
     for split in splits:
         tail = event_tail.fit_tail(split.events)
         factors = RateFactors(split.events, tail, values=None, tied_sizes=split.events.sizes, value_rate=1)
-        level = YearModel(split.events, tail, tail, factors, Trend()).design_level(1 / PERIOD)
+        level = YearModel(split.events, tail, factors, Trend()).design_level(1 / PERIOD)
         (loss, gev), (above, _) = judge(np.array([level, split.gev]), split.unseen, PERIOD)
         exceeded = above / len(split.unseen) / yearly_chance(PERIOD)
         rows.append((split.group, split.source, loss / split.unit, gev / split.unit, exceeded))

@@ -89,7 +89,7 @@ def test_following_the_advice_gives_the_result_of_a_clean_file(wtc_fit, tmp_path
         (SPARSE, "", "--kind series", len(SPARSE) / 365.25),
         (SPARSE, "", "--kind events", 6),
         (DAILY[RAIN > 8], "", "--kind series", (RAIN > 8).sum() / 365.25),
-        (DAILY[DATES.dt.month.isin([4, 5, 6, 7, 8, 9])], "", "--kind events", 5.5),
+        (DAILY[DATES.dt.month.isin([4, 5, 6, 7, 8, 9]) & (DATES.dt.year < 2003)], "", "--kind events", 1.5),
         (DAILY.assign(who=np.where(CHANCE < 2 / 3, "a", "b")), "--where who=a", "--kind series", 4),
         (DAILY[["rain"]], "--years 50", "--rate", 6),
     ],
@@ -139,10 +139,10 @@ def test_censored_values_that_the_user_drops_get_a_grave_warning(wtc_fit):
 
 def test_advice_on_low_values_and_on_negative_ones():
     minima = wtc.read_series(CASES / "annual_minima.csv")
-    assert 'tail="lower"' in wtc.fit(minima).warnings[0]
+    with pytest.raises(ValueError, match='tail="lower"'):
+        wtc.fit(minima)
     lower = wtc.fit(minima, tail="lower")
     assert lower.return_level(10).low < 5.67 < lower.return_level(10).high  # the true 10-year low
-    assert "suggests minima" not in " ".join(lower.warnings)
     assert 'tail="lower"' in " ".join(wtc.fit(wtc.read_series(CASES / "negated_minima.csv")).warnings)
     peaks = PEAKS["peak"][3:].to_numpy()
     with pytest.raises(ValueError, match="add a constant"):

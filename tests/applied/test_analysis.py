@@ -125,7 +125,7 @@ def test_several_periods_a_level_and_a_year(wtc_fit):
     assert result["return_level"]["period"] == 75
     assert result["return_period"]["estimate"] == fit.return_period(6000, year=2050).estimate
     assert (result["year"], result["trend"]["estimate"], result["stderr"]) == (2050, fit.trend.estimate, "")
-    assert "--trend" in wtc_fit("historic_peaks.csv", "--year 2050")
+    assert "--trend" in wtc_fit("historic_peaks.csv", "--start 1961 --year 2050")
 
 
 def test_the_report_is_in_the_order_of_a_design_note_and_users_text_stays_text(tmp_path):

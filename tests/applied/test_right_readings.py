@@ -59,25 +59,6 @@ def test_what_stops(wtc_fit, file, options, message):
     assert "--missing" not in wtc_fit(file, options)
 
 
-@pytest.mark.parametrize(
-    "file, options, warning",
-    [
-        ("censored_lifetimes.csv", "--column hours", "'censored'.* seems to mark censored"),
-        ("censored_status.csv", "", "'status'.* seems to mark censored"),
-        ("censored_status.csv", "--where status=1", "'status'.* seems to mark censored"),
-        ("value_count.csv", "--column latency_ms", "'count' seems to count"),
-        ("annual_minima.csv", "", "suggests minima, but the largest values were fitted"),
-        ("historic_peaks.csv", "", "1861, 1897, 1927 stand alone"),
-        ("few_events.csv", "", "hardly ever fall.*running total"),
-    ],
-)
-def test_what_gets_a_grave_warning(wtc_fit, file, options, warning):
-    result = wtc_fit(file, options)
-    assert result["severity"] == "grave"
-    assert re.search(warning, result["warnings"][0])
-    assert not re.search("--where|[Gg]ive dates", " ".join(result["warnings"]))
-
-
 def test_options_that_are_overruled_or_doubtful(wtc_fit):
     assert "so only 24h was used" in wtc_fit("durations.csv", "--column 1h --column 24h")["stderr"]
     assert "--k was given more than once" in wtc_fit("daily.csv", "--k 40 --k 50")["stderr"]
@@ -171,6 +152,11 @@ def test_a_multiindex_of_years_beside_dates_or_stations():
         ("real_estate", ["yes", "no"], False),
         ("status", ["Approved", "Provisional"], False),
         ("weekend", [0, 1], False),
+        ("status", [0, 1], False),
+        ("pump_status", ["stopped", "running"], False),
+        ("gate", ["closed", "open"], False),
+        ("rain_event", [0, 1], False),
+        ("remark", ["", "Suspended sediment sampled"], False),
     ],
 )
 def test_a_column_raises_the_question_of_censoring_but_changes_no_number(wtc_fit, tmp_path, name, labels, is_doubted):
@@ -178,16 +164,21 @@ def test_a_column_raises_the_question_of_censoring_but_changes_no_number(wtc_fit
     frame[name] = np.where(frame.index % 9, *labels)
     frame.to_csv(tmp_path / "a.csv", index=False)
     result = wtc_fit(tmp_path / "a.csv", "--column rain")
-    assert ("censored values" in result["warnings"][0]) == is_doubted
-    assert result["level"] == wtc_fit("daily.csv")["level"]
+    assert ("censored values" in str(result)) == isinstance(result, str) == is_doubted
+    assert wtc_fit(tmp_path / "a.csv", f"--column rain --ignore {name}")["level"] == wtc_fit("daily.csv")["level"]
 
 
 @pytest.mark.parametrize("name", ["Tmin", "annual min", "7-day low", "lowest_flow", "minimum strength"])
 def test_names_of_minima(name):
-    assert "suggests minima" in wtc.fit(pd.Series(np.arange(1.0, 41), name=name), rate=1).warnings[0]
+    minima = pd.Series(np.arange(1.0, 41), name=name)
+    with pytest.raises(ValueError, match="are minima.*--tail lower.*--tail upper"):
+        wtc.fit(minima, rate=1)
+    assert wtc.fit(minima, rate=1, tail="upper").design_level(50) == wtc.fit(minima.values, rate=1).design_level(50)
 
 
-@pytest.mark.parametrize("name", ["rain_10min", "60 min", "duration (min)", "time_min", "flow", "max_tmin", "ammin"])
+@pytest.mark.parametrize(
+    "name", ["rain_10min", "60 min", "duration (min)", "time_min", "wait_min", "flow", "max_tmin", "ammin"]
+)
 def test_names_of_other_things(name):
     assert "minima" not in " ".join(wtc.fit(pd.Series(np.arange(1.0, 41), name=name), rate=1).warnings)
 
@@ -201,7 +192,7 @@ def test_other_whole_numbers_are_no_counts(wtc_fit, tmp_path, name):
 
 def test_counts_in_falling_order(wtc_fit, tmp_path):
     pd.read_csv(CASES / "value_count_twin.csv").iloc[:, -1].value_counts().rename("hits").to_csv(tmp_path / "a.csv")
-    assert "'hits' seems to count" in wtc_fit(tmp_path / "a.csv", "--column 1")["warnings"][0]
+    assert "'hits' seems to count" in wtc_fit(tmp_path / "a.csv", "--column 1")
 
 
 def test_a_ranking_is_no_count(wtc_fit, tmp_path):
@@ -225,17 +216,39 @@ def test_usgs_codes(wtc_fit, tmp_path):
     assert (kept["count"], kept["severity"]) == (63, "grave")
 
     pd.DataFrame(table | {"peak_cd": [*codes[:-1], "8"]}).to_csv(tmp_path / "peaks.rdb", sep="\t", index=False)
-    assert "were in truth greater" in wtc_fit(tmp_path / "peaks.rdb", "--column peak_va")["warnings"][0]
+    greater = wtc_fit(tmp_path / "peaks.rdb", "--column peak_va")
+    gauged = peaks.set_index("year")["peak"][3:]
+    assert greater["n_censored"] == 1
+    assert greater["level"] == pytest.approx(level(gauged, censored=np.arange(60) == 59))
+
+
+@pytest.mark.parametrize(
+    "code, word",
+    [("7", "HISTORIC"), ("O", "OPPORTUNISTIC"), ("3", "DAMFAILURE"), ("8", "GREATERTHAN"), ("4", "LESSTHAN")]
+    + [("5", "UNKNOWNREGULATION"), ("6", "REGULATED"), ("C", "URBAN")],
+)
+def test_usgs_words_mean_what_its_codes_do(wtc_fit, tmp_path, code, word):
+    peaks = pd.read_csv(CASES / "historic_peaks.csv")[3:]
+    is_largest = peaks["peak"] == peaks["peak"].max()
+    table = pd.DataFrame({"time": peaks["year"].astype(str) + "-03-01", "value": peaks["peak"]})
+    table.assign(peak_cd=np.where(is_largest, code, "")).to_csv(tmp_path / "old.csv", index=False)
+    table.assign(qualifier=np.where(is_largest, f"['REVISED', '{word}']", "")).to_csv(tmp_path / "new.csv", index=False)
+    old, new = (wtc_fit(tmp_path / name, "--column value") for name in ("old.csv", "new.csv"))
+    assert "USGS code" in str(new["warnings"])
+    assert str(old).replace("peak_cd", "qualifier") == str(new)
 
 
 @pytest.mark.parametrize("labels, advice", [(("historical", "gauge"), "gauge"), (("Y", ""), "")])
-def test_advice_keeps_the_gauged_rows_even_if_they_are_fewer(wtc_fit, tmp_path, labels, advice):
-    frame = pd.read_csv(CASES / "historic_peaks.csv")
+def test_a_column_that_marks_historic_floods(wtc_fit, tmp_path, labels, advice):
+    frame = pd.read_csv(CASES / "historic_peaks.csv").assign(year=range(1958, 2021))
+    frame.assign(historic=np.where(frame.index < 3, *labels)).to_csv(tmp_path / "a.csv", index=False)
+    assert f'--where "historic={advice}"' in wtc_fit(tmp_path / "a.csv")
+    for option in (f"--where historic={advice}", "--start 1961"):
+        followed = wtc_fit(tmp_path / "a.csv", option)
+        assert followed["level"] == wtc_fit("historic_peaks.csv", "--start 1961")["level"]
+        assert "be historic" not in " ".join(followed["warnings"])
     frame.assign(historic=np.where(frame.index < 40, *labels)).to_csv(tmp_path / "a.csv", index=False)
-    assert f'--where "historic={advice}"' in wtc_fit(tmp_path / "a.csv")["warnings"][0]
-    followed = wtc_fit(tmp_path / "a.csv", f"--where historic={advice}")
-    assert followed["count"] == 23
-    assert "historic values" not in " ".join(followed["warnings"])
+    assert wtc_fit(tmp_path / "a.csv")["count"] == 63  # the older part of an archive
 
 
 def test_start_in_every_way_of_fitting():
@@ -253,7 +266,8 @@ def test_an_early_run_of_years_is_no_selection_but_floods_before_a_daily_record_
     peaks = wtc.read_series(CASES / "historic_peaks.csv")["1961":]
     assert "stand alone" not in " ".join(wtc.fit(peaks.drop(peaks["1968":"1990"].index)).warnings)
     floods = pd.Series([150.0, 170.0], pd.to_datetime(["1910-05-01", "1947-03-17"]))
-    assert "1910, 1947 stand alone" in wtc.fit(pd.concat([floods, wtc.read_series(CASES / "daily.csv")])).warnings[0]
+    with pytest.raises(ValueError, match="1910, 1947 stand alone"):
+        wtc.fit(pd.concat([floods, wtc.read_series(CASES / "daily.csv")]))
 
 
 # Selections and pools

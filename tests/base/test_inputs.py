@@ -236,18 +236,16 @@ def test_what_is_refused_has_its_own_remedy(x, remedy):
 @pytest.mark.parametrize("call", ["path", "fit", "plot"])
 def test_a_mask_that_is_named_for_events(name, call):
     events = pd.Series(~MASK, name=name).astype(int)
-    with pytest.warns(wtc.DataWarning) as caught:
+    with pytest.raises(ValueError, match=r"lifelines.*pass \(censored == 0\).rename"):
         PAIRED[call](Z, events)
-    assert "pass censored == 0" in str(caught[0].message)
-    assert caught[0].filename == __file__
     assert_array_equal(PAIRED[call](Z, (events == 0).rename("censored")), PAIRED[call](Z, MASK))
 
 
-def test_a_column_of_booleans_gets_the_warning_and_so_does_a_comparison():
-    table = pd.DataFrame({"z": Z, "event": ~MASK})
-    with pytest.warns(wtc.DataWarning, match="lifelines"):
+def test_booleans_are_refused_too_unless_they_come_from_comparing_a_status():
+    table = pd.DataFrame({"z": Z, "event": ~MASK, "status": np.where(MASK, "alive", "dead")})
+    with pytest.raises(ValueError, match="lifelines"):
         CLASSIC.path(table["z"], censored=table["event"])
-    assert "lifelines" in " ".join(quiet_fit(Z, censored=table["event"] == 1).warnings)
+    assert_array_equal(CLASSIC.path(Z, censored=table["status"] == "alive"), CLASSIC.path(Z, censored=MASK))
 
 
 @pytest.mark.parametrize("name", ["censored", "no_event", "not failed", "event_free", "unobserved", "cens_status", 3])

@@ -59,14 +59,14 @@ def test_fills_ranges_and_packing(write, kind, stored, attributes, expected):
     np.testing.assert_allclose(series, expected, rtol=1e-6)
 
 
-def test_the_valid_range_of_a_data_array_only_raises_a_doubt(write):
+def test_the_valid_range_of_a_data_array_binds_one_that_was_just_read(write):
     xarray = pytest.importorskip("xarray")
     time = ("f8", ["time"], range(100), TIME[3])
     path = write(time=time, x=("i2", ["time"], range(100), PACKED | {"valid_range": np.int16([0, 89])}))
     with xarray.open_dataset(path) as dataset:
-        fit = wtc.fit(dataset["x"])
-    assert (fit.max, fit.n_missing) == (10 + 99 / 2, 0)
-    assert fit.record.notes[0].text.startswith("10 value(s) outside the declared range, 10 to 54.5, were kept")
+        fit = wtc.fit(dataset["x"], kind="series")
+    assert (fit.max, fit.n_missing) == (10 + 89 / 2, 10)
+    assert fit.record.notes[0].text.startswith("10 value(s) outside the declared range, 10 to 54.5, were left out")
 
 
 @pytest.mark.parametrize("format", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA", "NETCDF4"])
@@ -139,8 +139,8 @@ def test_a_grid_is_cut_down_before_it_is_loaded(write, monkeypatch):
     assert (record.values.tolist(), record.unused) == (grid[:, 2, 1].tolist(), ("y",))
 
 
-@pytest.mark.parametrize("name, count", [("packed_fill.nc", 10_741), ("valid_range.nc", 10_958)])
-def test_from_xarray_only_fill_values_are_missing(name, count):
+@pytest.mark.parametrize("name, count", [("packed_fill.nc", 10_741), ("valid_range.nc", 10_955)])
+def test_xarray_gives_the_values_that_the_file_does(name, count):
     with pytest.importorskip("xarray").open_dataset(Path(__file__).parents[2] / "data" / "cases" / name) as dataset:
         assert wtc.fit(dataset["gust"]).record.count == count
         with pytest.raises(TypeError, match="one of its variables.*'gust'"):

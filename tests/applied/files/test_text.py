@@ -165,6 +165,8 @@ def test_codes_within_the_range_of_the_data(read):
     flows = "\n".join(map(str, range(1, 2000, 2)))
     assert read(flows).count() == 1000
     with pytest.raises(wtc.ReadError, match="999, which occurs 51"):
+        read("\n".join(map(str, range(1, 1002, 2))) + "\n999" * 50 + "\n2\n4" * 1500)
+    with pytest.warns(wtc.DataWarning, match="999, which occurs 51"):  # in the body, so it is left to the fit
         read(flows + "\n999" * 50)
     with pytest.warns(wtc.DataWarning, match="could be a missing-value code"):
         read("\n".join(map(str, [*range(1, 95), 99])))

@@ -103,7 +103,7 @@ def test_counts_are_the_sample_written_out(wtc_fit):
     assert by_count.return_level(100) == by_value.return_level(100)
     short, long = wtc.fit(Z, censored=MASK, counts=counts), wtc.fit(Z.repeat(counts), censored=MASK.repeat(counts))
     assert (short.theta, short.isf(1e-4)) == (long.theta, long.isf(1e-4))
-    assert '--counts "count"' in wtc_fit("value_count.csv", "--column latency_ms")["warnings"][0]
+    assert '--counts "count"' in wtc_fit("value_count.csv", "--column latency_ms")
     table, twin = wtc_fit("value_count.csv", "--counts count"), wtc_fit("value_count_twin.csv")
     assert (table["theta"], table["count"], table["severity"]) == (twin["theta"], 3000, "remark")
 

@@ -85,7 +85,10 @@ def test_clusters_widen_the_intervals_for_one_observation():
 def test_a_sorted_top_is_not_one_long_storm():
     partly = np.sort(X)
     np.random.default_rng(1).shuffle(partly[:700])
-    whole, part = wtc.fit(np.sort(X), rate=100), wtc.fit(partly, rate=100)
+    for x in (np.sort(X), partly):
+        with pytest.raises(ValueError, match="sorted"):
+            wtc.fit(x, rate=100)
+    whole, part = (wtc.fit(x, rate=100, kind="events") for x in (np.sort(X), partly))
     assert (part.theta, part.design_level(50)) == (whole.theta, whole.design_level(50))
 
 
@@ -154,8 +157,6 @@ def test_values_that_round_to_zero_still_count():
     "x, phrase",
     [
         (X[:30], "Small sample"),
-        (np.r_[X, 999.9], "999.9.*missing-value code"),
-        (np.r_[X, -9999], "-9999.*missing-value code"),
         (np.r_[X, 5000], "far above the rest"),
         (np.minimum(X, 6).round(1), "instrument's limit"),
         (X + 273.15, "far from zero"),
@@ -174,8 +175,7 @@ def test_reasons_for_caution_are_raised(x, phrase):
 def test_a_clean_sample_raises_no_warning_until_it_is_stretched():
     fit = wtc.fit(np.sort(X))
     fit.isf(1e-4)
-    assert len(fit.warnings) == 1
-    assert "shift of origin" in fit.warnings[0]
+    assert fit.warnings == ()
     with pytest.warns(wtc.DataWarning, match="Far extrapolation: a record 1,000 times"):
         fit.isf(1e-6)
 

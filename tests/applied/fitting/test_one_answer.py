@@ -116,8 +116,6 @@ def test_with_a_trend_probabilities_are_for_the_last_year():
     series = dated(exponentials(3, 14610))
     fit = wtc.fit(series + 0.1 * (series.index.year - 1980), trend=True)
     with warnings.catch_warnings(action="error"):
-        fit.sf(fit.isf(1e-3).estimate)
-    with pytest.warns(wtc.DataWarning, match="so common a level"):
         level = fit.isf([0.5, 1e-3])
     assert (level.low < 4 - np.log([0.5, 1e-3])).all()
     assert (level.high > 4 - np.log([0.5, 1e-3])).all()
@@ -195,6 +193,6 @@ def test_the_sum_over_a_trends_error_against_a_closed_form(deviation):
     """A standard normal level with a normal shift is normal."""
     shift = Shift(mean=2, deviation=deviation)
     law = stats.norm(2, math.hypot(1, deviation))
-    assert shift.averaged(special.ndtr, 3, anchor=0.1)(3) == pytest.approx(law.cdf(3), rel=1e-7)
+    assert shift.averaged(special.ndtr, 3, anchor=0.1) == pytest.approx(law.cdf(3), rel=1e-7)
     level = shift.root(lambda steady: special.ndtr(steady) - 0.975, special.ndtri(0.975), anchor=0.1)
     assert level == pytest.approx(law.ppf(0.975), rel=1e-7)

@@ -211,7 +211,7 @@ def test_a_pareto_tail_is_leaned_on_and_said():
     errors = [math.log(fit.return_level(100).estimate) - TRUE_LEVEL / 3 for fit in fits]
     assert abs(np.mean(errors)) < 0.2 + 3 * stats.sem(errors)  # the prior holds so heavy a tail back a little
     assert fits[0].pareto_weight > 0.5 > 5 * wtc.fit(exponential_days(6)).pareto_weight
-    assert "levels in years allow for heavier" in " ".join(fits[0].warnings)
+    assert "the design level do not, and under one they are too low" in " ".join(fits[0].warnings)
 
 
 def test_a_storm_counts_once_however_often_it_is_read():
@@ -341,3 +341,77 @@ def test_a_rate_given_with_the_question_is_as_one_given_with_the_fit(rate):
     early, late = wtc.fit(x, rate=rate), wtc.fit(x)
     assert late.return_level(10, rate=rate) == early.return_level(10)
     assert late.design_level(10, rate=rate) == early.design_level(10)
+
+
+# Censored values, trends that must stay positive, and Pareto tails
+
+
+@pytest.mark.parametrize("kind", ["series", "maxima", "events"])
+def test_an_ordinary_censored_value_hardly_matters(kind):
+    record = as_kind(np.exp(exponential_days(2, 0.9) / 3), kind)
+    is_censored = (record.rank() == len(record) // 8).to_numpy()
+    assert_allclose(answers(record, kind, censored=is_censored), answers(record, kind), rtol=0.03)
+
+
+def test_values_censored_below_the_threshold_are_time_lost():
+    """A fifth of the days is cut off at a low limit, which hides a fifth of the events above any higher level."""
+    days = exponential_days(3)
+    is_cut = (np.random.default_rng(1).random(len(days)) < 0.2) & (days > 0.5)
+    fit = wtc.fit(days.mask(is_cut, 0.5), censored=is_cut.to_numpy())
+    as_exact = wtc.fit(days.mask(is_cut, 0.5))
+    assert fit.design_level(2) - as_exact.design_level(2) == pytest.approx(-math.log(0.8), rel=0.15)
+    assert fit.sf(0.1).estimate == pytest.approx(math.exp(-0.1), rel=0.02)
+
+
+@pytest.mark.parametrize("kind", ["series", "maxima"])
+@pytest.mark.parametrize("dry", [0, 0.7])
+def test_a_falling_trend_keeps_a_positive_quantity_positive(kind, dry):
+    flows = np.maximum(exponential_days(4, 0.8) - dry, 0) ** 1.5 * np.exp(-0.04 * (DAYS.year - 1981))
+    fit = wtc.fit(as_kind(flows, kind), trend=True)
+    levels = np.array([ends(fit.return_level([1.5, 100], year=year)) for year in (2020, 2050, 2200)])
+    assert (levels > 0).all()
+    assert (np.diff(levels[:, 1], axis=0) < 0).all()
+    assert fit.return_period(levels[1, 1], year=2050).estimate == pytest.approx([1.5, 100])
+
+
+@pytest.mark.parametrize("change", [-0.03, 0.03])
+@pytest.mark.parametrize("of_all", [True, False], ids=["all flows", "floods alone"])
+def test_with_a_trend_a_common_value_has_its_share_of_the_last_years(change, of_all):
+    flows, factor = np.exp(np.sqrt(2 * exponential_days(5, 0.8))), np.exp(change * (DAYS.year - 2000))
+    flows = flows * factor if of_all else flows + np.maximum(flows - 12, 0) * (factor - 1)
+    fit, shares = wtc.fit(flows, trend=True), np.array([0.8, 0.5, 0.2])
+    assert_allclose(fit.sf(flows["2016":].quantile(1 - shares)).estimate, shares, atol=0.1)
+    assert (fit.isf(shares).low > 0).all()
+
+
+def test_pareto_candidates_are_generalised_pareto_laws_with_their_bayes_factor():
+    events = events_of(as_record(wtc.models.Exponential().sample(60, rng=1) ** 2, kind="events", rate=4))
+    plain = event_tail.fit_tail(events)
+    both, excesses = plain.with_pareto_tails, events.sizes[: plain.count] - plain.threshold
+    is_pareto = both.rarity > plain.rarity[0]
+    laws = stats.genpareto(both.theta / both.rarity, plain.threshold, both.scale)
+    assert_allclose(both.share_above(events.sizes[:1])[0, is_pareto], laws.sf(events.sizes[0])[is_pareto], rtol=1e-3)
+
+    scale, xi, theta = np.geomspace(0.05, 20, 300)[:, None], np.linspace(-1, 2, 300), np.linspace(-5.01, 12, 300)
+    pareto = np.prod([stats.genpareto.pdf(x, xi, scale=scale) for x in excesses], axis=0)
+    t, weibull = plain.rarity[0], 1
+    for x in excesses:
+        base = np.maximum(1 + theta * x / (scale * t), 1e-9)
+        weibull = weibull * np.exp(-t * (base ** (1 / theta) - 1)) * base ** (1 / theta - 1) / scale
+    of_pareto = integrate.trapezoid(pareto.sum(axis=0) * stats.norm.pdf(xi, 0.5, 0.35), xi)
+    of_weibull = integrate.trapezoid(weibull.sum(axis=0) * stats.norm.pdf(theta, 0.7, 1.6), theta)
+    assert both.weights[is_pareto].sum() == pytest.approx(of_pareto / (of_pareto + 2 * of_weibull), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "quantile, is_dated",
+    [(lambda t: np.exp(t / 2), True), (lambda t: np.exp(t / 3), False), (lambda t: -np.expm1(-t), False)],
+    ids=["Pareto, dated", "Pareto", "uniform"],
+)
+def test_intervals_cover_for_tails_that_are_not_of_weibull_type(quantile, is_dated):
+    rows, truth, covered = 60, quantile(TRUE_LEVEL), []
+    for i in range(rows):
+        values = quantile(exponential_days([30, i]))
+        level = wtc.fit(values).return_level(100) if is_dated else wtc.fit(values.values[:2000]).isf(1 / 36525)
+        covered.append(level.low <= truth <= level.high)
+    assert np.mean(covered) >= 0.95 - 3 * math.sqrt(0.95 * 0.05 / rows)

@@ -10,12 +10,16 @@ pytestmark = pytest.mark.filterwarnings("ignore::wtclib.DataWarning")
 ZONES = ["Europe/Berlin", "Australia/Sydney", "America/New_York"]
 
 
-@pytest.mark.parametrize("attributes", [{"valid_range": [0, 50]}, {"valid_min": 180, "valid_max": 340}])
-def test_attributes_never_drop_a_value(attributes):
+def test_a_valid_range_after_arithmetic():
     days = pd.date_range("1990", "2009-12-31")
     totals = pd.Series(np.random.default_rng(1).exponential(9.6, len(days)), days)
-    array = pytest.importorskip("xarray").DataArray(totals).assign_attrs(attributes)
-    assert wtc.fit(array).return_level(100) == wtc.fit(totals).return_level(100)
+    array, expected = pytest.importorskip("xarray").DataArray(totals), wtc.fit(totals).return_level(100)
+    stale, doubtful = array.assign_attrs(valid_min=180, valid_max=340), array.assign_attrs(valid_range=[0, 50])
+    assert wtc.fit(stale).return_level(100) == expected
+    with pytest.raises(ValueError, match='outside the declared range, 0 to 50.*x.where.*missing="none"'):
+        wtc.fit(doubtful)
+    assert wtc.fit(doubtful, missing="none").return_level(100) == expected
+    assert wtc.fit(doubtful.where(doubtful <= 50)).n_missing == (totals > 50).sum()
 
 
 def series(start, step, count, zone):

@@ -55,7 +55,7 @@ def assert_daily(series, expected=DAILY):
         ("stations_annual.csv", {"where": {"station": "b"}}, "maxima", 40, 560, 1, "40 of 120 rows"),
         ("elements_long.csv", {"where": {"element": "PRCP"}}, "series", 400, 431, 365.25, "400 of 800"),
         ("elements_long.csv", {"column": "PRCP"}, "series", 400, 431, 365.25, "400 of 800"),
-        ("suspect_flag.csv", {"column": "RR"}, "series", 730, 150, 365.25, "has '1' on 0.14% of the rows"),
+        ("suspect_flag.csv", {"column": "RR"}, "series", 730, 150, 365.25, "has '1' on 1 value(s)"),
         ("suspect_flag.csv", {"where": {"Q_RR": 0.0}}, "series", 729, 43.1, 365.25, "729 of 730"),
         ("late_column.csv", {"column": "flow"}, "series", 691, 316.5, 365.25, ""),
         ("duration_header.csv", {"column": 60}, "maxima", 40, 32.6, 1, "names of the columns"),
@@ -217,7 +217,8 @@ def test_real_negative_values_are_no_code(write):
 def test_a_code_put_in_after_reading_is_noticed():
     series = wtc.read_series(CASES / "daily.csv")
     series.iloc[5] = -999
-    assert any("-999" in text for text in wtc.fit(series).warnings)
+    with pytest.raises(ValueError, match="missing=-999"):
+        wtc.fit(series)
 
 
 def test_monthly_subtotals(write):

@@ -114,10 +114,11 @@ def test_a_word_for_missing_can_mean_zero(read, word):
     check(read("date,rain", [f"{t},{x or word}" for t, x in DAILY.items()], zero=word), DAILY)
 
 
-def test_nil_gets_a_warning(read):
-    series = read("date,rain", [f"{t},{x or 'NIL'}" for t, x in DAILY.items()])
-    assert series.isna().sum() == (RAIN == 0).sum()
-    assert "--zero nil" in series.attrs["notes"][0]
+def test_nil_could_be_either(read):
+    rows = [f"{t},{x or 'NIL'}" for t, x in DAILY.items()]
+    with pytest.raises(wtc.ReadError, match="--zero nil or --missing nil"):
+        read("date,rain", rows)
+    assert read("date,rain", rows, missing="nil").isna().sum() == (RAIN == 0).sum()
 
 
 @pytest.mark.parametrize(
@@ -165,8 +166,77 @@ def test_short_years_are_placed_by_the_order_of_the_rows(read, order):
 def test_a_calendar_year_is_preferred_to_a_water_year(read):
     rows = [f"{t.year + (t.month > 9)},{t:%Y,%m,%d},{x}" for t, x in DAILY.items()]
     check(read("Water Year,Year,Month,Day,rain", rows, column="rain"), DAILY)
-    alone = read("Water Year,Month,Day,rain", rows_of(DAILY, "{t:%Y,%m,%d},{x}"))
-    assert "a year out" in alone.attrs["notes"][0]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    "name, label, first_month",
+    [
+        ("Water Year", "{end}", 10),
+        ("Year", "{end}", 11),
+        ("Hydrological year", "WY{end}", 10),
+        ("Season", "{start}-{end}", 7),
+    ],
+)
+def test_months_under_a_water_year(read, name, label, first_month, order):
+    starts = DAYS.year - (DAYS.month < first_month)
+    years = [label.format(start=start, end=start + 1) for start in starts]
+    rows = [f"{year},{row}" for year, row in zip(years, rows_of(DAILY, "{t:%m,%d},{x}"), strict=True)]
+    check(read(f"{name},Month,Day,rain", rows[::order], column="rain"), DAILY, "water years")
+
+
+def test_leap_days_tell_that_a_water_year_goes_by_its_start(read):
+    daily = DAILY.shift(2 * 365, freq="D")
+    rows = [f"{t.year - (t.month < 10)},{t:%m,%d},{x}" for t, x in daily.items()]
+    check(read("Water Year,Month,Day,rain", rows), daily, "that of 2014 begins in October 2014")
+
+
+@pytest.mark.parametrize("name, label", [("Year", "{end}"), ("Water year", "{start}/{end}")])
+def test_months_across_a_water_year(read, name, label):
+    monthly = pd.Series(RAIN[:240], pd.date_range("1980-10", periods=240, freq="MS"))
+    header = ",".join([name, *monthly.index[:12].strftime("%b")])
+    years = [label.format(start=start, end=start + 1) for start in range(1980, 2000)]
+    rows = [",".join([year, *map(str, row)]) for year, row in zip(years, RAIN[:240].reshape(20, 12), strict=True)]
+    check(read(header, rows), monthly, "water years")
+
+
+def test_a_list_that_is_sorted_by_size_keeps_its_calendar_years(read):
+    by_size = DAILY.iloc[np.lexsort((np.random.default_rng(1).random(len(DAYS)), DAYS.year))]
+    check(read("Year,Month,Day,rain", rows_of(by_size, "{t:%Y,%m,%d},{x}")), DAILY)
+
+
+@pytest.mark.parametrize("pattern", ["Rain{:02}", "PRCP_{}", "day {}", "{}", "FLOW{} (m3/s)"])
+def test_days_across_with_a_prefix(read, pattern):
+    days = range(1, 32)
+    header = ",".join(["Year,Month", *(f"{pattern.format(day)},Flag{day}" for day in days)])
+    wide = DAILY.groupby([DAYS.year, DAYS.month, DAYS.day]).sum().unstack().astype(object).fillna("")
+    rows = [",".join([f"{year},{month}", *(f"{x},1" for x in row)]) for (year, month), row in wide.iterrows()]
+    check(read(header, rows), DAILY, "read as days")
+    with pytest.raises(wtc.ReadError, match="Several quantities.*'Snow'"):
+        read(header.replace("Flag", "Snow"), rows)
+
+
+@pytest.mark.parametrize("place", [0, 1, 500, len(DAYS)])
+def test_a_servers_error_is_reported(read, place):
+    rows = rows_of(DAILY, "{t:%Y-%m-%d},{x}")
+    rows.insert(place, "<html>502 Bad Gateway</html>")
+    check(read("date,rain", rows), DAILY, "<html>502 Bad Gateway</html>")
+
+
+@pytest.mark.parametrize(
+    "details",
+    [
+        "opened,altitude\n1961-01-01,48.0\n\n",
+        "from,to,altitude\n1961-01-01,1990-12-31,48.0\n1991-01-01,2020-12-31,51.5\n\n",
+    ],
+)
+def test_a_stations_table_that_looks_like_the_data(read, details):
+    check(read(details + "date,rain", rows_of(DAILY, "{t:%Y-%m-%d},{x}")), DAILY)
+
+
+def test_a_header_that_comes_again_starts_no_new_table(read):
+    rows = rows_of(DAILY, "{t:%Y-%m-%d},{x}")
+    check(read("date,rain", [*rows[:5], "", "date,rain", *rows[5:]]), DAILY, "1 line(s) of headings")
 
 
 def test_units_in_a_name_must_agree(read):

@@ -34,7 +34,7 @@ def test_lifetimes_and_events(wtc_fit, questions):
     assert re.search('\'E\'.*--censored "E=0".*--ignore "E"', question)
     table = pd.read_csv(CASES / "t_and_e.csv")
     followed = wtc_fit("t_and_e.csv", "--column T --censored E=0")
-    assert followed["theta"] == wtc.fit(table["T"], censored=table["E"] == 0).theta
+    assert followed["theta"] == wtc.fit(table["T"], censored=table["E"].values == 0).theta
     assert followed["severity"] != "grave"
     ignored = wtc_fit("t_and_e.csv", "--column T --ignore e")
     assert (ignored["theta"], ignored["record_notes"]) == (wtc.fit(table["T"]).theta, [])
@@ -42,18 +42,17 @@ def test_lifetimes_and_events(wtc_fit, questions):
 
 
 def test_a_mask_and_counts(wtc_fit, questions):
-    of_mask, of_counts = questions("xcn.csv", "x")
-    assert '--censored "c=' in of_mask
+    (of_counts,) = questions("xcn.csv", "x")
     assert '--counts "n"' in of_counts
     assert questions("xcn.csv", "x", censored={"c": 1}) == [of_counts]
-    assert questions("xcn.csv", "x", counts="n") == [of_mask]
+    assert questions("xcn.csv", "x", counts="n") == []
     table = pd.read_csv(CASES / "xcn.csv")
     written_out = table.loc[table.index.repeat(table["n"])]
     followed = wtc_fit("xcn.csv", "--column x --censored c=1 --counts n")
     assert followed["theta"] == wtc.fit(written_out["x"], censored=written_out["c"]).theta
 
 
-@pytest.mark.parametrize("names", [["failures", "right censored"], ["a", "b"]])
+@pytest.mark.parametrize("names", [["failures", "right censored"], ["a", "Suspensions"]])
 @pytest.mark.parametrize("rows", [slice(None), slice(50)])
 def test_two_lists(wtc_fit, questions, tmp_path, names, rows):
     table = pd.read_csv(CASES / "two_lists.csv").set_axis(names, axis=1)
@@ -67,18 +66,24 @@ def test_two_lists(wtc_fit, questions, tmp_path, names, rows):
 
 
 @pytest.mark.parametrize("labels", [(0, 1), ("ok", "gone"), ("", "+"), (1, 2)])
-def test_without_dates_any_two_values_raise_the_question_of_censoring(questions, labels):
-    table = pd.DataFrame({"x": X, "q": np.where(np.arange(300) % 3, *labels)})
-    (question,) = questions(table, "x")
-    assert "--censored" in question
-    assert "--censored" in questions(table.assign(q=table["q"].mask(table.index == 7)), "x")[0]
-    assert questions(table, "x", where={"q": labels[0]}) == []
-    assert questions(table.assign(date=DAILY["date"][:300]), "x") == []
+def test_any_two_values_raise_no_question(questions, labels):
+    assert questions(pd.DataFrame({"x": X, "q": np.where(np.arange(300) % 3, *labels)}), "x") == []
+
+
+def test_the_status_of_another_variable_raises_no_question(questions):
+    is_top = np.quantile(X, 0.97) < X
+    others = {"temp": X[::-1], "temp_censored": 1 * is_top, "TempFlag": np.where(is_top, "bad", "good")}
+    assert questions(pd.DataFrame({"x": X, **others, "wind_status": np.arange(300) % 2}), "x") == []
+    assert len(questions(pd.DataFrame({"x": X, **others}), "temp")) == 2
 
 
 def test_a_star_as_the_mark_a_third_outcome_and_a_list_of_one_limit(questions, tmp_path):
     assert "--censored" in questions(pd.DataFrame({"x": X, "end": ["failed", "removed", "working"] * 100}), "x")[0]
-    assert '--censored "right=*"' in questions(pd.DataFrame({"x": pd.Series(X), "right": pd.Series([70] * 40)}), "x")[0]
+    assert (
+        '--censored "runouts=*"'
+        in questions(pd.DataFrame({"x": X, "runouts": pd.Series([70] * 40, range(40)).reindex(range(300))}), "x")[0]
+    )
+    assert questions(pd.DataFrame({"x": pd.Series(X), "site B": pd.Series(X[:40])}), "x") == []
     pd.DataFrame({"x": X, "mark": ["", "", "*"] * 100}).to_csv(tmp_path / "a.csv", index=False)
     record = wtc.read_record(tmp_path / "a.csv", "x", censored={"mark": "*"})
     assert record.censored.tolist() == [False, False, True] * 100
@@ -86,14 +91,16 @@ def test_a_star_as_the_mark_a_third_outcome_and_a_list_of_one_limit(questions, t
 
 def test_codes_are_no_list(questions):
     (question,) = questions(pd.DataFrame({"x": X, "censored": ["1.0", "0.0", "NA"] * 100}), "x")
-    assert "censored=LABEL" in question
+    assert "censored=1.0" in question
 
 
 def test_counts_are_known_by_what_they_hold(questions):
     mostly_once = np.random.default_rng(1).geometric(0.7, 300)
-    in_two_parts = np.r_[np.sort(X[:100]), np.sort(X[100:])].round(-1)
     assert '--counts "Qty"' in questions(pd.DataFrame({"x": X, "Qty": mostly_once}), "x")[0]
-    assert '--counts "m"' in questions(pd.DataFrame({"x": in_two_parts, "m": mostly_once + 3}), "x")[0]
+    tally = pd.Series(X.round(-1), name="x").value_counts().sort_index().rename("m").reset_index()
+    assert '--counts "m"' in questions(tally, "x")[0]
+    assert questions(pd.DataFrame({"x": np.sort(X), "region": mostly_once + 3}), "x") == []
+    assert questions(pd.DataFrame({"x": X, "vehicles": mostly_once}), "x") == []
     assert questions(pd.Series(X, name="x").sort_values().reset_index(), "x") == []  # the rows' old numbers
     tied = pd.Series(X.round()).sort_values(ascending=False)
     assert questions(pd.DataFrame({"x": tied, "rank": tied.rank(method="min", ascending=False)}), "x") == []
@@ -122,7 +129,7 @@ def test_events_given_as_the_censored_rows(questions, name, labels, given, is_do
 def test_spikes_that_are_flagged(wtc_fit, column, good):
     """The date and the time may be counted as one column, or as two."""
     result = wtc_fit("tide_gauge.txt", f"--column {column}")
-    assert re.findall('--where "(.*?)"', " ".join(result["warnings"])) == good.split(" --where ")
+    assert re.findall('--where "(.*?)"', result) == good.split(" --where ")
     followed = wtc_fit("tide_gauge.txt", f"--column {column} --where 4=1")
     assert (round(followed["level"], 2), followed["count"], followed["column"]) == (4.73, 2916, column)
 

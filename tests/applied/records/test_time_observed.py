@@ -108,8 +108,31 @@ def test_runs_above_a_threshold_are_events_too():
 
 def test_a_closed_season_is_not_a_threshold():
     record = as_record((RAIN + 5)[DAYS.month.isin([6, 7, 8])])
-    assert (record.kind, record.rate) == ("series", pytest.approx(365.25))
-    assert "not observed" in record.notes[0].text
+    assert (record.kind, record.rate) == ("series", pytest.approx(92))
+    assert "the levels are for the other months alone: 20 seasons" in record.notes[0].text
+
+
+@pytest.mark.parametrize(
+    "series",
+    [
+        RAIN[DAYS.month.isin([11, 12, 1, 2])],
+        RAIN.where(DAYS.month.isin([4, 5])),
+        RAIN[(DAYS.dayofyear > 105) & (DAYS.dayofyear < 290)],
+        RAIN[(DAYS.month == 7) & (DAYS.day > 10)],
+        RAIN[DAYS.month.isin([4, 5, 6]) | (DAYS.year == 1995)],
+        RAIN[DAYS.month != 8].resample("MS").max(),
+        RAIN[DAYS.month.isin([6, 7, 8, 9])][::7],
+    ],
+    ids=["winters", "blank rows", "mid-month", "three weeks", "one whole year", "monthly", "weekly"],
+)
+def test_a_season_counts_as_a_year(series):
+    assert as_record(series).years == pytest.approx(20, rel=0.06)
+
+
+def test_a_list_of_wet_days_is_asked_about():
+    rain = (2 * RAIN)[(RAIN > 0) & (np.random.default_rng(1).random(len(DAYS)) < 0.5)]
+    with pytest.raises(ValueError, match="--kind series.*--kind events"):
+        wtc.fit(rain.mask(rain < 0.3, 0.1))
 
 
 @pytest.mark.parametrize(

@@ -63,7 +63,7 @@ def of_data_array(array: Any, values: Floats, notes: list[Note], *, all_real: bo
     else:
         remedy = 'If they are faulty, make them NaN, with x.where. If the range is out of date, give missing="none".'
         text = f"{finding} go against the array's attributes, such as valid_range."
-        notes.append(Doubt(text, remedy=remedy, rows=is_outside, alternative=Alternative.LEFT_OUT))
+        notes.append(Doubt.of(text, remedy, rows=is_outside, alternative=Alternative.LEFT_OUT))
     return values
 
 

@@ -10,6 +10,7 @@ theta = 1 is the exponential. docs/levels.md gives the reason for each constant.
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import expit, inv_boxcox1p, logit, logsumexp, softmax
@@ -44,6 +45,7 @@ class EventTail:
     Given a tail, the rate at the threshold has a gamma law: `count` events were seen in `exposure` years.
     """
 
+    events: Events
     threshold: float
     count: int
     rarity: Floats
@@ -57,6 +59,20 @@ class EventTail:
     def mean_rate(self) -> float:
         """At the threshold."""
         return float(self.count / self.exposure @ self.weights)
+
+    @cached_property
+    def with_pareto_tails(self) -> "EventTail":
+        """These tails and generalised Pareto ones, each family weighed by its prior and its marginal likelihood.
+
+        A Pareto tail with the index xi is the limit of ours as t grows, with theta = xi t.
+        """
+        mean, deviation = PARETO_MEAN * _PARETO_RARITY, PARETO_DEVIATION * _PARETO_RARITY
+        pareto = _fit_family(self.events, _PARETO_RARITY, mean, deviation, first_deviation=deviation)
+        log_odds = logit(PARETO_SHARE) + pareto.log_evidence - self.log_evidence
+        weights = np.r_[expit(-log_odds) * self.weights, expit(log_odds) * pareto.weights]
+        kept = weights > _NEGLIGIBLE
+        both = {name: np.r_[getattr(self, name), getattr(pareto, name)][kept] for name in _OF_EACH_TAIL}
+        return replace(self, weights=weights[kept], **both)
 
     def share_above(self, levels: Floats) -> Floats:
         """Of the events above the threshold: a row for each level, and a column for each tail."""
@@ -78,20 +94,6 @@ def fit_tail(events: Events) -> EventTail:
     return _fit_family(events, rarity, PRIOR_MEAN, PRIOR_DEVIATION, _FIRST_THETA_DEVIATION)
 
 
-def with_pareto_tails(events: Events, tail: EventTail) -> EventTail:
-    """Those tails and generalised Pareto ones, each family weighed by its prior and its marginal likelihood.
-
-    A Pareto tail with the index xi is the limit of ours as t grows, with theta = xi t.
-    """
-    mean, deviation = PARETO_MEAN * _PARETO_RARITY, PARETO_DEVIATION * _PARETO_RARITY
-    pareto = _fit_family(events, _PARETO_RARITY, mean, deviation, deviation)
-    log_odds = logit(PARETO_SHARE) + pareto.log_evidence - tail.log_evidence
-    weights = np.r_[expit(-log_odds) * tail.weights, expit(log_odds) * pareto.weights]
-    kept = weights > _NEGLIGIBLE
-    both = {name: np.r_[getattr(tail, name), getattr(pareto, name)][kept] for name in _OF_EACH_TAIL}
-    return replace(tail, weights=weights[kept], **both)
-
-
 def _fit_family(events: Events, rarity: float, mean: float, deviation: float, first_deviation: float) -> EventTail:
     """The tails of one rarity, with this normal prior of theta."""
     count = fitted_count(events)
@@ -110,8 +112,8 @@ def _fit_family(events: Events, rarity: float, mean: float, deviation: float, fi
         centre, root = nodes @ weights, np.linalg.cholesky(np.cov(nodes, aweights=weights, ddof=0) + cell)
     log_evidence = float(logsumexp(log_posterior)) + math.log(cell_area / deviation)
     kept = weights > _NEGLIGIBLE
-    rarities = np.full(kept.sum(), rarity)
-    return EventTail(threshold, count, rarities, theta[kept], scale[kept], exposure[kept], weights[kept], log_evidence)
+    tails = np.full(kept.sum(), rarity), theta[kept], scale[kept], exposure[kept], weights[kept]
+    return EventTail(events, threshold, count, *tails, log_evidence)
 
 
 def log_likelihood_of(events: Events, count: int, theta: Floats, scale: Floats, t: float) -> tuple[Floats, Floats]:

@@ -118,8 +118,12 @@ def on_band(models: ModelPair) -> list[Note]:
     count = min(_HIGHEST, model.tail.count)
     sizes, is_exact = model.events.sizes[:count], ~model.events.censored[:count]
     rates = model.events.rates()[:count]
-    shares = np.array([list(map(one.chance_below, rates, sizes)) for one in model.for_intervals])
-    sides = ((True, shares.min(axis=0) > 1 - _UNUSUAL), (False, is_exact & (shares.max(axis=0) < _UNUSUAL)))
+    shares = np.array(list(map(model.chance_below, rates, sizes)))
+    is_beyond, is_short = shares > 1 - _UNUSUAL, is_exact & (shares < _UNUSUAL)
+    if is_beyond.any() or is_short.any():  # the band also spans the wider model's, which takes time to fit
+        shares = np.array(list(map(model.for_intervals[1].chance_below, rates, sizes)))
+        is_beyond, is_short = is_beyond & (shares > 1 - _UNUSUAL), is_short & (shares < _UNUSUAL)
+    sides = ((True, is_beyond), (False, is_short))
     notes = [_band_note(model, beyond, np.flatnonzero(outside), sizes) for beyond, outside in sides if outside.any()]
     return [note for note in notes if note]
 

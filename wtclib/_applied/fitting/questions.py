@@ -24,10 +24,10 @@ def settled(record: Record, tail: str | None, fit_of: Callable[[Record], Fit]) -
             continue
         levels = _both_levels(record, doubt, fit_of)
         if doubt.decisive or levels is None or _differ(*levels) or _holds_the_extreme(record, doubt, tail):
-            questions.append(doubt.question)
+            questions.append(doubt.text)
             answers = "" if levels is None else _in_words(record, doubt, *levels)
         else:
-            remarks.append(Note(f"{doubt.text} That hardly changes the levels, so nothing was done about it."))
+            remarks.append(Note(f"{doubt.finding} That hardly changes the levels, so nothing was done about it."))
     if questions:
         raise ValueError(questions[0] + answers if len(questions) == 1 else "\n".join(questions))
     others = [note for note in record.notes if not isinstance(note, Doubt)]

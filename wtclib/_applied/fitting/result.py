@@ -255,7 +255,7 @@ class Fit:
         >>> import wtclib as wtc
         >>> fit = wtc.fit(wtc.models.Weibull(2, 10).sample(3650, rng=1), rate=365)
         >>> print(fit.return_level(100))  # the truth is 32.4
-        31.6 (95% interval 28.4 to 39.8)
+        31.6 (95% interval 28.4 to 40.6)
         """
         periods, model = self._periods(years, rate), self._year_model(rate, year)
         self._warn_if_far(1 / (periods * self._rate(rate)))

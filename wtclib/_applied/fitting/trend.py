@@ -14,7 +14,7 @@ from ..records.events import year_numbers, yearly_maxima
 from ..records.record import Record
 
 FEWEST_YEARS = 10
-_RECENT = 0.25  # share of the record, unless that is over `FEWEST_YEARS`
+_RECENT = 5  # years
 _REACH, _STEPS = 6, 4  # the sum over a shift's error reaches so many deviations, in so many steps for each
 _FARTHEST = 1e15  # steps, which a float still counts one by one
 OfLevels = Callable[[Floats], Floats]
@@ -93,9 +93,8 @@ class Trend:
         """The last years' values; None with no trend. Common values need not follow the trend of the extremes."""
         if not self.error:
             return None
-        years = year_numbers(record)
-        recent = min(FEWEST_YEARS, _RECENT * (self.last - np.nanmin(years)))
-        return (years > self.last - recent) & ~np.isnan(record.values)
+        years, present = year_numbers(record), ~np.isnan(record.values)
+        return present & (years >= np.unique(years[present])[-_RECENT])
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from .trend import Trend
 from .value_model import ValueModel
 from .year_model import YearModel
 
-_DAYS_A_YEAR = 365.25
+_NOMINAL_RATE = 12  # a year, for undated values that are fitted as events; about as many as a series has
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,8 @@ class ModelPair:
             return self.values
         if self.by_events or not self.doubts_weibull_type:
             return self.by_events or self.values
-        as_days = Record(self.record.values, None, "series", _DAYS_A_YEAR, None, censored=self.record.censored)
-        by_events = ModelPair.of(self.scale, as_days, self.values, has_trend=False, in_doubt=False).by_events
+        as_events = Record(self.record.values, None, "events", _NOMINAL_RATE, None, censored=self.record.censored)
+        by_events = ModelPair.of(self.scale, as_events, self.values, has_trend=False, in_doubt=False).by_events
         return Widened(self.values, by_events) if by_events else self.values
 
     @property

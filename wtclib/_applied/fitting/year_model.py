@@ -13,7 +13,7 @@ from ..._base.roots import root_of
 from ..._base.validate import Floats
 from ..records.events import Events, events_of
 from ..records.record import Record
-from .event_tail import FEWEST_EVENTS, EventTail, fit_tail, fitted_count, with_pareto_tails
+from .event_tail import FEWEST_EVENTS, EventTail, fit_tail, fitted_count
 from .rate_factors import RateFactors
 from .trend import OfLevels, Trend
 
@@ -29,7 +29,6 @@ class YearModel:
 
     events: Events  # with the trend taken out
     tail: EventTail
-    wider_tail: EventTail  # which may also be a Pareto one
     factors: RateFactors
     trend: Trend
     year: float | None = None
@@ -56,7 +55,7 @@ class YearModel:
         value_rate = np.count_nonzero(~np.isnan(values)) / record.years
         tied_sizes, is_recent = steady.values[events.rows], trend.recent_rows(record)
         factors = RateFactors(events, tail, None if are_maxima else values, tied_sizes, value_rate, is_recent)
-        return cls(events, tail, with_pareto_tails(events, tail), factors, trend)
+        return cls(events, tail, factors, trend)
 
     @property
     def pareto_weight(self) -> float:
@@ -65,7 +64,7 @@ class YearModel:
     @property
     def for_intervals(self) -> "tuple[YearModel, YearModel]":
         """An interval spans those of both. So it allows for a Pareto tail, and still surrounds the best estimate."""
-        return self, replace(self, tail=self.wider_tail)
+        return self, replace(self, tail=self.tail.with_pareto_tails)
 
     def chance_below(self, rate: float, level: float) -> float:
         """How probable it is that the level is exceeded at less than this rate."""

@@ -10,7 +10,7 @@ from .time_columns import time_columns
 
 _FLAG_NAME = re.compile(r"flag|quali|^q[_c]|^qn|[_ ]q[cf]?$|_cd$|status|attributes$|^grade")
 _QUALITY_NAME = re.compile(r"quali|^q[_c]|^qn|[_ ]q[cf]?$|check")
-_PERIOD_NAME = re.compile(r"period|days|duration|accum|dapr|tage|jours|d[ií]as")
+_PERIOD_NAME = re.compile(r"(?<![a-z])(period|n?days|duration|accum|dapr|tage|jours|d[ií]as)")
 _SERIES_NAME = re.compile(
     r"(sta[tz]i[oó]n(en|s|e)?|estaci[oó]n|stn|sta|site|gau?ge|pegel|sensor|buoy|element|variable|param(eter)?|datatype)"
     r"\W?_?(id|no|nr|num|number|name|code|cd)?|id"
@@ -54,20 +54,26 @@ def is_flag_of(layout: Layout, column: int, value: int) -> bool:
     """Whether a column may be the values' quality flag: it has no name, or is named as one and stands by them."""
     if not layout.header or not layout.header[column]:
         return True
-    return _is_flag(layout, column) and (column == value + 1 or _bears_name_of(layout, column, value))
+    bears_their_name = _quantity(layout.names[value]) in _parts(layout.names[column])
+    return _is_flag(layout, column) and (column == value + 1 or bears_their_name)
 
 
-def describes_another(layout: Layout, column: int, value: int) -> bool:
-    """As "temp_status" does, beside the columns "flow" and "temp"."""
-    others = [i for i, kind in enumerate(layout.kinds) if kind == "number" and i not in (column, value)]
-    is_anothers = any(_bears_name_of(layout, column, i) for i in others)
-    return is_anothers and not _bears_name_of(layout, column, value)
+def describing_others(layout: Layout, value: int) -> set[int]:
+    """The columns that bear another quantity's name, as "temp_status" does beside "flow" and "temp"."""
+    own = _quantity(layout.names[value])
+    others = {_quantity(name) for name, kind in zip(layout.names, layout.kinds, strict=True) if kind == "number"}
+    return {i for i, parts in enumerate(map(_parts, layout.names)) if own not in parts and parts & others}
 
 
-def _bears_name_of(layout: Layout, column: int, other: int) -> bool:
-    """The other's name counts without its unit."""
-    own, theirs = set(words_of(layout.names[column])), set(words_of(re.split(r"[(\[]", layout.names[other])[0]))
-    return bool(theirs) and theirs < own
+def _quantity(name: str) -> tuple[str, ...]:
+    """The words of a name, without its unit."""
+    return tuple(words_of(re.split(r"[(\[]", name)[0]))
+
+
+def _parts(name: str) -> set[tuple[str, ...]]:
+    """The runs of words with which a longer name begins or ends."""
+    words = _quantity(name)
+    return {part for cut in range(1, len(words)) for part in (words[:cut], words[cut:])}
 
 
 def label_columns(layout: Layout, taken: list[int]) -> list[int]:

@@ -9,9 +9,10 @@ from scipy.special import bdtrc
 from ..._base.validate import Floats
 from ..files.calendars import FIRST_YEAR, LAST_YEAR, ONE_YEAR, from_parts
 from ..notes import Alternative, Doubt
-from .events import BLOCK, is_sorted, year_numbers
+from .events import is_sorted, year_numbers
 from .record import Record, kept
 from .time_columns import names_years
+from .time_observed import WEEKLY
 
 FOR_LOW_VALUES = 'For the lower tail, give tail="lower" (--tail lower).'
 _MINIMA = re.compile(r"minim|(?<![a-z])(low$|lows|lowest|low.?flows?|[qt]?min)(?![a-z])")
@@ -63,23 +64,24 @@ def _of_minima(record: Record) -> list[Doubt]:
         return []
     remedy = f'{FOR_LOW_VALUES} For the largest of them, give tail="upper" (--tail upper).'
     names = [name for name in (record.column, record.source) if _MINIMA.search(_MINUTES.sub("", f"{name}".lower()))]
-    return [Doubt(f"The name {name!r} says that the values are minima.", remedy=remedy) for name in names[:1]]
+    return [Doubt.of(f"The name {name!r} says that the values are minima.", remedy) for name in names[:1]]
 
 
 def doubts_of_order(record: Record) -> list[Doubt]:
     """Levels in years count storms, so a series must be in order of time, with each value for its own step."""
     is_dated = record.times is not None
-    if not record.rate or record.kind == "maxima" or not record.count or (record.kind == "events" and not is_dated):
+    is_frequent = record.kind == "series" and (record.rate or 0) >= WEEKLY
+    if record.kind == "maxima" or not record.count or not (is_dated or is_frequent):
         return []
     present = ~np.isnan(record.values)
     values = kept(record.values, present)
-    if not is_dated and record.rate * BLOCK > 1 and is_sorted(values):
+    if not is_dated and is_sorted(values):
         text = "The values are sorted, or are a running total, so the steps of one storm cannot be told from many."
         remedy = (
             "Give them in order of time, and of a running total the differences. "
             'If each value is a separate event, give kind="events" (--kind events).'
         )
-        return [Doubt(text, remedy=remedy)]
+        return [Doubt.of(text, remedy)]
     if record._stated.kind is not None:
         return []
     before, after = values[:-1], values[1:]
@@ -92,7 +94,7 @@ def doubts_of_order(record: Record) -> list[Doubt]:
         "Of a running total, fit the differences, as x.diff().clip(lower=0) gives them. "
         f'If each value stands for its own time, give kind="{record.kind}" (--kind {record.kind}).'
     )
-    return [Doubt("The values hardly ever change direction, as in a running total or a sorted column.", remedy=remedy)]
+    return [Doubt.of("The values hardly ever change direction, as in a running total or a sorted column.", remedy)]
 
 
 def _is_running_total(before: Floats, after: Floats) -> bool:
@@ -103,27 +105,30 @@ def _is_running_total(before: Floats, after: Floats) -> bool:
     return bool(only_rises or (falls >= _FEWEST_RISES and not rises))
 
 
-def doubts_of_blanks(record: Record) -> list[Doubt]:
+def could_be_zeros(values: Floats) -> bool:
     """Rounded values that come near zero should also reach it. If they never do, the blanks may be the zeros."""
+    is_blank = np.isnan(values)
+    if not _MANY_BLANKS <= is_blank.mean() < 1:
+        return False
+    present, gaps = values[~is_blank], np.diff(np.flatnonzero(~is_blank))
+    # Outages are few and long; and an instrument that is read more seldom than the others leaves even gaps.
+    are_scattered = np.count_nonzero(gaps > gaps.min(initial=len(values))) > _SCATTERED * len(present)
+    are_rounded = len(np.unique(present)) < len(present)
+    return bool(are_scattered and are_rounded and 0 < present.min() < _NEAR_ZERO * np.median(present))
+
+
+def doubts_of_blanks(record: Record) -> list[Doubt]:
     stated = record._stated
     is_settled = stated.blank is None or stated.kind or (stated.rate and record.times is not None)
-    if is_settled or record.kind != "series" or not record.rate:
+    if is_settled or record.kind != "series" or not record.rate or not could_be_zeros(record.values):
         return []
     is_blank = np.isnan(record.values)
-    gaps = np.diff(np.flatnonzero(~is_blank))
-    # Outages are few and long; and an instrument that is read more seldom than the others leaves even gaps.
-    are_scattered = np.count_nonzero(gaps > gaps.min(initial=len(is_blank))) > _SCATTERED * record.count
-    if is_blank.mean() < _MANY_BLANKS or not are_scattered:
-        return []
-    values = record.values[~is_blank]
-    if not 0 < values.min() < _NEAR_ZERO * np.median(values) or len(np.unique(values)) == len(values):
-        return []
     text = f"{is_blank.mean():.0%} of the values are blank, here and there, and none is zero."
     remedy = (
         f'If the blanks are zeros, as for dry days, give --zero "{stated.blank}", or in memory x.fillna(0). '
         'If they were not observed, give kind="series" (--kind series).'
     )
-    return [Doubt(text, remedy=remedy, rows=is_blank, alternative=Alternative.ZERO)]
+    return [Doubt.of(text, remedy, rows=is_blank, alternative=Alternative.ZERO)]
 
 
 def _of_copies(record: Record) -> list[Doubt]:
@@ -140,12 +145,12 @@ def _of_copies(record: Record) -> list[Doubt]:
         "If they are separate events, give --duplicates keep, or in memory counts=np.ones(len(x))."
     )
     copies = is_copy.reindex(range(len(record.values)), fill_value=False).to_numpy()
-    return [Doubt(text, remedy=remedy, rows=copies, alternative=Alternative.LEFT_OUT)]
+    return [Doubt.of(text, remedy, rows=copies, alternative=Alternative.LEFT_OUT)]
 
 
 def _of_lone_years(record: Record, tail: str | None) -> list[Doubt]:
     """Historic floods: a few scattered years, long before a regular record, with values too extreme for chance."""
-    if record.step is None or record._stated.start is not None:
+    if record.step is None or record._stated.start is not None or record._stated.keeps_historic:
         return []
     is_dated = ~np.isnan(record.values) & ~np.isnat(record.times)
     times, values = kept(record.times, is_dated), kept(record.values, is_dated)
@@ -164,7 +169,7 @@ def _of_lone_years(record: Record, tail: str | None) -> list[Doubt]:
         f"If they are known for that reason, as historic floods are, give start={start} (--start {start}). "
         f"If they are ordinary years of the record, give start={years[0]} (--start {years[0]})."
     )
-    return [Doubt(text, remedy=remedy, rows=year_numbers(record) < start, alternative=Alternative.LEFT_OUT)]
+    return [Doubt.of(text, remedy, rows=year_numbers(record) < start, alternative=Alternative.LEFT_OUT)]
 
 
 def _count_of_lone_years(years: np.ndarray, counts: np.ndarray) -> int:

@@ -16,7 +16,7 @@ from ..files.netcdf_values import of_data_array
 from ..files.number_text import is_number
 from ..files.options import ReadOptions
 from ..files.table import Wanted, frame_table
-from ..notes import Doubt, Note, Severity, caution, for_rows
+from ..notes import Note, Severity, caution, for_rows
 from .doubts import doubts_of_blanks, doubts_of_order
 from .missing_codes import NO_CODES, apply_codes, on_codes
 from .record import KINDS, Record, Stated
@@ -118,8 +118,7 @@ def make_record(values: Floats, times: Any, stated: Stated, *, notes: Iterable[N
     try:
         timing = timing_of(values, times, stated)
     except ValueError as question:  # a doubt in the reading may be its cause
-        serious = [note for note in notes if note.severity < Severity.REMARK]
-        doubts = [note.question if isinstance(note, Doubt) else note.text for note in serious]
+        doubts = [note.text for note in notes if note.severity < Severity.REMARK]
         raise ValueError(" ".join([*doubts, str(question)])) from None
     notes = [*notes, *timing.notes]
     if timing.end_to_end is not None:  # the storms of one series are not those of another
@@ -157,7 +156,7 @@ def at_rate(record: Record, rate: float) -> Record:
         return replace(record, rate=rate)
     record = restated(record, rate=rate)
     if doubts := [*doubts_of_order(record), *doubts_of_blanks(record)]:
-        raise ValueError(f"{doubts[0].question} Give that to fit, with the rate.")
+        raise ValueError(f"{doubts[0].text} Give that to fit, with the rate.")
     return record
 
 

@@ -76,8 +76,12 @@ def _reading(rows: Rows, options: ReadOptions) -> Reading:
 
     values, censored = _with_censoring(rows, values, options, notes)
     n_read, times = len(values), rows.times
-    keeps_copies = options.duplicates == "keep" or options.counts is not None
-    stated = Stated(years=rows.table.stated_years, blank=_blank_cell(rows, options), keeps_copies=keeps_copies)
+    stated = Stated(
+        years=rows.table.stated_years,
+        blank=_blank_cell(rows, options),
+        keeps_copies=options.duplicates == "keep" or options.counts is not None,
+        keeps_historic=any(i in rows.roles.selectors.values() for i in rows.roles.marks.values()),
+    )
     if times is not None:
         order = tidying.time_order(values, times, options.duplicates, rows.cells, notes)
         values, times, censored, notes = values[order], times[order], censored[order], for_rows(notes, order)

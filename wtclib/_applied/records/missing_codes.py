@@ -143,7 +143,7 @@ def check_codes(values: Floats, options: ReadOptions, cells: ReadColumns) -> lis
     notes = [] if NO_CODES in options.missing else on_codes(values, in_file=True)
     for note in notes:
         if isinstance(note, Doubt) and note.decisive:
-            raise ReadError(f"{cells.where(int(note.rows.argmax()))}: {note.question}")
+            raise ReadError(f"{cells.where(int(note.rows.argmax()))}: {note.text}")
     return notes
 
 
@@ -157,9 +157,9 @@ def on_codes(values: Floats, *, in_file: bool) -> list[Note]:
     if not likeliest:
         return notes
     if_real = "--missing none" if in_file else 'missing="none"'
-    doubt = Doubt(
+    doubt = Doubt.of(
         " ".join(map(str, likeliest)),
-        remedy=f"Give {_option(likeliest, in_file)} if that is so, or {if_real} if it is a real value.",
+        f"Give {_option(likeliest, in_file)} if that is so, or {if_real} if it is a real value.",
         rows=np.isin(values, [suspect.value for suspect in likeliest]),
         alternative=Alternative.LEFT_OUT,
         decisive=strongest == Evidence.PLAIN,

@@ -17,6 +17,7 @@ from ..._base.validate import Floats
 from ..files.formats import open_table
 from ..files.options import ReadOptions
 from ..notes import Doubt, Note
+from .doubts import could_be_zeros
 from .from_table import Reading, read_column
 from .missing_codes import NO_CODES
 from .record import Record
@@ -79,8 +80,8 @@ def read_series(
     pandas.Series
         Floats, with NaN where missing; indexed by time, in order, if the file has dates. Its `attrs` hold
         n_read, n_missing, n_nonpositive; notes on whatever was assumed or skipped, each of which is also
-        a `DataWarning`; and what is settled, so that `fit` does not ask again. A Series cannot keep a doubt
-        about another column for `fit`, so that is asked here, for both tails.
+        a `DataWarning`; and anything that is settled, so that `fit` does not ask again. A Series cannot keep a
+        doubt about another column for `fit`, so that is asked here, for both tails.
 
     Examples
     --------
@@ -109,11 +110,6 @@ def read_series(
     if (reading.censored & ~np.isnan(reading.values)).any():
         raise ReadError(f"Some values of {reading.column!r} are censored, which a Series cannot show. Use read_record.")
     notes = [_asked_at_once(note, reading.values) for note in reading.notes]
-    is_settled = {
-        "missing": NO_CODES in options.missing,
-        "duplicates": reading.stated.keeps_copies,
-        "blanks": reading.stated.blank is None,
-    }
     index = None if reading.times is None else pd.DatetimeIndex(reading.times, name="time", copy=False)
     series = pd.Series(reading.values, index, name=reading.column, copy=False)
     series.attrs = {
@@ -121,8 +117,14 @@ def read_series(
         "n_missing": int(np.isnan(reading.values).sum()),
         "n_nonpositive": int((reading.values <= 0).sum()),
         "notes": [note.text for note in notes],
-        "settled": [name for name, is_so in is_settled.items() if is_so],
     }
+    is_settled = {
+        "missing": NO_CODES in options.missing,
+        "duplicates": reading.stated.keeps_copies,
+        "blanks": reading.stated.blank is None and could_be_zeros(reading.values),
+    }
+    if any(is_settled.values()):
+        series.attrs["settled"] = [name for name, is_so in is_settled.items() if is_so]
     for note in notes:
         warnings.warn(note.text, DataWarning, stacklevel=2)
     return series
@@ -133,8 +135,8 @@ def _asked_at_once(note: Note, values: Floats) -> Note:
     if isinstance(note, Doubt):
         low, high = np.nanquantile(values, [_OUTER, 1 - _OUTER])
         if note.decisive or ((values[note.rows] < low) | (values[note.rows] > high)).any():
-            needs_a_record = re.search("--censored|--counts", note.remedy)
-            raise ReadError(f"{note.question} Only read_record takes it." if needs_a_record else note.question)
+            needs_a_record = re.search("--censored|--counts", note.text)
+            raise ReadError(f"{note.text} Only read_record takes it." if needs_a_record else note.text)
     return note
 
 
@@ -186,7 +188,7 @@ def _read(path: str | os.PathLike[str], options: ReadOptions) -> Reading:
     except ReadError as error:
         error.args = (_for_python(str(error)),)
         raise
-    notes = (replace(one, remedy=_for_python(one.remedy)) if isinstance(one, Doubt) else one for one in reading.notes)
+    notes = (replace(one, text=_for_python(one.text)) if isinstance(one, Doubt) else one for one in reading.notes)
     return replace(reading, notes=tuple(notes))
 
 

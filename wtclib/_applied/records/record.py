@@ -42,6 +42,7 @@ class Stated:
     members: Any = None  # the series of each value, in a pool
     blank: str | None = None  # how the missing values are written, if that could also stand for zero
     keeps_copies: bool = False  # whether rows with the same time and value are separate values
+    keeps_historic: bool = False  # whether the user has asked for the values that the format would leave out
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -125,8 +125,9 @@ def _roles(table: FileTable, options: ReadOptions, by: str | None) -> Roles:
     declared = [i for i, name in enumerate(layout.names) if name in table.series and i not in taken]
     unused = [i for i in range(len(layout.kinds)) if i not in [*taken, *marks.values()]]
     ignored = [columns.find_column(layout, name, "--ignore") for name in options.ignore]
-    explained = [*ignored, *(layout.folded_names.index(mark.column) for mark in table.marks)]
-    unexplained = [i for i in unused if i not in explained and not columns.describes_another(layout, i, value)]
+    explained = {*ignored, *(layout.folded_names.index(mark.column) for mark in table.marks)}
+    explained |= columns.describing_others(layout, value)
+    unexplained = [i for i in unused if i not in explained]
     return Roles(
         value=value,
         time=time,

@@ -59,7 +59,7 @@ def _among(labels: list[str], words: re.Pattern[str] | set[str]) -> list[str]:
 
 def _doubt(name: str, finding: str, remedy: str, **details: Any) -> Doubt:
     remedy = f'{remedy} If the column means nothing for the fit, give --ignore "{name}".'
-    return Doubt(f"The column {name!r} {finding}", remedy=remedy, **details)
+    return Doubt.of(f"The column {name!r} {finding}", remedy, **details)
 
 
 def _options(flag: str, name: str, labels: list[str]) -> str:
@@ -103,13 +103,13 @@ def _censored_labels(name: str, labels: list[str], is_dated: bool) -> list[str]:
     if len(labels) < 2 or len(words) > FEW_CLASSES:
         return []
     if said := _among(labels, _CENSORED):
-        return said
+        return said + unfinished
     if words == {"f", "s"}:  # failed, and suspended
         return _among(labels, {"s"})
-    if unfinished and (failed or "claim" in name_words or (not is_dated and fold(name) in ("status", "state"))):
-        return unfinished
-    if failed and not is_dated and not names_a_quality(name):
+    if failed and (unfinished or not (is_dated or names_a_quality(name))):
         return [label for label in labels if label not in failed]
+    if unfinished and ("claim" in name_words or (not is_dated and fold(name) in ("status", "state"))):
+        return unfinished
     if not words <= _CODES:
         return []
     marks_lives = name_words in (["event"], ["event", "observed"]) or _FAILED.fullmatch(fold(name))
@@ -145,7 +145,7 @@ def on_events_as_censored(name: str, given: list[Any], cells: Any) -> list[Note]
     is_one_an_event = names_events(name) and "2" not in map(_word, distinct(cells))
     found = [label for label in map(str, given) if names_events(label) or (is_one_an_event and _word(label) in _YES)]
     remedy = f'If these rows are the events, give --censored the other label. If they are not, add --ignore "{name}".'
-    return [Doubt(f"You gave {_options('--censored', name, found)}. {OPPOSITE_ROWS}", remedy=remedy)] if found else []
+    return [Doubt.of(f"You gave {_options('--censored', name, found)}. {OPPOSITE_ROWS}", remedy)] if found else []
 
 
 def on_second_list(layout: Layout, column: int) -> list[Note]:

@@ -14,7 +14,7 @@ from .time_steps import DAY, Spacing
 _FEWEST_TIMES = 5
 _MANY_REPEATS = 0.1  # share of the times that have several values; any fewer are taken for slips
 _EVEN_REPEATS = 0.85  # share of those that have as many values as the next time, if series are interleaved
-_WEEKLY = 52  # values a year; undated ones that come more often are a series
+WEEKLY = 52  # values a year; undated ones that come more often are a series
 _FEW_GAPS = 0.7  # share of its steps that a series must fill, to be plainly one
 _SAME_RATE = 0.1  # the logarithm of the ratio by which the user's rate may differ from the dates' without a note
 _WORTH_A_NOTE = 0.2  # share of the period not observed
@@ -152,9 +152,9 @@ def _timing_of_selection(own_rate: float, years: float, spacing: Spacing, stated
     if_faulty = 'If those rows are faulty instead, give kind="series" (--kind series).'
     note: Note = TimingNote(f"The rows that were not selected {as_quiet}.", Severity.REMARK)
     if stated.kind is None and stated.selected_by:
-        note = TimingDoubt(
+        note = TimingDoubt.of(
             f"The column {stated.selected_by!r} does not say whether the rows that were not selected were observed.",
-            remedy=f'If they {as_quiet}, give kind="events" (--kind events). {if_faulty}',
+            f'If they {as_quiet}, give kind="events" (--kind events). {if_faulty}',
             alternative=Alternative.UNOBSERVED,
         )
     elif stated.kind is None:
@@ -166,7 +166,7 @@ def _kind_without_dates(values: Floats, rate: float | None) -> str:
     if rate == 1:
         return "maxima"
     present = values[~np.isnan(values)]
-    is_sparse = rate is not None and rate < _WEEKLY and len(present) > 0
+    is_sparse = rate is not None and rate < WEEKLY and len(present) > 0
     return "events" if is_sparse and _height_of_cut(present) >= _PLAIN_THRESHOLD else "series"
 
 
@@ -271,7 +271,7 @@ def _explain(kind: str, rate: float, spacing: Spacing, *, unobserved: float, inf
         return [
             TimingNote(
                 f"With {unobserved:.0%} of the period not observed, the rate is {rate:.4g} values a year. If nothing "
-                "large happened in the gaps, give --kind events, or state the rate."
+                "large happened in the gaps, as between two seasons, give --kind events, or state the rate."
             )
         ]
     return []

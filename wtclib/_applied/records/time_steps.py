@@ -20,7 +20,7 @@ _DOUBLES = 0.03  # share of the years or months that may have two maxima, by a s
 _FILLED = 0.6  # share of them that follow one another, in a plain list of maxima
 _UNLIKELY = 0.01
 _CLOSED = 0.1  # a month counts as absent if it has under this share of the values of the fullest
-_FEWEST_SEASONS = 1.5  # more than one, whatever the rounding
+_FEWEST_SEASONS = 2.5  # three, whatever the rounding; two could be any two spells of work
 _FEWEST_HOLES = 10  # and at least two a year, for gaps to count as scattered
 
 

@@ -20,7 +20,7 @@ from .time_columns import numbers_in, part_columns, read_times, time_columns, wi
 from .water_years import in_calendar_years, names_water_years
 
 _NUMBERED = re.compile(r"(?:m|mon|month|h|hr|hour|v|val|value|x)?[ _.]?(\d{1,4})(?::00|\.0)?")
-_OF_A_DAY = re.compile(r"(\D*)(\d\d?)(?:\.0)?(\D*)")
+_OF_A_DAY = re.compile(r"(\D*)(\d\d?)(?:\.0)?(\D.*|)")
 _FEWEST_YEARS = 5
 
 
@@ -38,7 +38,7 @@ def lengthened(table: FileTable, options: ReadOptions) -> FileTable:
 
     roles = {name: i for name, i in roles.items() if i not in across}
     of_each_day = {i for days in _days_by_name(layout).values() for i in days}  # flags, and other quantities
-    rest = [i for i in range(len(layout.kinds)) if i not in (*across, *of_each_day, *roles.values())]
+    rest = sorted(set(range(len(layout.kinds))) - {*across, *of_each_day, *roles.values()})
     labels = [i for i in rest if layout.kinds[i] == "text" or columns.names_a_series(layout.names[i])]
     cells = table.read(Wanted(next(iter(across)), date=None, text=[*across, *labels, *roles.values()]))
     first, *_, last = (layout.names[i] for i in across)
