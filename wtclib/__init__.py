@@ -12,7 +12,7 @@ Start from `PowerMean` for the paper's estimators, `simulate` for a study of you
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 # Names load on first use, so that `wtc --help` does not wait for NumPy, pandas and numba.
 _MODULES = ["checks", "datasets", "estimators", "exact", "explorers", "league", "models", "paper", "parameters"]

@@ -228,7 +228,8 @@ def test_lone_years_matter_only_if_they_are_extreme():
 
 @pytest.mark.parametrize("tail, factor", [("upper", 8), ("lower", 0.02)])
 @pytest.mark.parametrize(
-    "name, bad, good", [("quality", "Suspect", "ok"), ("valid", 0, 1), ("is_outlier", True, False), ("qc", 4, 1)]
+    "name, bad, good",
+    [("quality", "Suspect", "ok"), ("valid", 0, 1), ("is_outlier", True, False), ("qc", 4, 1), ("Kvalitet", "R", "G")],
 )
 def test_bad_values_in_the_fitted_tail(wtc_fit, saved, tail, factor, name, bad, good):
     is_bad = np.arange(len(DAYS)) % 500 == 7
@@ -243,6 +244,9 @@ def test_the_largest_floods_may_be_estimates_or_come_with_storms(wtc_fit, saved)
     is_top = FLOW.rank(ascending=False) <= 8
     result = wtc_fit(saved(FLOW.to_frame().assign(flag=np.where(is_top, "E", ""), hurricane=1 * is_top)), "--column 2")
     assert (result["level"], result["record_notes"]) == (level(FLOW), [])
+    is_record = FLOW.idxmax() == DAYS
+    remarked = FLOW.mask(is_record, 4 * FLOW).to_frame().assign(remark=np.where(is_record, "Great flood", ""))
+    assert wtc_fit(saved(remarked))["record_notes"] == []
 
 
 @pytest.mark.parametrize("before", [np.nan, 0, "absent"])

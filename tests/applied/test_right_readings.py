@@ -147,6 +147,8 @@ def test_a_multiindex_of_years_beside_dates_or_stations():
         ("status", ["failed", "in service"], True),
         ("claim_status", ["closed", "open"], True),
         ("runout", [0, 1], True),
+        ("note", ["", "censored at the end of the test"], True),
+        ("end", ["broke", "still running"], True),
         ("censored", [0, 0], False),
         ("license", ["CC-BY", "CC-BY"], False),
         ("real_estate", ["yes", "no"], False),
@@ -168,7 +170,9 @@ def test_a_column_raises_the_question_of_censoring_but_changes_no_number(wtc_fit
     assert wtc_fit(tmp_path / "a.csv", f"--column rain --ignore {name}")["level"] == wtc_fit("daily.csv")["level"]
 
 
-@pytest.mark.parametrize("name", ["Tmin", "annual min", "7-day low", "lowest_flow", "minimum strength"])
+@pytest.mark.parametrize(
+    "name", ["Tmin", "annual min", "7-day low", "lowest_flow", "minimum strength", "Q7min", "MinFlow"]
+)
 def test_names_of_minima(name):
     minima = pd.Series(np.arange(1.0, 41), name=name)
     with pytest.raises(ValueError, match="are minima.*--tail lower.*--tail upper"):

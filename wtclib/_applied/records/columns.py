@@ -8,8 +8,8 @@ from ..files.layout import Layout, counts_rows
 from ..files.matching import fold, listing, positions
 from .time_columns import time_columns
 
-_FLAG_NAME = re.compile(r"flag|quali|^q[_c]|^qn|[_ ]q[cf]?$|_cd$|status|attributes$|^grade")
-_QUALITY_NAME = re.compile(r"quali|^q[_c]|^qn|[_ ]q[cf]?$|check")
+_FLAG_NAME = re.compile(r"flag|(qu|k[vw])ali|^q[_c]|^qn|[_ ]q[cf]?$|_cd$|status|attributes$|^grade")
+_QUALITY_NAME = re.compile(r"(qu|k[vw])ali|^q[_c]|^qn|[_ ]q[cf]?$|check")
 _PERIOD_NAME = re.compile(r"(?<![a-z])(period|n?days|duration|accum|dapr|tage|jours|d[ií]as)")
 _SERIES_NAME = re.compile(
     r"(sta[tz]i[oó]n(en|s|e)?|estaci[oó]n|stn|sta|site|gau?ge|pegel|sensor|buoy|element|variable|param(eter)?|datatype)"
@@ -50,12 +50,10 @@ def value_candidates(layout: Layout, taken: list[int]) -> tuple[list[int], list[
     return found, unseen
 
 
-def is_flag_of(layout: Layout, column: int, value: int) -> bool:
-    """Whether a column may be the values' quality flag: it has no name, or is named as one and stands by them."""
-    if not layout.header or not layout.header[column]:
-        return True
-    bears_their_name = _quantity(layout.names[value]) in _parts(layout.names[column])
-    return _is_flag(layout, column) and (column == value + 1 or bears_their_name)
+def could_be_a_flag(layout: Layout, column: int) -> bool:
+    """Whether a column is named as a quality flag or a code, or has no name."""
+    name = layout.header[column] if layout.header else ""
+    return _is_flag(layout, column) or fold(name) in ("", "code")
 
 
 def describing_others(layout: Layout, value: int) -> set[int]:

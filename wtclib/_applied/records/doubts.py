@@ -15,8 +15,8 @@ from .time_columns import names_years
 from .time_observed import WEEKLY
 
 FOR_LOW_VALUES = 'For the lower tail, give tail="lower" (--tail lower).'
-_MINIMA = re.compile(r"minim|(?<![a-z])(low$|lows|lowest|low.?flows?|[qt]?min)(?![a-z])")
-_MINUTES = re.compile(r"([(\[]|(\d|time|tion|wait|delay|length|elapsed|latency|life).?)min(?![a-z])")
+_MINIMA = re.compile(r"minim|(?<![a-z])(low$|lows|lowest|low.?flows?|[aqt]?min(.?flows?)?)(?![a-z])")
+_MINUTES = re.compile(r"([(\[]|((?<![q\d])\d+|time|tion|wait|delay|length|elapsed|latency|life).?)min(?![a-z])")
 _MAXIMA = re.compile(r"max|peak")
 
 _FEWEST_RISES = 20
@@ -44,9 +44,10 @@ def doubts_of(record: Record, tail: str | None) -> list[Doubt]:
 
 
 def _refuse_dates(record: Record) -> None:
-    """Years under their name, or numbers such as 20240131."""
+    """Years or day numbers under their name, or numbers such as 20240131."""
     low, high = np.nanmin(record.values, initial=np.inf), np.nanmax(record.values, initial=-np.inf)
-    are_dates = FIRST_YEAR <= low < high <= LAST_YEAR and names_years(record.column or "")
+    name = (record.column or "").lower()
+    are_dates = name in ("date", "timestamp") or (FIRST_YEAR <= low < high <= LAST_YEAR and names_years(name))
     if FIRST_YEAR * 10_000 <= low < high <= LAST_YEAR * 10_000:
         stamps = record.values[~np.isnan(record.values)]
         parts = {"year": stamps // 10_000, "month": stamps // 100 % 100, "day": stamps % 100}
@@ -63,15 +64,20 @@ def _of_minima(record: Record) -> list[Doubt]:
     if (record.rate and record.kind != "maxima") or _MAXIMA.search(f"{record.column}".lower()):
         return []
     remedy = f'{FOR_LOW_VALUES} For the largest of them, give tail="upper" (--tail upper).'
-    names = [name for name in (record.column, record.source) if _MINIMA.search(_MINUTES.sub("", f"{name}".lower()))]
+    names = [name for name in (record.column, record.source) if name and _says_minima(name)]
     return [Doubt.of(f"The name {name!r} says that the values are minima.", remedy) for name in names[:1]]
+
+
+def _says_minima(name: str) -> bool:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()  # as for MinFlow
+    return _MINIMA.search(_MINUTES.sub("", spaced)) is not None
 
 
 def doubts_of_order(record: Record) -> list[Doubt]:
     """Levels in years count storms, so a series must be in order of time, with each value for its own step."""
     is_dated = record.times is not None
     is_frequent = record.kind == "series" and (record.rate or 0) >= WEEKLY
-    if record.kind == "maxima" or not record.count or not (is_dated or is_frequent):
+    if not record.count or not (is_dated or is_frequent):
         return []
     present = ~np.isnan(record.values)
     values = kept(record.values, present)

@@ -171,7 +171,7 @@ def _on_classes(rows: Rows, i: int, values: Floats) -> list[Note]:
         return found
     found = [] if rows.roles.censoring else side_columns.on_censoring(column, is_dated)
     found = found or side_columns.on_labels(column)
-    return found or (side_columns.on_flags(column) if columns.is_flag_of(layout, i, rows.roles.value) else [])
+    return found or (side_columns.on_flags(column) if columns.could_be_a_flag(layout, i) else [])
 
 
 def _blank_cell(rows: Rows, options: ReadOptions) -> str | None:

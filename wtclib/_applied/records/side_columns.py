@@ -19,9 +19,10 @@ from .columns import FEW_CLASSES, names_a_quality
 
 # A label must be one of these from end to end, so that a word in a remark is no evidence.
 _CENSORED = re.compile(
-    r"(right.?|r|still )?([cz]ens(?!us)\w*|suspen(ded|sions?)|surviv(ed|ors?|ing)|alive|run.?outs?|capped)|[>≥]=?"
+    r"(right.?|r)?([cz]ens(?!us).*|cnsr)|suspen(ded|sions?)|surviv(ed|ors?|ing)|(still )?alive|run.?outs?|capped"
+    r"|still (running|working|operating|in.service)|[>≥]=?"
 )
-_UNFINISHED = re.compile(r"(still )?(running|working|operating|in.service|open)")  # as pumps and gates may be too
+_UNFINISHED = re.compile(r"running|working|operating|in.service|open")  # as pumps and gates may be too
 _FAILED = re.compile(r"fail(ed|ures?)?|dead|death|died|deceased")
 _FAULTY = re.compile(
     r"(?!no)(\w+[ _])?(bad|suspect|suspicious|faulty?|invalid|error|erroneous|rejected|fail(ed)?|spike|wrong|outlier"
@@ -104,11 +105,12 @@ def _censored_labels(name: str, labels: list[str], is_dated: bool) -> list[str]:
         return []
     if said := _among(labels, _CENSORED):
         return said + unfinished
-    if words == {"f", "s"}:  # failed, and suspended
-        return _among(labels, {"s"})
+    is_an_outcome = not is_dated and fold(name) in ("status", "state", "outcome")
+    if words == {"f", "s"} or (is_an_outcome and words == {"f", "c"}):  # failed, and suspended or censored
+        return _among(labels, {"s", "c"})
     if failed and (unfinished or not (is_dated or names_a_quality(name))):
         return [label for label in labels if label not in failed]
-    if unfinished and ("claim" in name_words or (not is_dated and fold(name) in ("status", "state"))):
+    if unfinished and ("claim" in name_words or is_an_outcome):
         return unfinished
     if not words <= _CODES:
         return []
@@ -213,7 +215,7 @@ def on_days_summed(column: Classes, times: Any) -> list[Note]:
 
 
 def on_flags(column: Classes) -> list[Note]:
-    """Of the values' own flags, whose meaning is not known: a rare one that the most extreme values share.
+    """Of a quality flag whose meaning is not known: a rare one, on the most extreme values or on spikes.
 
     An estimate is no fault, and the largest floods often are estimates.
     """
@@ -256,20 +258,20 @@ def on_counts(layout: Layout, column: int, value: int) -> list[Note]:
     counts = np.array(cells, float)
     is_numbering = np.abs(np.sort(counts) - np.arange(1, len(counts) + 1)).max() <= len(counts) / 10  # or ranks
     values = np.array([as_number(row[value].replace(",", ".")) for row in layout.body if row[column].strip()])
-    if is_numbering or not (_COUNTS.search(" ".join(words_of(name))) or _is_tally(fold(name), values, counts)):
+    is_tally = not np.isnan(values).all() and _is_tally(fold(name), values, counts)
+    if is_numbering or not (is_tally or _COUNTS.search(" ".join(words_of(name)))):
         return []
     return [_doubt(name, "seems to count how often each value occurs.", f'If it does, give --counts "{name}".')]
 
 
 def _is_tally(name: str, values: Floats, counts: Floats) -> bool:
-    """A tally is sorted, by value or by count; and its largest values are rare, unless the name says what it is."""
+    """Two of three signs: it is sorted, by value or by count; its largest values are rare; it is named "n"."""
     steps = np.sign(np.diff(values))
     is_sorted = abs(np.nansum(steps)) >= max(_FEWEST_SORTED, _IN_ORDER * np.count_nonzero(steps))
-    if not (is_sorted or (np.diff(counts) <= 0).all()) or counts.min() >= _SMALL:
-        return False
     of_largest = counts[values >= np.nanquantile(values, 0.9)]
     thins_out = of_largest.mean() < counts.mean() / 2 and np.median(of_largest) < _SMALL
-    return name in ("n", "number") or bool(thins_out)
+    signs = [is_sorted or (np.diff(counts) <= 0).all(), thins_out, name in ("n", "number")]
+    return bool(counts.min() < _SMALL and sum(map(bool, signs)) >= 2)
 
 
 # What a format declares
