@@ -25,8 +25,8 @@ class Note:
     severity: Severity = Severity.REMARK
 
 
-class OfUpperTail(Note):
-    """A note that lapses if the lower tail is fitted."""
+class OfMinima(Note):
+    """The file says that its values are minima. That lapses once the user has chosen a tail."""
 
 
 class Alternative(Enum):

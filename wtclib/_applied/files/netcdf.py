@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..._base.errors import ReadError, import_extra
-from ..notes import Note, OfUpperTail, Severity
+from ..notes import Note, OfMinima, Severity
 from . import netcdf_values
 from .limits import check_count
 from .matching import listing, matches, positions
@@ -49,7 +49,7 @@ def _table(dataset: Any, file_name: str, options: ReadOptions) -> FileTable:
     series = _series_labels(labels, variable)
     if "time: minimum" in str(getattr(variable, "cell_methods", "")):
         finding = "The file says that each value is a minimum over time. To fit the smallest values, give --tail lower."
-        notes.append(OfUpperTail(finding, Severity.CAUTION))
+        notes.append(OfMinima(finding, Severity.CAUTION))
 
     # A large grid is cut down to the points that `where` names, before it is loaded.
     kept = {name: np.arange(length) for name, length in zip(variable.dimensions, variable.shape, strict=True)}

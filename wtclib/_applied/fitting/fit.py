@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..._base.errors import DataWarning
 from ..._base.validate import Seed, one_of, real
 from ...estimators import AnyEstimator
-from ..notes import OfUpperTail, Severity, gravest_first
+from ..notes import OfMinima, Severity, gravest_first
 from ..records.from_memory import as_record
 from ..records.record import Record
 from . import findings
@@ -134,8 +134,7 @@ def fit(
     record = as_record(x, censored=censored, counts=counts, missing=missing, kind=kind, rate=rate, start=start)
     if tail is not None:
         one_of("tail", tail, TAILS)
-    if tail == "lower":
-        record = replace(record, notes=tuple(note for note in record.notes if not isinstance(note, OfUpperTail)))
+        record = replace(record, notes=tuple(note for note in record.notes if not isinstance(note, OfMinima)))
     fit_of = partial(
         _fit, choice=choice, tail=tail or "upper", trend=bool(trend), decluster=decluster, threshold=threshold, rng=rng
     )

@@ -8,7 +8,7 @@ from scipy.special import bdtrc
 
 from ..._base.validate import Floats
 from ..files.calendars import FIRST_YEAR, LAST_YEAR, ONE_YEAR, from_parts
-from ..notes import Alternative, Doubt
+from ..notes import Alternative, Doubt, OfMinima
 from .events import is_sorted, year_numbers
 from .record import Record, kept
 from .time_columns import names_years
@@ -60,12 +60,15 @@ def _refuse_dates(record: Record) -> None:
 
 
 def _of_minima(record: Record) -> list[Doubt]:
-    """Only the names can tell minima from maxima. The largest of a daily minimum, as of warm nights, is no slip."""
+    """Only words can tell minima from maxima. The largest of a daily minimum, as of warm nights, is no slip."""
     if (record.rate and record.kind != "maxima") or _MAXIMA.search(f"{record.column}".lower()):
         return []
     remedy = f'{FOR_LOW_VALUES} For the largest of them, give tail="upper" (--tail upper).'
     names = [name for name in (record.column, record.source) if name and _says_minima(name)]
-    return [Doubt.of(f"The name {name!r} says that the values are minima.", remedy) for name in names[:1]]
+    if names:
+        return [Doubt.of(f"The name {names[0]!r} says that the values are minima.", remedy)]
+    is_declared = any(isinstance(note, OfMinima) for note in record.notes)
+    return [Doubt.of("The file says that the values are minima.", remedy)] if is_declared else []
 
 
 def _says_minima(name: str) -> bool:

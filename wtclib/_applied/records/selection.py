@@ -161,10 +161,11 @@ def _of_selection(table: FileTable, cells: ReadColumns, roles: Roles, options: R
     yes_or_no = [name for name in selected if side_columns.is_yes_or_no(labels[name])]
 
     def leaves_unobserved(name: str) -> bool:
+        if name in table.series or columns.names_a_series(name):
+            return True
         if name in yes_or_no:  # a flag may mark faults, or storms
             return columns.names_a_quality(name)
-        is_series = name in table.series or columns.names_a_series(name)
-        return is_series or columns.names_a_flag(name) or bool(side_columns.faulty_labels(name, labels[name]))
+        return columns.names_a_flag(name) or bool(side_columns.faulty_labels(name, labels[name]))
 
     telling = [name for name in selected if not leaves_unobserved(name)]
     if not telling:
