@@ -343,7 +343,11 @@ def test_the_quality_flags_of_ghcn_in_csv_files(wtc_fit, tmp_path, layout):
     if layout == "not GHCN":
         frame["ID"] = "Leeds"
     frame.to_csv(tmp_path / "a.csv", index=False, header=layout != "by station")
-    result = wtc_fit(tmp_path / "a.csv", "--column PRCP" if layout == "attributes" else "--column 4")
+    options = "--column PRCP" if layout == "attributes" else "--column 4"
+    if layout == "not GHCN":  # then the flag's meaning is not known
+        assert '--ignore "Q_FLAG"' in wtc_fit(tmp_path / "a.csv", options)
+        options += " --ignore Q_FLAG"
+    result = wtc_fit(tmp_path / "a.csv", options)
     assert result["count"] == len(DAILY) - (layout != "not GHCN")
 
 

@@ -139,6 +139,7 @@ def write_peaks_with_many_warnings(path):
     rows = [names.split(), ["5s", "15s", "10d", "6s", "8s", "33s", "8s", "27s", "4s", "10d", "8s"]]
     for year, peak in enumerate(peaks.round(-2), start=1901):
         date, code, height = f"{year}-03-{year % 27 + 1:02}", "5" if year > 1967 else "", f"{peak**0.28:.2f}"
+        code = {1920: "4", 1930: "O"}.get(year, code)
         rows.append(["USGS", "01234567", date, "12:00", f"{peak:.0f}", code, height, "3", "1900", date, height])
     path.write_text("# A look-alike\n" + "".join("\t".join(row) + "\n" for row in rows))
 

@@ -150,12 +150,13 @@ def test_with_dates_only_a_rare_class_on_top_matters(questions):
     assert questions(DAILY.assign(**harmless), "rain") == []
 
 
-def test_a_declared_minimum_lapses_once_a_tail_is_chosen(wtc_fit):
+def test_a_declared_minimum_lapses_once_a_tail_is_chosen(wtc_fit, tmp_path):
     pytest.importorskip("netCDF4")
     assert "give --tail lower" in " ".join(wtc_fit("daily_minima.nc")["warnings"])
     assert "minimum" not in str(wtc_fit("daily_minima.nc", "--tail lower"))
     assert "minimum" not in str(wtc_fit("daily_minima.nc", "--tail upper"))
-    assert "The file says that the values are minima" in wtc_fit("daily_minima.nc", "--kind maxima")
+    (tmp_path / "a.nc").write_bytes((CASES / "daily_minima.nc").read_bytes())
+    assert "the values are minima" in wtc_fit(tmp_path / "a.nc", "--kind maxima")
 
 
 # What formats declare
