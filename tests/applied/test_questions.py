@@ -138,6 +138,12 @@ def test_what_the_reader_settled_stays_settled(saved):
     assert wtc.fit(wtc.read_record(saved(RAIN.cumsum()), kind="series"), start=2002).kind == "series"
 
 
+def test_a_doubt_that_is_harmless_for_one_tail_is_asked_for_the_other():
+    upper = wtc.fit(wtc.read_record(CASES / "bad_low_values.csv"))
+    with pytest.raises(ValueError, match="marks them as bad"):
+        wtc.fit(upper.record, tail="lower")
+
+
 def test_a_series_cannot_carry_a_doubt_away():
     for file, column in (("status_column.csv", "hours"), ("bad_low_values.csv", "flow")):
         with pytest.raises(wtc.ReadError, match="--ignore.*In Python"):

@@ -40,20 +40,19 @@ class Alternative(Enum):
 
 @dataclass(frozen=True)
 class Doubt(Note):
-    """A question that `fit` asks in place of giving an answer. Its `text` is a `finding`, and what settles it.
+    """A question that `fit` asks in place of giving an answer. Its `text` is a finding, and what settles it.
 
     One that is not `decisive` is asked only if its `alternative` reading of the `rows` would change the answer.
     """
 
     severity: Severity = Severity.GRAVE
-    finding: str = ""
     rows: Any = field(default=None, repr=False, compare=False)  # a mask over the values
     alternative: Alternative | None = None
     decisive: bool = True
 
     @classmethod
     def of(cls, finding: str, remedy: str, **details: Any) -> "Doubt":
-        return cls(f"{finding} {remedy}", finding=finding, **details)
+        return cls(f"{finding} {remedy}", **details)
 
 
 def for_rows(notes: Iterable[Note], rows: Any, added: int = 0) -> list[Note]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.interval import Interval, digits_for, short
-from ..notes import Alternative, Doubt, Note, quietly
+from ..notes import Alternative, Doubt, Severity, quietly
 from ..records.doubts import doubts_of
 from ..records.from_memory import restated
 from ..records.record import Record
@@ -27,7 +27,7 @@ def settled(record: Record, tail: str | None, fit_of: Callable[[Record], Fit]) -
             questions.append(doubt.text)
             answers = "" if levels is None else _in_words(record, doubt, *levels)
         else:
-            remarks.append(Note(f"{doubt.finding} That hardly changes the levels, so nothing was done about it."))
+            remarks.append(replace(doubt, severity=Severity.REMARK))  # it may yet matter for the other tail
     if questions:
         raise ValueError(questions[0] + answers if len(questions) == 1 else "\n".join(questions))
     others = [note for note in record.notes if not isinstance(note, Doubt)]

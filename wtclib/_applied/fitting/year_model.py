@@ -37,7 +37,7 @@ class YearModel:
 
     @classmethod
     def of(cls, record: Record, trend: Trend, peaks: Any = None) -> "YearModel | None":
-        """None if the record has no rate or too few different events, or has lost most of its tail to censoring."""
+        """None if the record has no rate or too few different events, or has lost much of its tail to censoring."""
         if not record.rate or not record.years:
             return None
         steady = trend.removed_from(record)
