@@ -26,6 +26,7 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/deptry wtclib --optional-dependencies-dev-groups dev,book
 
 notebooks: .venv/.dev
 	$(BIN)/python tools/refresh_notebooks.py

@@ -1,10 +1,13 @@
-"""What `help()` and completion show. pytest runs the examples themselves as doctests."""
+"""What `help()` and completion show, and the paths under which the public names are pickled."""
 
 import ast
 import builtins
 import doctest
+import importlib
 import inspect
+import pickle
 import re
+from pathlib import Path
 
 import pytest
 from IPython.core.completer import IPCompleter, provisionalcompleter
@@ -86,3 +89,28 @@ def test_completion_shows_only_the_public_names(module, use_jedi):
     with provisionalcompleter():
         shown = {one.text.rpartition(".")[2] for one in completer.completions(text, len(text))}
     assert {name for name in shown if not name.startswith("_")} == set(module.__all__)
+
+
+@pytest.mark.parametrize("thing", NAMES, ids=name_of)
+def test_it_pickles_under_a_public_path(thing):
+    assert thing.__module__ in [module.__name__ for module in (wtc, *MODULES)]
+    assert pickle.loads(pickle.dumps(thing)) is thing
+
+
+def docstrings_with_examples():
+    """From the source, as doctest's own search passes over a name whose public path is not that of its file."""
+    package = Path(wtc.__file__).parent
+    for path in sorted(package.rglob("*.py")):
+        module = ".".join(path.relative_to(package.parent).with_suffix("").parts).removesuffix(".__init__")
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            has_docstring = isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node)
+            if has_docstring and ">>>" in ast.get_docstring(node):
+                yield pytest.param(module, ast.get_docstring(node), id=f"{module}.{getattr(node, 'name', '')}")
+
+
+@pytest.mark.parametrize("module, docstring", list(docstrings_with_examples()))
+def test_an_example_gives_what_it_says(module, docstring):
+    names = dict(vars(importlib.import_module(module)))
+    example = doctest.DocTestParser().get_doctest(docstring, names, module, None, 0)
+    runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    assert runner.run(example).failed == 0

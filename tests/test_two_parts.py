@@ -16,6 +16,7 @@ from wtclib._cli import main
 x = wtc.models.Weibull(2).sample(2000, rng=1)
 for estimator in (wtc.estimators.PowerMean(1), wtc.MeanOfOrder(-1), wtc.rivals.Zipf()):
     assert abs(estimator.path(x)[999] - 0.5) < 0.1
+assert abs(wtc.rules.SlopeAverage()(x).estimate - 0.5) < 0.1
 assert wtc.theory.optimal_p(theta=1, alpha=1).p == 3
 assert wtc.exact.best_k(wtc.PowerMean(), wtc.models.Exponential(), 100).k == 70
 assert len(wtc.checks.run(20, rng=1)) > 30

@@ -20,7 +20,7 @@ class CommitHook(BuildHookInterface):
             return
         note = Path(self._scratch.name, "commit.json")
         note.write_text(json.dumps({"commit": commit, "modified": bool(changes)}))
-        build_data["force_include"][str(note)] = "wtclib/_base/commit.json"
+        build_data["force_include"][str(note)] = "wtclib/_output/commit.json"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         self._scratch.cleanup()

@@ -14,9 +14,9 @@ from typing import Any
 import nbformat
 from PIL import Image
 
-from wtclib._base.pictures import Picture
 from wtclib._course import notebooks, running
 from wtclib._course.editions import tags
+from wtclib._output.pictures import Picture
 
 COLOURS = 64  # a palette makes a plot less than half the size, at the price of steps in a colour scale
 FOLDED_TAGS = {"solution", "prose"}

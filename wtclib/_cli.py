@@ -13,7 +13,6 @@ from typing import Any
 import click
 
 from . import __version__
-from ._base.fit_flags import FIT_FLAGS
 
 
 class _UserPath(click.Path):
@@ -43,6 +42,15 @@ class _Command(click.Command):
                     f"{option.opts[0]} was given more than once. It takes one value, so only {used} was used."
                 )
         return rest
+
+
+class _FitCommand(_Command):
+    """It shares most of its flags with an explorer. They are loaded only for it, so the other commands stand alone."""
+
+    def get_params(self, context: click.Context) -> list[click.Parameter]:
+        from ._applied.flags import FIT_FLAGS
+
+        return [*FIT_FLAGS, *super().get_params(context)]
 
 
 def _without_folder(argument: str, paths: list[Any]) -> str:
@@ -126,7 +134,7 @@ def _reproduce_exactly(out: Path, given: dict[str, Any]) -> None:
 
 
 def _reproduce_by_simulation(out: Path, parameters: dict[str, Any]) -> None:
-    from ._course.running import reproduce
+    from .paper._reproduce import reproduce
 
     if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
         click.echo("NUMBA_DISABLE_JIT is set, which makes the study hundreds of times slower.", err=True)
@@ -153,7 +161,7 @@ def compare(a: Path, b: Path, tolerance: float) -> None:
     Both come from wtc reproduce, or both from wtc.export. Every number of their CSV tables is compared. The exit
     status is 0 if they agree, and 1 if not. Either way, it lists the settings and versions that differ.
     """
-    from ._appendix.compare import compare_folders
+    from ._output.compare import compare_folders
 
     if not 0 <= tolerance < 1:
         raise click.BadParameter("it must be at least 0, and below 1.", param_hint="--tolerance")
@@ -162,7 +170,7 @@ def compare(a: Path, b: Path, tolerance: float) -> None:
     sys.exit(0 if finding.agrees else 1)
 
 
-@main.command(params=list(FIT_FLAGS))
+@main.command(cls=_FitCommand)
 @click.argument("file", type=_UserPath(dir_okay=False))
 @click.option("--by", metavar="NAME", help="Fit each value of this column, such as each station.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
@@ -188,7 +196,7 @@ def fit(file: Path, by: str | None, as_json: bool, as_csv: bool, report: Path | 
     from ._applied.files.options import ReadOptions
     from ._applied.report.report import with_table
     from ._applied.report.stations import StationTable
-    from ._base.output_rule import check_page
+    from ._output.output_rule import check_page
 
     if as_json and as_csv:
         raise click.UsageError("Give --json or --csv, not both.")

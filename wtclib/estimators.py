@@ -29,11 +29,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ._base.errors import DataWarning, UndefinedEstimateWarning
-from ._base.estimate import WithLimitLaw
 from ._base.inputs import Data, as_data, positive, require_events, uncensored, whole_size
-from ._base.labels import label
+from ._base.names import label
 from ._base.own_estimators import accepts
 from ._base.validate import Floats, one_of, real
+from ._intervals import WithLimitLaw
 from ._kernels.log_scale import log_gamma_1p, log_log_spacings, log_ratio, log_spacings
 from ._kernels.weighted_means import weighted_mean_of_order, weighted_power_mean
 

@@ -18,9 +18,9 @@ from typing import Any
 import numpy as np
 
 from . import models
-from ._base.software import MAIN_PACKAGES, main_versions
 from ._base.unquoted import Unquoted
 from ._base.validate import real, whole
+from ._output.software import MAIN_PACKAGES, main_versions
 
 __all__ = ["folded", "integer", "integers", "labels", "model", "names", "number", "numbers", "show", "student_rng"]
 

@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import wtclib as wtc
-from wtclib._base.labels import for_latex
+from wtclib._output.labels import for_latex
 
 pytestmark = pytest.mark.filterwarnings("ignore:Glyph")
 AWKWARD = [r"=50% of $x_1^2 & {y}\input", "_<b>θ</b> #1 ~$", "[mine] Γ(0.75), θ̂, x̄₁, Wałęsa, Волга, 雨"]

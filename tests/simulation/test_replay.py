@@ -83,15 +83,12 @@ def test_the_papers_study():
 
 def test_studies_of_earlier_releases():
     """tests/data/study_0_3_0 was written by that version, and must never be regenerated."""
-    with pytest.warns(wtc.DataWarning, match="built from its name"):
-        assert wtc.load_study(DATA / "study_v1").replay(299, n=20).shape == (20,)
+    assert wtc.load_study(DATA / "study_v1").replay(299, n=20, model=models.Gamma(0.75)).shape == (20,)
     study = wtc.load_study(DATA / "study_0_3_0")
-    shifted, censored, _ = study.design["models"]
-    for name in (shifted, censored):
-        with pytest.warns(wtc.DataWarning, match="built from its name"):
-            assert_replays(study, name, 10, model=name)
-    with pytest.raises(ValueError, match="holds no code"):
-        study.replay(0, model="mine")
+    for model in (models.Shifted(models.Weibull(2), 1), CENSORED):
+        with pytest.raises(ValueError, match="Pass that model too"):
+            study.replay(0, model=str(model))
+        assert_replays(study, str(model), 10, model=model)
     assert_replays(study, "mine", 10, model=models.Custom(lambda t: t, 1, "mine"))
 
 

@@ -13,7 +13,6 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import wtclib as wtc
-from wtclib._simulation.workers import _live_processes
 
 
 @pytest.mark.slow
@@ -100,7 +99,6 @@ def own(tmp_path, monkeypatch):
     (tmp_path / "own_module.py").write_text(MODULE)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)  # Python would not notice two edits within a second
     monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
-    mean_of(lambda x: wtc.hill(x), n_jobs=2)  # the workers start before the folder is on the path
     monkeypatch.syspath_prepend(tmp_path)
     module = importlib.import_module("own_module")
     module.edit = edit
@@ -126,20 +124,33 @@ def test_workers_run_the_code_that_the_caller_has_now(own, tmp_path):
 
 
 @pytest.mark.slow
-def test_a_change_that_cannot_reach_the_workers_is_run_here(own, tmp_path):
+def test_a_file_that_was_edited_but_not_reloaded_is_not_used(own):
     own.edit(2, "@functools.cache")
     own.edit(3, "@functools.cache", reload=False)
-    with pytest.warns(UserWarning, match="in this process alone") as caught:
-        assert mean_of(own.estimator, n_jobs=2, out=tmp_path / "out") == pytest.approx(2 * mean_of(wtc.hill))
-    assert [warning.filename for warning in caught] == [__file__]
+    both = {"direct": own.estimator, "importing": own.importing}
+    curves = wtc.simulate(wtc.models.Gamma(), both, 20, 1000, rng=1, n_jobs=2, progress=False).curves
+    assert curves.query("k == 10")["mean"].tolist() == pytest.approx([2 * mean_of(wtc.hill)] * 2)
 
 
-def test_workers_stay_warm_while_nothing_changes():
-    pools = []
-    for _ in range(3):  # the first study may load more code
-        mean_of(lambda x: wtc.hill(x), n_jobs=2)
-        pools.append(_live_processes(2))
-    assert pools[1] is pools[2]
+@pytest.mark.slow
+def test_nor_is_one_that_a_function_imports_from_its_own_package(tmp_path, monkeypatch):
+    package = tmp_path / "own_package"
+    package.mkdir()
+    function = "def estimator(x):\n    from . import helper\n    return helper.FACTOR * wtc.hill(x)\n"
+    (package / "__init__.py").write_text(f"import wtclib as wtc\n{function}")
+    (package / "helper.py").write_text("FACTOR = 1")
+    monkeypatch.syspath_prepend(tmp_path)
+    importlib.import_module("own_package.helper").FACTOR = 2
+    try:
+        assert mean_of(sys.modules["own_package"].estimator, n_jobs=2) == pytest.approx(2 * mean_of(wtc.hill))
+    finally:
+        del sys.modules["own_package"], sys.modules["own_package.helper"]
+
+
+def test_what_cannot_be_sent_is_refused():
+    lock = threading.Lock()
+    with pytest.raises(TypeError, match="cannot be sent to other processes. Use n_jobs=1"):
+        mean_of(lambda x: lock and wtc.hill(x), n_jobs=2)
 
 
 # Generators of their own
@@ -218,6 +229,9 @@ def test_a_cluster_runs_the_callers_code_and_refuses_own_generators(own, tmp_pat
         before = mean_of(own.estimator, client=client)
         own.edit(2)
         assert mean_of(own.estimator, client=client) == pytest.approx(2 * before)
+        for factor in (3, 4):
+            own.edit(factor)
+            assert mean_of(own.importing, client=client) == pytest.approx(factor * before)
         with pytest.raises(ValueError, match="do not follow rng"):
             wtc.simulate(UNSEEDED_MODELS["its own"], wtc.PowerMean(), 50, 1000, rng=1, client=client)
         with pytest.raises(ValueError, match="different results.* rng"):

@@ -21,7 +21,7 @@ from matplotlib.colors import to_hex
 from PIL import Image
 
 from wtclib import explorers
-from wtclib._base.pictures import data_url
+from wtclib._output.pictures import data_url
 from wtclib.explorers._scene import LABEL_POINTS, Curve, Layout, Scene, Stage
 from wtclib.explorers._widget import NO_CURVES
 

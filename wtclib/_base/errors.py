@@ -3,23 +3,30 @@
 from importlib import import_module
 from types import ModuleType
 
+from .._public import public_in
 
+
+@public_in("wtclib")
 class UndefinedEstimateWarning(UserWarning):
     """An estimate has no finite value at some k or in some replications."""
 
 
+@public_in("wtclib")
 class DataWarning(UserWarning):
     """Something about the data changes, or weakens, the result."""
 
 
+@public_in("wtclib")
 class ReadError(ValueError):
     """A file cannot be read without a guess."""
 
 
+@public_in("wtclib")
 class StoreError(ValueError):
     """A folder of a study or of results is damaged, is in use, cannot be written, or is of another design or kind."""
 
 
+@public_in("wtclib")
 class EstimatorError(RuntimeError):
     """A user's estimator failed during a simulation. The message names it, the model, n and the replication.
 

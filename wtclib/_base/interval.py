@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from .._public import public_in
 
+
+@public_in("wtclib")
 @dataclass(frozen=True)
 class Interval:
     """An estimate with its confidence interval. The kit's functions return it. A single one prints in words.
@@ -41,6 +44,13 @@ class Interval:
         digits = digits_for(self.estimate, self.high - self.low)
         ends = f"{short(self.low, digits)} to {short(self.high, digits)}"
         return f"{short(self.estimate, digits)} ({100 * self.confidence_level:g}% interval {ends})"
+
+
+@dataclass(frozen=True)
+class PathInterval(Interval):
+    """An `Interval` at each of several values `k`."""
+
+    k: Any
 
 
 def interval_of(values: Any, confidence_level: float) -> Interval:

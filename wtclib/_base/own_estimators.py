@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .conversion import floats
-from .labels import label
+from .names import label
 from .validate import Floats
 
 

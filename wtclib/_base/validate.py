@@ -37,13 +37,13 @@ def whole(name: str, value: Any, *, least: int = 1, most: float = math.inf) -> i
     return int(value)
 
 
-def levels_of_k(k: Any, last: int) -> Any:
+def values_of_k(k: Any, last: int) -> Any:
     """One k or a list of them, as an array of that shape."""
-    levels = np.asarray(k)
-    if levels.ndim > 1 or levels.size == 0:
-        raise ValueError(f"k must be a whole number, or a list of one or more; got the shape {levels.shape}.")
-    checked = [whole("k", level, most=last) for level in np.atleast_1d(levels).tolist()]
-    return np.reshape(checked, levels.shape)
+    ks = np.asarray(k)
+    if ks.ndim > 1 or ks.size == 0:
+        raise ValueError(f"k must be a whole number, or a list of one or more; got the shape {ks.shape}.")
+    checked = [whole("k", one, most=last) for one in np.atleast_1d(ks).tolist()]
+    return np.reshape(checked, ks.shape)
 
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> None:

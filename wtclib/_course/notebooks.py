@@ -6,7 +6,7 @@ from typing import Any
 
 import nbformat
 
-from .._base.output_rule import write_folder
+from .._output.output_rule import write_folder
 from .editions import coursework
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"

@@ -1,16 +1,15 @@
-"""Logarithms that the plain formula would round badly, and ranks on a logarithmic grid. None of it needs numba."""
+"""The log-spacings and the logarithms in the normalisations, without the rounding of the plain formulas or numba."""
 
 import math
 from typing import Any
 
 import numpy as np
-from scipy.special import digamma, exp1, zeta
+from scipy.special import exp1, zeta
 
 from .._base.validate import Floats
 
 _SERIES_BELOW = 0.1  # |p|
 _PLAIN_TERMS = 200  # at each end of a long sum
-_PARABOLA_BELOW = 1e-8  # |x|
 
 
 def log_spacings(descending: Floats) -> Floats:
@@ -30,21 +29,10 @@ def log_ratio(n: int, k: Any) -> Floats:
     return np.log1p((n - k) / k) if n < 2**53 else math.log(n) - np.log(k)
 
 
-def local_slopes(d: Floats, n: int) -> Floats:
-    """S_j = j ln(n/j) d_j, from the log-spacings of the top of a sample of size n."""
-    j = np.arange(1.0, d.shape[-1] + 1)
-    return j * log_ratio(n, j) * d
-
-
 def positive_counts(d: Floats) -> Any:
     """How many of the top k excesses are positive. The others tie with the threshold."""
     k = np.arange(1, d.shape[1] + 1)
     return np.maximum.accumulate(np.where(d > 0, k, 0), axis=1)
-
-
-def expected_rarities(n: int, ranks: Any) -> Floats:
-    """The mean of the largest, second largest and so on of n standard exponentials: the sum of 1/j from a rank to n."""
-    return (digamma(n + 1) if n < 2**53 else math.log(n)) - digamma(ranks)
 
 
 def log_log_spacings(n: int, count: int) -> Floats:
@@ -76,11 +64,6 @@ def mean_run(n: int, k: int) -> float:
     return float(term(first).sum() + middle + term(k + 1 - first).sum()) / k
 
 
-def exp_above_tangent(x: Floats) -> Floats:
-    """exp(x) - 1 - x, with eight correct digits however small x is."""
-    return np.where(np.abs(x) < _PARABOLA_BELOW, x * x / 2, np.expm1(x) - x)
-
-
 def log_sum_exp(x: Floats) -> Floats:
     """Along the last axis. SciPy's function of this name takes ten times as long on a small array."""
     largest = x.max(axis=-1)
@@ -93,8 +76,3 @@ def log_gamma_1p(p: float) -> float:
         return math.lgamma(1 + p)
     j = np.arange(2, 20)
     return float(np.sum(zeta(j) * (-p) ** j / j) - np.euler_gamma * p)
-
-
-def thinned_ranks(count: int, *, geometric: int, even: int) -> Any:
-    """Rising ranks from 1 to `count`: a geometric grid, which keeps all the first ones, joined to an even one."""
-    return np.unique(np.r_[np.geomspace(1, count, geometric), np.linspace(1, count, even)].round().astype(int))

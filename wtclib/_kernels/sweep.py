@@ -47,6 +47,16 @@ def _one_pass(d: Floats, first: float, orders: list[int], weights: Floats, risin
 def _run(d: Floats, bounds: tuple, design: tuple, state: Floats, out: Floats) -> None:
     """Fill a rectangle of `out`. If it does not start at k = 1, it has one group of samples, and `state` is theirs.
 
+    For one sample and one output, with m = orders[q], its plain twin is
+
+        for k in range(1, len(d) + 1):
+            v = cumsum(d[:k][::-1])  # the top k excesses
+            terms = 1 - exp(-outer(v, s)) if rising else exp(-outer(v, s))
+            out[k - 1] = mean(v**m * (terms @ weights[:-1] + rising * weights[-1]))
+
+    which `test_the_sweep_against_its_plain_twin` runs. That costs k terms at each k. But from one k to the next, all
+    the excesses grow by the same step, so each sum follows from those before it by the binomial theorem.
+
     `state` holds, for each node, the sums of v^m times its term. After those come their limits at an infinite node.
     `orders` and `pattern` are tuples so that their lengths are part of their types: numba then compiles one
     version for each length, with the loops over them unrolled.

@@ -1,101 +1,101 @@
-"""Making other processes run the code that the caller has now.
+"""Sending the caller's code to other processes, as it stands in memory.
 
-A pickle names a module's function, and a worker takes it from its own copy of that module, which may be older or newer.
-New workers, whenever `surroundings` changes, mend most of that. What is left, such as a change made only in memory or
-the old modules of a cluster, shows when the workers give other results than the caller on a few samples.
+An ordinary pickle only names a module's function, and a worker takes it from that module's file, or from its own copy.
+Either may be older or newer than the caller's. So the user's modules travel by value, as a notebook's functions do.
 """
 
+import dis
+import inspect
+import io
 import os
 import pickle
 import sys
-from collections.abc import Callable, Hashable
-from contextlib import ExitStack, suppress
-from functools import partial
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import lru_cache, partial
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
-import numpy as np
-from joblib.externals.loky import BrokenProcessPool
-
-from .._base.in_order import result_of
 
 _Task = Callable[[], Any]
-_ROUNDING = 1e-6  # relative; machines differ in their last digits, and a search makes that grow
 _INSTALLED = {"site-packages", "dist-packages"}
+_CACHED_FUNCTION = type(lru_cache(abs))
 
 
-def surroundings() -> Hashable:
-    """What a new process would take over from this one, and when the code that is loaded was last written."""
-    written, replaced = 0, 0
-    for _, file in _loaded_modules():
-        with suppress(OSError):  # it was deleted, or is in an archive
-            status = os.stat(file)
-            written, replaced = max(written, status.st_mtime_ns), max(replaced, status.st_ctime_ns)
-    return tuple(sys.path), os.getcwd(), frozenset(os.environ.items()), written, replaced
+def users_modules() -> dict[str, ModuleType]:
+    """The loaded modules that are not Python's, the kit's or an installed package's."""
+    return {name: module for name, module in sys.modules.copy().items() if _is_users(name, module)}
 
 
-def faithful_packing(probe: _Task, submits: list[Callable[[_Task], Any]]) -> Callable[[_Task], _Task] | None:
-    """A way to pack tasks, under which each of the workers gives what the caller does; None if there is none.
-
-    By name is tried first, as that keeps a module's caches. Then the user's modules are copied, as they stand.
-    """
-    by_name = partial(_packed, copied=[])
-    results = _results(by_name(probe), submits)  # before the caller's own, as the code may end its process
-    expected = probe()
-    if _agree(results, expected):
-        return by_name
-    by_copy = partial(_packed, copied=[module for module, file in _loaded_modules() if _is_users(module, file)])
-    with suppress(TypeError):  # a module holds something that cannot be copied
-        if _agree(_results(by_copy(probe), submits), expected):
-            return by_copy
-    return None
-
-
-def _results(task: _Task, submits: list[Callable[[_Task], Any]]) -> list[Any] | None:
-    """None if a worker fails, perhaps for lack of a module."""
-    futures = [submit(task) for submit in submits]
-    try:
-        return list(map(result_of, futures))
-    except BrokenProcessPool:
-        raise
-    except Exception:
-        return None
-
-
-def _agree(results: list[Any] | None, expected: Any) -> bool:
-    return results is not None and all(np.allclose(one, expected, _ROUNDING, 0, equal_nan=True) for one in results)
-
-
-def _loaded_modules() -> list[tuple[ModuleType, str]]:
-    """Those that have a file, each with its file. Lazy ones are not woken."""
-    modules = [module for module in list(sys.modules.values()) if issubclass(type(module), ModuleType)]
-    files = [object.__getattribute__(module, "__dict__").get("__file__") for module in modules]
-    return [(module, file) for module, file in zip(modules, files, strict=True) if isinstance(file, str)]
-
-
-def _is_users(module: ModuleType, file: str) -> bool:
-    if not _INSTALLED.isdisjoint(Path(file).parts) or file.startswith(os.path.dirname(os.__file__)):
+def _is_users(name: str, module: Any) -> bool:
+    file = inspect.getattr_static(module, "__file__", None)  # which does not wake a lazy module
+    if not isinstance(file, str) or not file.endswith(".py") or name.partition(".")[0] == "wtclib":
         return False
-    name = module.__name__
-    return file.endswith(".py") and name.partition(".")[0] != "wtclib" and sys.modules.get(name) is module
+    is_installed = file.startswith(os.path.dirname(os.__file__)) or not _INSTALLED.isdisjoint(Path(file).parts)
+    return not is_installed and module.__name__ == name
 
 
-def _packed(task: _Task, copied: list[ModuleType]) -> _Task:
+def packed(task: _Task, modules: dict[str, ModuleType]) -> _Task:
+    """The task, with all that it uses of these modules."""
     with ExitStack() as restore:
-        for module in copied:
-            if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
-                cloudpickle.register_pickle_by_value(module)
-                restore.callback(cloudpickle.unregister_pickle_by_value, module)
+        for name in modules.keys() - cloudpickle.list_registry_pickle_by_value():
+            cloudpickle.register_pickle_by_value(modules[name])
+            restore.callback(cloudpickle.unregister_pickle_by_value, name)
         try:
-            return partial(_run, cloudpickle.dumps(task))
+            return partial(_run, _pickled(task, modules))
         except Exception as error:  # an object may refuse with any error
             raise TypeError(
                 "An estimator or model cannot be sent to other processes. Use n_jobs=1, or keep open "
-                "files, locks and connections out of it."
+                "files, locks and connections out of it, and out of the modules of yours that it names."
             ) from error
 
 
-def _run(packed: bytes) -> Any:
-    return pickle.loads(packed)()
+def _pickled(task: _Task, modules: dict[str, ModuleType]) -> bytes:
+    """The task, and then each module that its functions import when they run."""
+    stream = io.BytesIO()
+    pickler = _Pickler(stream, modules)
+    pickler.dump(task)
+    for module in pickler.imported:  # which grows, if those import others
+        pickler.dump(module)
+    return stream.getvalue()
+
+
+def _run(pickled: bytes) -> Any:
+    stream = io.BytesIO(pickled)
+    unpickler = pickle.Unpickler(stream)
+    task = unpickler.load()
+    while stream.tell() < len(pickled):
+        module = unpickler.load()
+        sys.modules[module.__name__] = module
+    return task()
+
+
+class _Pickler(cloudpickle.Pickler):
+    """It copies the user's cached functions too, and lists those modules of theirs that the copied code imports."""
+
+    def __init__(self, stream: io.BytesIO, modules: dict[str, ModuleType]) -> None:
+        super().__init__(stream)
+        self._modules = modules
+        self.imported: list[ModuleType] = []
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, _CACHED_FUNCTION) and thing.__module__ in ("__main__", *self._modules):
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        if isinstance(thing, CodeType):
+            packages = _packages_imported_by(thing, self._modules)
+            wanted = [module for name, module in self._modules.items() if name.partition(".")[0] in packages]
+            self.imported += [module for module in wanted if module not in self.imported]
+        return super().reducer_override(thing)
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
+    return lru_cache(**parameters)(function)
+
+
+def _packages_imported_by(code: CodeType, modules: dict[str, ModuleType]) -> set[str]:
+    names = [step.argval for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME"]
+    if any(name not in sys.modules for name in names):  # as that of a relative import is not
+        names += [module.__package__ or "" for module in modules.values() if module.__file__ == code.co_filename]
+    return {name.partition(".")[0] for name in names}

@@ -12,12 +12,11 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import DataWarning
-from .._base.labels import label, without_addresses
+from .._base.names import label, without_addresses
 from .._base.own_estimators import accepts, path_function
-from .._base.scipy_tail import is_newer_kind
 from .._base.validate import Seed, one_of, real, whole
 from ..estimators import SpacingEstimator, doubt_of_a_cap, with_censored_form
-from ..models import Censored
+from ..models import Censored, is_newer_kind
 from .blocks import Cell
 from .r_stream import r_sampler
 

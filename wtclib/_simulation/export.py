@@ -14,10 +14,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from .. import plots
-from .._appendix.folder import Appendix
-from .._base.labels import for_csv, for_html, for_latex, plain_html
-from .._base.output_rule import user_path
 from .._base.validate import one_of
+from .._output.appendix import Appendix
+from .._output.labels import for_csv, for_html, for_latex, plain_html
+from .._output.output_rule import user_path
+from .._public import public_in
 from ..plots._style import style
 from .rerun import record_of, script
 from .study import Study, is_best
@@ -41,6 +42,7 @@ DOCUMENT = r"""\documentclass{article}
 """
 
 
+@public_in("wtclib")
 @dataclass(frozen=True, repr=False)
 class Table:
     """One of a study's tables, laid out as in the paper. It displays itself in Jupyter.
@@ -117,6 +119,7 @@ class Table:
         return "\n".join([*lines, r"\end{longtable}}", ""])
 
 
+@public_in("wtclib")
 def export(study: Study, folder: str | os.PathLike[str], *, n: int | None = None) -> list[Path]:
     """Write a study to a folder, as an appendix for a journal. It replaces an earlier export.
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.software import software
+from .._output.software import software
 from .blocks import Cell
 from .recipes import recipe_of
 

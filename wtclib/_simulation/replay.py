@@ -1,13 +1,11 @@
 """Drawing one replication's sample again, from a study in memory or a stored one."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from .. import models, parameters
-from .._base.errors import DataWarning
-from .._base.labels import label
+from .. import models
+from .._base.names import label
 from .._base.validate import whole
 from .blocks import Cell, same_but_for_rounding
 from .history import History, mark_of
@@ -62,33 +60,10 @@ def _draws_as_before(cell: Cell, history: History | None) -> bool:
 
 
 def _rebuilt(name: str, history: History | None) -> Any:
-    model = built(history.models[name]) if history else _model_called(name)
+    model = built(history.models[name]) if history else None
     if model is None:
         raise ValueError(
-            f"A stored study holds no code, so it cannot draw from your model {name!r}. "
-            f"Pass that too, as in model={{{name!r}: your_model}}."
-        )
-    if history is None:
-        warnings.warn(
-            f"This study was stored by an earlier release, which kept only names, so {name} was built from its name. "
-            "If that name was a label of yours for another model, pass that model.",
-            DataWarning,
-            stacklevel=4,
+            f"A stored study holds no code, and this one has no recipe for the model {name!r}. "
+            f"Pass that model too, as in model={{{name!r}: the_model}}."
         )
     return model
-
-
-def _model_called(name: str) -> Any:
-    """The built-in model that prints as `name`, or None."""
-    lifetime, is_censored, by = name.partition(" censored by ")
-    shift, is_shifted, unshifted = name.partition(" + ")
-    try:
-        if is_censored:
-            model: Any = models.Censored(_model_called(lifetime), _model_called(by))
-        elif is_shifted:
-            model = models.Shifted(_model_called(unshifted), float(shift))
-        else:
-            model = parameters.model("model", name)
-    except (TypeError, ValueError):
-        return None
-    return model if str(model) == name else None

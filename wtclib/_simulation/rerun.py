@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from .._appendix.run_record import RunRecord, software_of
-from .._base.labels import label
+from .._base.names import label
+from .._output.run_record import RunRecord, software_of
 from .recipes import as_python, built
 from .study import Study
 

@@ -15,16 +15,17 @@ import numpy as np
 import pandas as pd
 from tqdm.auto import tqdm
 
-from .._base.atomic_files import locked
 from .._base.errors import StoreError, UndefinedEstimateWarning
-from .._base.in_order import Workers
-from .._base.output_rule import user_path
-from .._base.software import main_versions
 from .._base.validate import Seed
+from .._output.atomic_files import locked
+from .._output.output_rule import user_path
+from .._output.software import main_versions
+from .._public import public_in
 from ..estimators import AnyEstimator
 from .blocks import Block, Cell, fewest_positives, scheduled
 from .design import describe, is_ours, make_cells, must_stay_here, resolve_seed
 from .history import History
+from .in_order import Workers
 from .memory import check_memory
 from .repeatable import checked_sums
 from .store import Store
@@ -35,6 +36,7 @@ from .workers import open_workers, worker_count
 _SAVE_EVERY = 1.0  # seconds
 
 
+@public_in("wtclib")
 def simulate(
     model: Any,
     estimators: AnyEstimator | Iterable[AnyEstimator] | Mapping[str, AnyEstimator],
@@ -140,12 +142,11 @@ def simulate(
     history = History.of(cells, design["code"])
     stages = ["done", "pairs_done"] if paired else ["done"]
     compiled = all(is_ours(thing) for cell in cells for thing in (cell.model, *cell.estimators.values()))
-    probe = None if compiled else partial(_probe_all, cells)
 
     with locked(folder) if folder else nullcontext():
         store = Store.open_for(folder, design, history) if folder else None
         jobs = _jobs(cells, probes, store)
-        with open_workers(count, client, probe=probe) as workers, _bar(jobs, stages, progress) as bar:
+        with open_workers(count, client, runs_users_code=not compiled) as workers, _bar(jobs, stages, progress) as bar:
             for stage in stages:
                 _run_stage(stage, jobs, workers, store, bar.update, clock)
 
@@ -172,6 +173,7 @@ def _warn_of_undefined(optimal: pd.DataFrame, replications: int) -> None:
         )
 
 
+@public_in("wtclib")
 def load_study(folder: str | os.PathLike[str]) -> Study:
     """Read a finished study back. That needs none of the user's code.
 
@@ -242,10 +244,6 @@ def _probe(cell: Cell) -> Any:
     _, block = next(scheduled([replace(cell, replications=2)], [0]))
     sums = checked_sums(cell, replace(block, is_trial=True))["sums"]
     return np.stack([part.sum(axis=2) for part in np.array_split(sums[:, :2], 8, axis=2)])
-
-
-def _probe_all(cells: list[Cell]) -> Any:
-    return np.stack([_probe(cell) for cell in cells])
 
 
 def _jobs(cells: list[Cell], probes: list[Any], store: Store | None) -> list[_Job]:

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._base.atomic_files import remove_leftovers, write_atomically
 from .._base.errors import StoreError
-from .._base.labels import without_addresses
-from .._base.software import main_versions
+from .._base.names import without_addresses
+from .._output.atomic_files import remove_leftovers, write_atomically
+from .._output.software import main_versions
 from .history import History
 
 FORMAT, FORMAT_VERSION = "wtclib-study", 1

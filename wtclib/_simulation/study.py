@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base import html_tables
-from .._base.labels import label
+from .._base.names import label
 from .._base.validate import Floats, one_of
+from .._output import html_tables
+from .._public import public_in
 from .history import History
 from .replay import replayed
 
 
+@public_in("wtclib")
 @dataclass(frozen=True, repr=False, eq=False)
 class Study:
     """What `simulate` returns. In a notebook it displays its optimal levels.

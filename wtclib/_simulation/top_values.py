@@ -9,12 +9,14 @@ import pandas as pd
 
 from .._base.validate import Seed, whole
 from .._kernels.log_scale import log_spacings
+from .._public import public_in
 from ..estimators import GeneralisedMean, normaliser
 from ..models import Model
 from .blocks import block_size
 from .sums import unnormalised_paths
 
 
+@public_in("wtclib")
 def simulate_top(
     model: Model, estimators: Iterable[GeneralisedMean], n: int, k: int, replications: int, *, rng: Seed = None
 ) -> pd.DataFrame:

@@ -1,17 +1,16 @@
 """Interactive figures for JupyterLab. Each call returns a widget, and keywords set its controls' first values."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from .._public import publish
 from ._censoring import censoring
 from ._exact import exact_error
 from ._teaching import amse, limit_law, monte_carlo, sample_paths
 from ._widget import Explorer
 
-if TYPE_CHECKING:
-    from .._applied.report.explorer import your_data
-
 __all__ = ["Explorer", "amse", "censoring", "exact_error", "limit_law", "monte_carlo", "sample_paths", "your_data"]
+publish(__name__)
 
 
 def __getattr__(name: str) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from .. import models
 from .._base.validate import Floats
 from .._kernels.hazards import cumulative_hazard, rarity_steps, sorted_downwards
-from .._kernels.log_scale import thinned_ranks
+from .._slopes.ranks import thinned_ranks
 from ..estimators import PowerMean
 from ..plots._style import colour
 from ._scene import TRUTH, Curve, Frame, Look, Scene

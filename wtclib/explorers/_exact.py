@@ -14,10 +14,11 @@ from scipy.interpolate import CubicSpline
 
 from .. import theory
 from .._base.validate import Floats
-from .._kernels import optimum
-from .._kernels.log_scale import thinned_ranks
+from .._slopes.ranks import thinned_ranks
 from ..estimators import GeneralisedMean, PowerMean
-from ..exact import Moments, Problem
+from ..exact import Moments
+from ..exact._problem import Problem
+from ..exact._searches import over_p_and_k, sketch
 from ..models import Model
 from ..paper import ESTIMATORS, MODELS, SIZES, published
 from ..plots._style import colour
@@ -81,7 +82,7 @@ def _scene(model: str, n: int, family: str, normalisation: str, p: float) -> Sce
     chart = _chart(_KEYS[model], n, family, normalisation)
     problem = Problem.of(estimator, chart.best.model, n)
     theta, k = problem.model.theta, _levels(n)
-    rmse = problem.rmse(optimum.sketch(problem, k))
+    rmse = problem.rmse(sketch(problem, k))
 
     on_map = [Curve([0, 1], [p, p], look_of(estimator, width=2)), *chart.marks]
     beside = [Curve([0, 1], [chart.best.rmse / theta] * 2, Look(_BEST.colour, width=0.9))]
@@ -139,7 +140,7 @@ def _chart(key: str, n: int, family: str, normalisation: str) -> _Chart:
         ax.set_ylim(low, high)
         ax.grid(False)
 
-    best = optimum.over_p_and_k(problem)
+    best = over_p_and_k(problem)
     said = [f"The true optimum is {best.rmse:.3g}, at p = {best.estimator.p:.3g} and k = {best.k:,}."]
     if np.isnan(rmse).any():
         said.append("Where the map is grey, the threshold may not be positive.")
@@ -156,7 +157,7 @@ def _surface(problem: Problem, low: float, high: float, k: Any) -> tuple[Floats,
     to_scale, to_power = (np.log1p, np.expm1) if isinstance(problem.estimator, PowerMean) else (np.arcsinh, np.sinh)
     computed = np.linspace(to_scale(low), to_scale(high), _COMPUTED_POWERS)
     drawn = np.linspace(to_scale(low), to_scale(high), _DRAWN_POWERS)
-    logs = np.log([optimum.sketch(problem.with_p(p), k) for p in to_power(computed)])
+    logs = np.log([sketch(problem.with_p(p), k) for p in to_power(computed)])
     rmse = np.full((len(drawn), len(k)), np.nan)
     for column, at_k in enumerate(np.moveaxis(logs, -1, 0)):
         is_finite = np.isfinite(at_k).all(axis=1)

@@ -16,7 +16,7 @@ from matplotlib.text import Text
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from .._base.labels import plain_plot_text
+from .._output.labels import plain_plot_text
 from ..plots._style import style
 
 LABEL_POINTS, _HEADING_POINTS = 10, 11  # sizes of type

@@ -12,12 +12,12 @@ from scipy.special import ndtri
 
 from .. import models, parameters, theory
 from .._base.validate import Floats
-from .._kernels import optimum
-from .._kernels.log_scale import thinned_ranks
 from .._simulation.run import simulate
 from .._simulation.top_values import simulate_top
+from .._slopes.ranks import thinned_ranks
 from ..estimators import GeneralisedMean, MeanOfOrder, PowerMean
-from ..exact import Problem
+from ..exact._problem import Problem
+from ..exact._searches import sketch
 from ..plots._style import colour
 from ._scene import TRUTH, Curve, Frame, Look, Scene
 from ._warm_up import warm_up
@@ -199,7 +199,7 @@ def _exact_curves(estimator: GeneralisedMean, model: models.Model, n: int, k: An
         problem = Problem.of(estimator, model, n)
     except ValueError:
         return np.full((2, len(k)), np.nan), " There are no exact curves for this p."
-    values = optimum.sketch(problem, k)
+    values = sketch(problem, k)
     curves = np.array([values[0], problem.rmse(values)])
     if np.isfinite(curves).all():
         return curves, ""

@@ -13,8 +13,8 @@ import ipywidgets as widgets
 from IPython.display import Image
 from traitlets import TraitError, Unicode
 
-from .._base.labels import plain_html
-from .._base.pictures import Picture
+from .._output.labels import plain_html
+from .._output.pictures import Picture
 from ._scene import Scene, Stage
 
 _WIDTH = 900  # pixels, at most

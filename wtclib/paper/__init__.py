@@ -10,6 +10,7 @@ Its design is in three constants:
 - `SIZES` has its seven sample sizes.
 """
 
+from .._public import publish
 from ._claims import claims
 from ._compare import Comparison, bold_differences, compare, published
 from ._design import ESTIMATORS, MODELS, SIZES, run, tables
@@ -31,6 +32,7 @@ __all__ = [
     "save",
     "tables",
 ]
+publish(__name__)
 
 
 def __dir__() -> list[str]:

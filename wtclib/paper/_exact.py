@@ -11,8 +11,9 @@ import pandas as pd
 from scipy import special
 
 from .._base.validate import whole
-from .._kernels import optimum
-from ..exact import Problem, log_moments
+from ..exact._integrals import log_moments
+from ..exact._problem import Problem
+from ..exact._searches import over_k
 from ._compare import published
 from ._design import ESTIMATORS, MODELS, REPLICATIONS, SIZES, model_keys
 
@@ -49,7 +50,7 @@ def exact_tables(*, models: Iterable[str] = tuple(MODELS), sizes: Iterable[int] 
     """
     cells = []
     for place, problem in _cells(models, sizes):
-        best = optimum.over_k(problem)
+        best = over_k(problem)
         numbers = {"mean": best.mean, "rmse": best.rmse, "osf": best.k / best.n}
         details = {"estimator": str(best.estimator), "k": best.k, "theta": best.model.theta, "n_used": problem.n_used}
         if not math.isfinite(best.rmse) or problem.is_last_finite(best.k):
@@ -130,11 +131,11 @@ def _beside(printed: pd.Series, problem: Problem, k: int) -> list[float]:
 @np.errstate(all="ignore")
 def _deviation_of_squared_error(problem: Problem, k: int, bias: float, sd: float) -> float:
     """The standard deviation of (estimate - theta)^2, to two digits or more. It takes the first four moments."""
-    _, gaps = log_moments(problem, k, highest=4, refinement=1)
+    _, gaps = log_moments(problem.law, k, highest=4, refinement=1)
     if not np.isfinite(gaps).all():
         return math.inf
     _, second, third, fourth = np.expm1(gaps - np.arange(1, 5) * gaps[0])  # the moments of S^a over its mean, less 1
-    sign = 1 if problem.is_power_mean else -np.sign(problem.p)  # of the estimate's slope in S^a
+    sign = 1 if problem.law.is_power_mean else -np.sign(problem.law.p)  # of the estimate's slope in S^a
     skewness = sign * (third - 3 * second) / second**1.5
     kurtosis = (fourth - 4 * third + 6 * second) / second**2
     return sd * math.sqrt((kurtosis - 1) * sd**2 + 4 * skewness * bias * sd + 4 * bias**2)

@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from .._appendix.contents import README
-from .._appendix.folder import Appendix
-from .._appendix.run_record import RunRecord, reproduce_command
-from .._base.labels import plain_html
-from .._base.output_rule import check_folder
-from .._base.page_frame import framed
-from .._base.software import main_versions, provenance, software
+from .._output.appendix import Appendix
+from .._output.contents import README
+from .._output.labels import plain_html
+from .._output.output_rule import check_folder
+from .._output.page_frame import framed
+from .._output.run_record import RunRecord, reproduce_command
+from .._output.software import main_versions, provenance, software
 from .._simulation.export import DOCUMENT, Table, csv_bytes
 from .._simulation.study import Study
 from .._simulation.workers import local_cores, worker_count

@@ -5,9 +5,10 @@ from __future__ import annotations
 import json
 import os
 
-from .._appendix.folder import Appendix
-from .._base.output_rule import user_path
-from .._base.software import provenance
+from .._output.appendix import Appendix
+from .._output.output_rule import user_path
+from .._output.run_record import RunRecord
+from .._output.software import provenance
 from .._simulation.export import FIGURES, csv_bytes, tables_and_figures
 from .._simulation.rerun import record_of, script
 from .._simulation.study import Study
@@ -43,6 +44,12 @@ def save(study: Study, folder: str | os.PathLike[str], *, n: int | None = None) 
     ...     sorted(file.name for file in pathlib.Path(folder).glob("*.csv"))
     ['comparison.csv', 'tables.csv']
     """
+    run, files = record_and_files(study, n)
+    Appendix(user_path(folder), run, files, script=script(study, run, "wtc.paper.save")).write(outdates=[FIGURES])
+
+
+def record_and_files(study: Study, n: int | None) -> tuple[RunRecord, dict[str, bytes]]:
+    """What the appendix of a reproduction is made from."""
     comparison = compare(study)
     summary = {
         "format_version": 1,
@@ -57,5 +64,4 @@ def save(study: Study, folder: str | os.PathLike[str], *, n: int | None = None) 
     contents["tables.csv"] = csv_bytes(tables(study))
     contents["comparison.csv"] = csv_bytes(comparison.numbers)
     contents["summary.json"] = json.dumps(summary, indent=1).encode()
-    run = record_of(study, "paper", n)
-    Appendix(user_path(folder), run, contents, script=script(study, run, "wtc.paper.save")).write(outdates=[FIGURES])
+    return record_of(study, "paper", n), contents

@@ -1,14 +1,12 @@
 """Figures in one colour-blind-safe look. Each function draws on the axes it is given, and returns them."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from .._public import publish
 from ._figures import amse_curves, curves, kaplan_meier_qq, normal_qq, paired, paths
 from ._notebook import show
 from ._style import colour, legend_name, use_style
-
-if TYPE_CHECKING:
-    from .._applied.report.figures import diagnostics, error_map, fit_paths, local_slopes, return_levels, weibull_qq
 
 __all__ = [
     "amse_curves",
@@ -28,6 +26,7 @@ __all__ = [
     "use_style",
     "weibull_qq",
 ]
+publish(__name__)
 
 
 def __getattr__(name: str) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,17 +12,13 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from .._base.conversion import floats
-from .._base.estimate import PathInterval
 from .._base.inputs import as_data, one_sample, positive, require_same_labels
-from .._base.interval import Interval
-from .._base.labels import plain_plot_text
+from .._base.interval import Interval, PathInterval
 from .._base.validate import one_of
 from .._kernels.hazards import cumulative_hazard, sorted_downwards
-from .._kernels.log_scale import thinned_ranks
+from .._output.labels import plain_plot_text
+from .._slopes.ranks import thinned_ranks
 from ._style import TRUTH, axes_or_new, colour, legend_name, line_styles, side_legend, style
-
-if TYPE_CHECKING:
-    from .._simulation.study import Study
 
 K_LABEL = "$k$, the number of top values used"
 
@@ -160,7 +156,7 @@ def _select(frame: pd.DataFrame, model: Any, n: int | None) -> pd.DataFrame:
 
 
 @style()
-def curves(study: Study, *, model: Any = None, n: int | None = None, axes: Any = None) -> Any:
+def curves(study: Any, *, model: Any = None, n: int | None = None, axes: Any = None) -> Any:
     """The paper's figure: mean (left) and RMSE (right) against k, for one model and sample size.
 
     A good estimator stays on the dashed line, theta, over a long stretch of k. Dots mark the optimal k. Curves stop

@@ -9,7 +9,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .._base.pictures import Picture
+from .._output.pictures import Picture
 
 _SHARPNESS = 2  # pixels of the picture to one of the page, which is enough to print
 

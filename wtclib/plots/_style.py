@@ -11,7 +11,8 @@ import matplotlib as mpl
 import matplotlib.pyplot as plt
 from cycler import cycler
 
-from .._base.labels import estimator_class, for_plot, label
+from .._base.names import label
+from .._output.labels import estimator_class, for_plot
 
 # The colour-blind-safe palette of Okabe and Ito, without its yellow.
 _PALETTE = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")

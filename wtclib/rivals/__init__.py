@@ -12,6 +12,7 @@ All are anchored at :math:`X_{(k+1)}`, the (k+1)-th largest value, as the paper'
     S_j = j \ln\frac{n}{j}\, \ln\frac{X_{(j)}}{X_{(j+1)}}.
 """
 
+from .._public import publish
 from ._censoring import CensoredHazard
 from ._covariates import conditional, conditional_bandwidth
 from ._estimators import Beirlant, Diebolt, GardesGirard, Kernel, Lehmer, TailLikelihood, Zipf
@@ -39,6 +40,7 @@ __all__ = [
     "pareto_quantile",
     "tail_family",
 ]
+publish(__name__)
 
 
 def __dir__() -> list[str]:

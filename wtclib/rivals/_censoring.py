@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.estimate import WithLimitLaw
 from .._base.inputs import Data, as_data, positive, require_events, whole_size
 from .._base.validate import Floats
+from .._intervals import WithLimitLaw
 from .._kernels.hazards import cumulative_hazard, sorted_downwards
-from .._kernels.log_scale import expected_rarities, log_spacings
+from .._kernels.log_scale import log_spacings
+from .._slopes.ranks import expected_rarities
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,9 @@ import numpy as np
 from scipy.special import exp1
 
 from .._base.validate import Floats, real
-from .._kernels.log_scale import local_slopes, log_log_spacings, log_ratio, positive_counts
+from .._kernels.log_scale import log_log_spacings, log_ratio, positive_counts
 from ..estimators import PowerMean, SpacingEstimator, normaliser
+from ._samples import local_slopes
 
 
 def _ranks(d: Floats) -> Floats:
@@ -229,7 +230,7 @@ class Kernel(SpacingEstimator):
         return f"Kernel(power={self.power:.12g})"
 
     def _from_spacings(self, d: Floats, n: int) -> Floats:
-        from .._kernels.kernel_sums import kernel_sums
+        from ._kernel_sums import kernel_sums
 
         return kernel_sums(local_slopes(d, n), self.power) / kernel_sums(np.ones_like(d[:1]), self.power)
 
@@ -326,7 +327,7 @@ class TailLikelihood(SpacingEstimator):
     """
 
     def _from_spacings(self, d: Floats, n: int) -> Floats:
-        from .._kernels.tail_likelihood import likelihood_path
+        from ._tail_likelihood import likelihood_path
 
         rarities = log_ratio(n + 1, _ranks(d) + 1)
         return np.array([likelihood_path(row, rarities) for row in d])

@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 from scipy.special import boxcox
 
 from .._base.errors import UndefinedEstimateWarning
-from .._base.estimate import WithLimitLaw
 from .._base.inputs import Data, as_data, positive, uncensored, whole_size
 from .._base.validate import Floats, real, whole
-from .._kernels.log_scale import expected_rarities, log_spacings
+from .._intervals import WithLimitLaw
+from .._kernels.log_scale import log_spacings
+from .._slopes.ranks import expected_rarities
 from ..estimators import normaliser
 from ._samples import for_a_level
 

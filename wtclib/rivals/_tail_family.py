@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from .._base.errors import DataWarning, UndefinedEstimateWarning
 from .._base.inputs import as_data, one_sample, positive, uncensored, whole_size
 from .._base.validate import Floats, whole
-from .._kernels.family_means import solve_for_tau
 from .._kernels.log_scale import log_spacings
+from ._family_means import solve_for_tau
 
 _TIES = "the top k + 1 values are equal, or all those from rank k + 1 to k2 + 1"
 _ROUNDED = (

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .._base.inputs import as_data, one_sample
 from .._base.validate import one_of
-from .._kernels.log_scale import local_slopes, log_spacings
-from ._samples import descending_and_k
+from .._kernels.log_scale import log_spacings
+from ._samples import descending_and_k, local_slopes
 
 
 def goodness_of_fit(x: ArrayLike, k: int, *, kernel: str = "jackson") -> float:

@@ -115,7 +115,13 @@ def test_two_digit_years_are_not_in_the_future_and_are_noted(read, content):
 
 
 def test_a_name_in_a_legacy_code_page(read):
-    assert read(table("дата,Расход").encode("cp1251"), "расход").tolist() == VALUES
+    assert read(table("Datum,Höhe").encode("cp1252"), "höhe").tolist() == VALUES
+    russian = table("дата,Расход").encode("cp1251")
+    assert read(russian, "расход", encoding="cp1251").tolist() == read(russian, "2").tolist() == VALUES
+    with pytest.raises(wtc.ReadError, match="'Ðàñõîä'.*--encoding"):
+        read(russian, "расход")
+    with pytest.raises(wtc.ReadError, match="'£ód\u0178'.*--encoding"):
+        read(table("date,town,flow", "{d:%Y-%m-%d},Łódź,{v}").encode("cp1250"), "flow", where={"town": "Łódź"})
 
 
 def test_workbooks(tmp_path):
@@ -188,6 +194,7 @@ def test_no_value_is_lost_to_its_date(read):
         ("", "no table"),
         ("date,flow\n", "no table"),
         (bytes(range(256)) * 9, "not a text table"),
+        (b"%PDF-1.4\nxref\n0000000015 00000 n\n0000000074 00000 n\n", "is a PDF"),
         (b"PK\x03\x04broken", "not a readable workbook"),
         (CLEAN + "2020-02-01,12,5\n", "Line 8 has 3 fields"),
         ("a flow c\n1 2 3\n4 5 6\n7 9\n1 2 3\n3 3 3\n5 5 5\n8 8 8\n", "Line 4 has 2 fields"),

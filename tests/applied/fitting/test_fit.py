@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import wtclib as wtc
-from wtclib._applied.fitting import choosing
 
 pytestmark = pytest.mark.filterwarnings("ignore::wtclib.DataWarning")
 X = wtc.models.Gamma(2).sample(1000, rng=1)
@@ -111,21 +110,6 @@ def test_the_window_rule_against_its_definition(seed):
     result = wtc.fit(x, rule="window")
     assert result.theta == pytest.approx(np.quantile(steadiest, 0.5, method="higher"))
     assert wtc.fit(x**10, rule="window").k == result.k  # which multiplies the path by 10
-
-
-def test_stability_rule_on_a_worked_example():
-    path = np.array([1.31, 1.12, 1.201, 1.213, 1.2131, 1.24, 1.2129, 1.19, 1.4, np.nan])
-    assert choosing.stable_level(path) == (7, 6)
-
-
-def test_diebolts_rule_against_a_loop():
-    top, n, errors = np.sort(X)[::-1][:200], 200, {}
-    for k in range(10, 141):
-        j = np.arange(1, k + 1)
-        z, x = j * np.log(n / j) * -np.diff(np.log(top[: k + 1])), np.log(n / k) / np.log(n / j)
-        slope, intercept = np.polyfit(x, z, 1)
-        errors[k] = intercept**2 / k + (slope * x.mean()) ** 2
-    assert choosing.diebolt_level(top, n) == min(errors, key=errors.get)
 
 
 def test_zeros_count_in_probabilities_and_missing_values_do_not():

@@ -5,7 +5,6 @@ import pytest
 import wtclib as wtc
 from wtclib._applied.records.events import cluster_peaks
 from wtclib._applied.records.from_memory import as_record
-from wtclib._applied.records.ties import spread_ties
 
 pytestmark = pytest.mark.filterwarnings("ignore::wtclib.DataWarning")
 RNG = np.random.default_rng(1)
@@ -77,16 +76,6 @@ def test_missing_rows_between_regular_observations_do_not_split_clusters():
     plain, padded = (wtc.fit(series, decluster=2) for series in (hourly, hourly.asfreq("10min")))
     assert padded.points.equals(plain.points)
     assert len(padded.points) <= 100  # a third of the 300 exceedances
-
-
-def test_spread_ties_stay_in_their_cells_and_recover_the_sample():
-    exact = np.sort(wtc.models.Exponential().sample(100_000, rng=1)) + 1
-    spread, step = spread_ties(np.round(exact * 2) / 2)
-    assert step == 0.5
-    assert (np.diff(spread) > 0).all()
-    assert np.abs(spread - np.round(exact * 2) / 2).max() <= 0.25
-    middle = slice(60_000, 99_000)  # spreading evenly would be 0.02 too high here
-    assert abs(np.mean(spread[middle] - exact[middle])) < 0.003
 
 
 RAIN = pd.Series(wtc.models.Gamma(0.7, 8).sample(len(DAYS), rng=4).round(1), DAYS)

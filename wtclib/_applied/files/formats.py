@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..._base.errors import ReadError
-from ..._base.output_rule import user_path
+from ..._output.output_rule import user_path
 from ..notes import caution
 from .archives import unpacked
 from .ghcn import quality_marks
@@ -19,6 +19,8 @@ from .table import FileTable
 from .text import text_table
 from .usgs import peak_marks
 from .workbook import WORKBOOK_MARKS, sheet_table
+
+_PDF_MARK = b"%PDF"
 
 
 @contextmanager
@@ -50,4 +52,6 @@ def _table_without_sheets(path: Path, head: bytes, options: ReadOptions) -> File
         return parquet_table(path)
     if head.startswith(NETCDF_MARKS):
         return netcdf_table(path, options)
+    if head.startswith(_PDF_MARK):  # whose index of objects would pass for a table
+        raise ReadError(f"{path.name} is a PDF, and not a text table or a workbook. Export its data as CSV or xlsx.")
     return text_table(path, head, options)

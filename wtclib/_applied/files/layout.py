@@ -166,8 +166,12 @@ class _Pattern:
         too_long = (self.spaced and len(names) > self.width) or (self.width == 1 and any(names[1:]))
         if len(names) <= filled[-1] or too_long:
             return None
-        needed = max(1, len(filled) / 2, min(len(filled), 2) - (0 if names[0] else 1))
-        return names + [""] * (self.width - len(names)) if sum(bool(names[i]) for i in filled) >= needed else None
+        named = [i for i in filled if names[i]]
+        leaves_most_unnamed = len(named) < len(filled) / 2
+        is_a_title = bool(names[0]) and len(named) == 1 and len(filled) > 1  # one name, with no empty corner before it
+        if leaves_most_unnamed or is_a_title:
+            return None
+        return names + [""] * (self.width - len(names))
 
     def is_header_of_numbers(self, row: list[str]) -> bool:
         """Gauge numbers or durations beside an empty corner, or years in a run beside a word."""

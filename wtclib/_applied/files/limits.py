@@ -21,7 +21,7 @@ from ..._base.errors import ReadError
 
 MAX_LINES, MAX_BYTES, MAX_WORKBOOK_BYTES = 10_000_000, 2 * 10**9, 10**8
 MAX_LINE_LENGTH = 10_000_000
-HEAD_SIZE = 2**20  # bytes from which a file's kind and encoding are judged
+HEAD_SIZE = 2**20  # bytes from which a file's kind is judged
 
 MAX_CELLS = 20_000_000
 _LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"

@@ -58,7 +58,8 @@ def matches(labels: Any, name: str, wanted: Iterable[Any], *, must_occur: bool =
             if found.any():
                 break
         if must_occur and not found.any():
-            raise ReadError(f"No row has {name}={one}. The values of {name!r} are {listing(distinct(labels))}.")
+            known = distinct(labels)
+            raise ReadError(f"No row has {name}={one}. The values of {name!r} are {listing(known)}.{on_letters(known)}")
         chosen |= found
     return chosen
 
@@ -76,6 +77,13 @@ def distinct(labels: Any) -> list[str]:
 
 def listing(names: list[str]) -> str:
     return ", ".join(map(repr, names[:60])) + (", ..." if len(names) > 60 else "")
+
+
+def on_letters(names: list[str]) -> str:
+    """What to add where a name was not found among these."""
+    if all(name.isascii() and "\\x" not in name for name in names):  # a byte that is no letter is shown as \x..
+        return ""
+    return " If their letters are wrong, give a text file's --encoding, such as cp1250 or cp1251."
 
 
 def by_value(function: Callable[[str], Any], cells: Any) -> Any:

@@ -2,8 +2,9 @@
 
 import io
 import re
+from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from itertools import chain, islice
@@ -12,7 +13,6 @@ from typing import Any, TextIO
 import numpy as np
 import pandas as pd
 
-from ..._base.in_order import Workers
 from .calendars import in_utc
 from .date_text import is_iso
 from .delimiters import split
@@ -37,8 +37,7 @@ def read_in_bulk(open_text: Callable[[], TextIO], layout: Layout, wanted: Wanted
     collector, parser = Collector(layout, wanted), _Parser(layout, wanted)
     with open_text() as file, long_cells(), ThreadPoolExecutor(_THREADS) as threads:
         lines_before = sum(1 for _ in islice(iter(file.readline, ""), layout.start))
-        tasks = ((text, partial(parser.stretches, text)) for text in _blocks(file))
-        blocks = Workers(threads.submit, _THREADS + 1).in_order(tasks)  # NumPy and pandas release the GIL
+        blocks = _parsed_ahead(_blocks(file), partial(threads.submit, parser.stretches))
         for text, stretches in blocks:
             if stretches is None:
                 rest = chain(io.StringIO(text), chain.from_iterable(io.StringIO(later) for later, _ in blocks))
@@ -51,6 +50,15 @@ def read_in_bulk(open_text: Callable[[], TextIO], layout: Layout, wanted: Wanted
                     collector.add_parsed(content, np.arange(count, dtype=np.int32) + lines_before + 1)
                 lines_before += count
     return collector.cells()
+
+
+def _parsed_ahead(blocks: Iterator[str], submit: Callable[[str], Future]) -> Iterator[tuple[str, Any]]:
+    """Each block with its stretches. NumPy and pandas release the GIL, so threads parse the next few meanwhile."""
+    pending = deque((text, submit(text)) for text in islice(blocks, _THREADS))
+    while pending:
+        pending.extend((text, submit(text)) for text in islice(blocks, 1))
+        text, future = pending.popleft()
+        yield text, future.result()
 
 
 def _blocks(file: TextIO) -> Iterator[str]:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..._base.errors import DataWarning
 from ..._base.validate import Seed, one_of, real
+from ..._public import public_in
 from ...estimators import AnyEstimator
 from ..notes import OfMinima, Severity, gravest_first
 from ..records.from_memory import as_record
@@ -26,6 +27,7 @@ from .two_models import ModelPair
 from .value_model import ValueModel
 
 
+@public_in("wtclib")
 def fit(
     x: ArrayLike | Record,
     *,

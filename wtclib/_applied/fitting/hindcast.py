@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..._base.validate import Floats, Seed, real, whole
+from ..._public import public_in
 from ..notes import quietly
 from ..records.events import year_numbers, yearly_maxima
 from ..records.from_memory import as_record
@@ -27,6 +28,7 @@ from .year_model import YearModel
 FEWEST_UNSEEN = 7
 
 
+@public_in("wtclib")
 def hindcast(
     series: Any,
     years: int = 10,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.validate import Floats
-from ..._kernels.log_scale import thinned_ranks
+from ..._slopes.ranks import thinned_ranks
 from ..records.events import Events
 from .event_tail import FEWEST_EVENTS, EventTail
 

@@ -13,17 +13,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from ..._base import html_tables
 from ..._base.conversion import floats
 from ..._base.errors import DataWarning
 from ..._base.interval import Interval, interval_of, mean_wait
-from ..._base.labels import label
+from ..._base.names import label
 from ..._base.validate import Floats, confidence, real
+from ..._output import html_tables
+from ..._public import public_in
 from ...estimators import AnyEstimator, PowerMean
+from ...rules import error_map, path_on
 from ..notes import Note
 from ..records.from_memory import at_rate
 from ..records.record import Record
-from .choosing import error_map
 from .findings import on_cap
 from .tail_check import TailCheck
 from .two_models import ModelPair
@@ -35,6 +36,7 @@ _FAR = 20  # record lengths
 _NEEDS_RATE = "Return levels need dates or a rate: pass rate=365.25 for daily values, 1 for annual maxima."
 
 
+@public_in("wtclib")
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit:
     """What `wtclib.fit` returns. In a notebook it displays as a table, and `wtclib.Report` puts it into words.
@@ -427,7 +429,7 @@ class Fit:
         estimator = estimator or self.estimator or PowerMean()
         for note in on_cap(estimator, self.record):
             warnings.warn(note.text, DataWarning, stacklevel=2)
-        return self._models.values.sample.path(estimator)
+        return path_on(self._models.values.sample, estimator)
 
     @property
     def points(self) -> pd.DataFrame:

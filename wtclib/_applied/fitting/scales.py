@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..._slopes.sample import FEWEST_VALUES
 from ..records.record import Record
-from .sample import FEWEST_VALUES
 
 TAILS = ("upper", "lower")
 

@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike
 from ..._base.inputs import one_series, uncensored
 from ..._base.validate import Floats, Seed
 from ..._kernels.log_scale import log_spacings
-from ..records.ties import spread_ties
-from .ranks import Ranks
+from ..._public import public_in
+from ..._slopes.ranks import Ranks
+from ..._slopes.ties import spread_ties
 
 _DRAWS, _LEVEL = 999, 0.05
 
 
+@public_in("wtclib")
 @dataclass(frozen=True)
 class TailCheck:
     """What `check_tail` returns.
@@ -56,6 +58,7 @@ class TailCheck:
         return f"{self.finding} Levels from a Weibull-type tail may be {risk}." if self.flagged else self.finding
 
 
+@public_in("wtclib")
 def check_tail(x: ArrayLike, *, rng: Seed = 0) -> TailCheck:
     """Test whether a tail is of Weibull type, against a heavier one and against a bounded one.
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy.special import softmax
 
-from ..._base.roots import HALVINGS, solve
 from ..._base.validate import Floats
 from ..records.events import year_numbers, yearly_maxima
 from ..records.record import Record
+from .roots import root_between
 
 FEWEST_YEARS = 10
 _RECENT = 5  # years
@@ -125,7 +125,7 @@ class Shift:
             return self.applied(np.array(steady_root)).item()
         middle, reach = self.link.of(steady_root) + self.mean, _REACH * self.deviation
         mean_at = self._mean_near(rising, middle, anchor, _REACH)
-        return float(self.link.inverse(solve(mean_at, 0, middle - reach, middle + reach, HALVINGS)))
+        return float(self.link.inverse(root_between(mean_at, middle - reach, middle + reach)))
 
     def _mean_near(self, function: OfLevels, linked: float, anchor: float, reach: int) -> Callable[[float], float]:
         """The mean, as a function on the link's scale. It serves within `reach` deviations of `linked`."""

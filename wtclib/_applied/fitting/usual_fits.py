@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import inv_boxcox1p, softmax
 
-from ..._base.roots import root_of
 from ..._base.validate import Floats
 from ..records.events import clock_of, events_of, yearly_maxima
 from ..records.record import Record
 from ..records.time_steps import DAY
+from .roots import root_of
 from .value_model import ValueModel
 
 WEIBULL_TYPE = "Weibull-type"  # the name of the paper's kind of extrapolation, among the methods

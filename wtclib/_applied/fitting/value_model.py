@@ -8,11 +8,11 @@ import pandas as pd
 from scipy.special import chndtrix, ndtri
 
 from ..._base.validate import Floats, whole
-from ..._kernels.log_scale import log_spacings, thinned_ranks
+from ..._slopes.average import AveragedSlopes, slope_average
+from ..._slopes.ranks import Ranks, thinned_ranks
 from ...estimators import AnyEstimator
-from .choosing import Choice, choose, power_and_level
-from .default_theta import SlopeAverage, slope_average
-from .ranks import Ranks
+from ...rules import plug_in_p_and_k
+from .choosing import Choice, choose
 from .sample import Sample
 
 _ANCHOR = 2  # times sqrt(n): the rank at which the model takes over from the data
@@ -27,7 +27,7 @@ class ValueModel:
     """`estimator` is None for the default. `is_default` says that the user chose no estimator, p, k or rule."""
 
     sample: Sample
-    average: SlopeAverage
+    average: AveragedSlopes
     estimator: AnyEstimator | None
     theta: float
     k: int
@@ -40,12 +40,12 @@ class ValueModel:
         top = sample.top
         given_k = None if choice.k is None else whole("k", choice.k, most=len(top) - 1)
         depth = given_k or _depth_among_peaks(sample)
-        average = slope_average(log_spacings(top), sample.ranks, depth, clusters=sample.clusters)
+        average = _average(sample, depth)
         curve = _curve_from_own_origin(sample) if sample.origin and depth is None else _default_curve(sample, average)
 
         estimator, theta, k, errors = choice.estimator, average.theta, given_k or average.k, None
         if choice.chooses_p:
-            estimator, given_k, errors = power_and_level(sample, average, given_k)
+            estimator, given_k, errors = plug_in_p_and_k(sample, average, given_k)
         if estimator is not None or choice.rule != "auto":
             estimator, theta, k = choose(estimator, given_k, choice.rule, sample, average)
             curve = _power_curve(curve, top, k, theta)
@@ -74,6 +74,10 @@ class ValueModel:
 
     def _probability_at(self, t: Floats) -> Floats:
         return np.exp(-t) * self.sample.size / self.sample.count
+
+
+def _average(sample: Sample, depth: int | None = None) -> AveragedSlopes:
+    return slope_average(sample, depth, run=sample.clusters.run, factor=sample.clusters.factor)
 
 
 def _depth_among_peaks(sample: Sample) -> int | None:
@@ -134,11 +138,11 @@ class _Curve:
 def _curve_from_own_origin(sample: Sample) -> _Curve:
     """Values far from zero are measured from their own bottom, so that a datum cannot spoil a level."""
     shifted = replace(sample, top=sample.top - sample.origin)
-    average = slope_average(log_spacings(shifted.top), sample.ranks, clusters=sample.clusters)
+    average = _average(shifted)
     return replace(_default_curve(shifted, average), origin=sample.origin)
 
 
-def _default_curve(sample: Sample, average: SlopeAverage) -> _Curve:
+def _default_curve(sample: Sample, average: AveragedSlopes) -> _Curve:
     """Start from a high value of the sample, and integrate the fitted slope over ln t."""
     top, ranks = sample.top, sample.ranks
     anchor = min(average.k, math.ceil(_ANCHOR * math.sqrt(ranks.n))) + 1

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from scipy.special import gammainc
 
-from ..._base.roots import root_of
 from ..._base.validate import Floats
 from ..records.events import Events, events_of
 from ..records.record import Record
 from .event_tail import FEWEST_EVENTS, EventTail, fit_tail, fitted_count
 from .rate_factors import RateFactors
+from .roots import root_of
 from .trend import OfLevels, Trend
 
 _LEVEL_REACH, _LOG_RATE_REACH = 40, 6  # each search goes out to the hyperbolic sine of this

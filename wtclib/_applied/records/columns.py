@@ -5,7 +5,7 @@ import re
 from ..._base.errors import ReadError
 from ..._base.event_names import words_of
 from ..files.layout import Layout, counts_rows
-from ..files.matching import fold, listing, positions
+from ..files.matching import fold, listing, on_letters, positions
 from .time_columns import time_columns
 
 _FLAG_NAME = re.compile(r"flag|(qu|k[vw])ali|^q[_c]|^qn|[_ ]q[cf]?$|_cd$|status|attributes$|^grade")
@@ -31,7 +31,8 @@ def find_column(layout: Layout, column: str, option: str = "--column") -> int:
     if found:
         places = " or ".join(str(i + 1) for i in found)
         raise ReadError(f"Several columns are called {column!r}. Give {option} its position: {places}.")
-    raise ReadError(f"There is no column {column!r}. Give {option} one of {listing(names)}, or a position from 1.")
+    remedy = f"Give {option} one of {listing(names)}, or a position from 1."
+    raise ReadError(f"There is no column {column!r}. {remedy}{on_letters(names)}")
 
 
 def value_candidates(layout: Layout, taken: list[int]) -> tuple[list[int], list[int]]:

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import bdtrc
 
 from ..._base.validate import Floats
+from ..._slopes.ties import spread_ties
 from .record import Record, in_years, kept
-from .ties import spread_ties
 from .time_steps import DAY, Spacing
 
 BLOCK = 28 * DAY  # an event is the largest value of so long a time: longer than a flood, and shorter than a season

@@ -15,10 +15,14 @@ from ..files.number_text import is_lower_limit
 from ..files.options import ReadOptions
 from ..files.table import FileTable
 from ..notes import Note, caution, for_rows
-from . import columns, missing_codes, pools, side_columns, tidying
+from . import columns, missing_codes, pools, tidying
+from .censoring_columns import on_censoring, on_second_list
+from .count_columns import on_counts
 from .from_memory import make_record, repeated_rows
+from .quality_columns import apply_mark, on_days_summed, on_flags, on_labels
 from .record import Record, Stated
 from .selection import Rows, select, values_in
+from .side_columns import Classes
 
 
 @dataclass(frozen=True)
@@ -100,7 +104,7 @@ def _numbers(rows: Rows, options: ReadOptions, notes: list[Note]) -> Floats:
     values = values_in(rows.table, rows.cells, roles.value, options, notes)
     for mark, column in roles.marks.items():
         may_leave_out = column not in roles.selectors.values()
-        values, found = side_columns.apply_mark(mark, rows.cells.text(column), values, may_leave_out=may_leave_out)
+        values, found = apply_mark(mark, rows.cells.text(column), values, may_leave_out=may_leave_out)
         notes += found
     if np.isnan(values).all():
         raise ReadError(
@@ -157,21 +161,21 @@ def _on_side_columns(rows: Rows, values: Floats) -> list[Note]:
     for i in roles.classes if is_dated else roles.unexplained:
         found: list[Note] = []
         if not is_dated and not roles.censoring:
-            found = side_columns.on_second_list(layout, i)
+            found = on_second_list(layout, i)
         if not is_dated and roles.counts is None:
-            found = found or side_columns.on_counts(layout, i, roles.value)
+            found = found or on_counts(layout, i, roles.value)
         notes += found or (_on_classes(rows, i, values) if i in roles.classes else [])
     return notes
 
 
 def _on_classes(rows: Rows, i: int, values: Floats) -> list[Note]:
     layout, is_dated = rows.table.layout, rows.times is not None
-    column = side_columns.Classes.of(layout.names[i], rows.cells.text(i), values)
-    if is_dated and columns.names_a_period(column.name) and (found := side_columns.on_days_summed(column, rows.times)):
+    column = Classes.of(layout.names[i], rows.cells.text(i), values)
+    if is_dated and columns.names_a_period(column.name) and (found := on_days_summed(column, rows.times)):
         return found
-    found = [] if rows.roles.censoring else side_columns.on_censoring(column, is_dated)
-    found = found or side_columns.on_labels(column)
-    return found or (side_columns.on_flags(column) if columns.could_be_a_flag(layout, i) else [])
+    found = [] if rows.roles.censoring else on_censoring(column, is_dated)
+    found = found or on_labels(column)
+    return found or (on_flags(column) if columns.could_be_a_flag(layout, i) else [])
 
 
 def _blank_cell(rows: Rows, options: ReadOptions) -> str | None:

@@ -14,6 +14,7 @@ import pandas as pd
 
 from ..._base.errors import DataWarning, ReadError
 from ..._base.validate import Floats
+from ..._public import public_in
 from ..files.formats import open_table
 from ..files.options import ReadOptions
 from ..notes import Doubt, Note
@@ -26,6 +27,7 @@ _OUTER = 0.02  # share of the values
 _Codes = float | str | Iterable[float | str] | None
 
 
+@public_in("wtclib")
 def read_series(
     path: str | os.PathLike[str],
     column: str | int | None = None,
@@ -73,7 +75,7 @@ def read_series(
     sheet
         The name of a workbook's sheet, of a file in an archive, or both, as in "book.xlsx/Rain".
     encoding
-        A codec's name.
+        Of a text file, such as "cp1251". UTF-8, UTF-16, UTF-32 and cp1252 are recognised without it.
 
     Returns
     -------
@@ -140,6 +142,7 @@ def _asked_at_once(note: Note, values: Floats) -> Note:
     return note
 
 
+@public_in("wtclib")
 def read_record(
     path: str | os.PathLike[str],
     column: str | int | None = None,

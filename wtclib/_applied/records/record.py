@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.validate import Floats
+from ..._public import public_in
 from ..notes import Note
 
 KINDS = ("series", "maxima", "events")
@@ -45,6 +46,7 @@ class Stated:
     keeps_historic: bool = False  # whether the user has asked for the values that the format would leave out
 
 
+@public_in("wtclib")
 @dataclass(frozen=True, repr=False, eq=False)
 class Record:
     """What `read_record` returns, and what `fit` makes of any other input; see `Fit.record`.

@@ -17,7 +17,9 @@ from ..files.number_text import is_missing, is_number, parse_numbers
 from ..files.options import ReadOptions
 from ..files.table import FileTable, Mark, ReadColumns, Wanted
 from ..notes import Note
-from . import columns, missing_codes, pools, side_columns
+from . import columns, missing_codes, pools
+from .censoring_columns import on_dropping_censored, on_events_as_censored
+from .quality_columns import faulty_labels, is_yes_or_no
 from .record import Stated
 from .time_columns import notes_on_time, read_times, time_columns, unread_dates, without_summaries
 from .wide_tables import lengthened
@@ -90,10 +92,10 @@ def select(table: FileTable, options: ReadOptions, by: str | None) -> Rows:
     for name, i in roles.censoring.items():
         matches(everything.text(i), name, options.censored[name])  # which refuses a label that no row has
         if i not in roles.ignored:
-            notes += side_columns.on_events_as_censored(name, options.censored[name], everything.text(i))
+            notes += on_events_as_censored(name, options.censored[name], everything.text(i))
     for name, i in roles.selectors.items():
         if not roles.censoring and i not in roles.ignored:
-            notes += side_columns.on_dropping_censored(name, everything.text(i), is_dated=times is not None)
+            notes += on_dropping_censored(name, everything.text(i), is_dated=times is not None)
 
     name = element or table.layout.names[roles.value]
     rows = Rows(table, roles, name, cells, times, _of_selection(table, everything, roles, options), tuple(notes))
@@ -158,14 +160,14 @@ def _of_selection(table: FileTable, cells: ReadColumns, roles: Roles, options: R
     if not selected or not roles.time or set(selected.values()) & {roles.time.get("year"), roles.time.get("date")}:
         return Stated()
     labels = {name: distinct(cells.text(i)) for name, i in selected.items()}
-    yes_or_no = [name for name in selected if side_columns.is_yes_or_no(labels[name])]
+    yes_or_no = [name for name in selected if is_yes_or_no(labels[name])]
 
     def leaves_unobserved(name: str) -> bool:
         if name in table.series or columns.names_a_series(name):
             return True
         if name in yes_or_no:  # a flag may mark faults, or storms
             return columns.names_a_quality(name)
-        return columns.names_a_flag(name) or bool(side_columns.faulty_labels(name, labels[name]))
+        return columns.names_a_flag(name) or bool(faulty_labels(name, labels[name]))
 
     telling = [name for name in selected if not leaves_unobserved(name)]
     if not telling:

@@ -18,6 +18,8 @@ WEEKLY = 52  # values a year; undated ones that come more often are a series
 _FEW_GAPS = 0.7  # share of its steps that a series must fill, to be plainly one
 _SAME_RATE = 0.1  # the logarithm of the ratio by which the user's rate may differ from the dates' without a note
 _WORTH_A_NOTE = 0.2  # share of the period not observed
+_NEARLY_ALL = 0.8  # share of the rows, or of the time, with which a selection is a record of its own
+_INTERRUPTIONS_A_YEAR = 0.5  # a season has one, and a gauge that is sometimes faulty far fewer
 # The least value over the median's excess above it. A threshold makes this large; an instrument's finest step small.
 _PLAIN_THRESHOLD, _POSSIBLE_THRESHOLD = 0.25, 0.02
 _SHARP_EDGE = 1.3  # the first tenth of the values over the third, in width: 0.8 above a threshold, and more for a hump
@@ -124,25 +126,27 @@ def _timing_of_pool(values: Floats, times: Any, stated: Stated) -> Timing | None
 
 
 def _years_among(chosen: Spacing, all_times: Any) -> float | None:
-    """The time for which one series was observed, if the chosen times come and go through it, as do a season or the
-    days of a north wind. None if they are nearly all of a stretch of it, or if the table is not one series."""
-    if all_times is None:
+    """The rule for a selection of rows: if it comes and goes through one series, it was observed for as long as that
+    series. So it is with a season, or the days of a north wind. Any other selection stands alone, and gets None."""
+    if all_times is None or len(chosen.times) < _FEWEST_TIMES:
         return None
-    selected, whole = chosen.times, np.sort(all_times[~np.isnat(all_times)])
-    if len(selected) < _FEWEST_TIMES or len(whole) <= len(selected):
+    whole = np.sort(all_times[~np.isnat(all_times)])
+    if not _comes_and_goes(chosen, whole):
         return None
-    stretch = whole[(whole >= selected[0]) & (whole <= selected[-1])]
-    if len(selected) >= (1 - _WORTH_A_NOTE) * len(stretch):
-        return None
-    interruptions = np.count_nonzero(np.diff(np.searchsorted(whole, selected)) > 1)
-    is_whole_series = chosen.is_regular() and chosen.years_on_grid() >= (1 - _WORTH_A_NOTE) * chosen.span
-    if is_whole_series or interruptions < chosen.span / 2:  # a season is interrupted every year, a gauge seldom
-        return None
-    reach = np.diff(selected).max()  # as far beyond its ends, the selection may just have been quiet
-    spacing = Spacing(whole[(whole >= selected[0] - reach) & (whole <= selected[-1] + reach)])
-    if np.mean(spacing.counts > 1) >= _MANY_REPEATS or spacing.is_one_a_year() or not spacing.is_regular():
-        return None
-    return spacing.years_on_grid()
+    reach = np.diff(chosen.times).max()  # as far beyond its ends, the selection may just have been quiet
+    around = Spacing(whole[(whole >= chosen.times[0] - reach) & (whole <= chosen.times[-1] + reach)])
+    is_one_series = np.mean(around.counts > 1) < _MANY_REPEATS and not around.is_one_a_year() and around.is_regular()
+    return around.years_on_grid() if is_one_series else None
+
+
+def _comes_and_goes(chosen: Spacing, whole: Any) -> bool:
+    """Whether other times interrupt the chosen ones, again and again."""
+    between_its_ends = np.count_nonzero((whole >= chosen.times[0]) & (whole <= chosen.times[-1]))
+    has_nearly_all_rows = len(chosen.times) >= _NEARLY_ALL * between_its_ends
+    is_a_series_itself = chosen.is_regular() and chosen.years_on_grid() >= _NEARLY_ALL * chosen.span
+    interruptions = np.count_nonzero(np.diff(np.searchsorted(whole, chosen.times)) > 1)
+    is_often_interrupted = interruptions >= _INTERRUPTIONS_A_YEAR * chosen.span
+    return is_often_interrupted and not has_nearly_all_rows and not is_a_series_itself
 
 
 def _timing_of_selection(own_rate: float, years: float, spacing: Spacing, stated: Stated) -> Timing:

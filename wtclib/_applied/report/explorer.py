@@ -14,19 +14,20 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ..._base.fit_flags import given_flags
-from ..._kernels.log_scale import thinned_ranks
+from ..._public import public_in
+from ..._slopes.ranks import thinned_ranks
 from ...estimators import GeneralisedMean, PowerMean
 from ...explorers._scene import Curve, Frame, Look, Scene
 from ...explorers._teaching import CLASSIC, FAMILIES, estimator_controls, look_of
 from ...explorers._warm_up import warm_up
 from ...explorers._widget import Explorer, Html, menu, slider, text_box
 from ...plots._figures import K_LABEL
+from ...rules import POWERS
 from ..files.formats import open_table
 from ..files.options import ReadOptions
-from ..fitting.choosing import POWERS
 from ..fitting.fit import fit
 from ..fitting.result import Fit
+from ..flags import given_flags
 from ..records.from_table import Reading, read_column
 from ..records.record import KINDS, Record
 from . import figures
@@ -46,6 +47,7 @@ _FILE_BOXES = {
 }
 
 
+@public_in("wtclib.explorers")
 def your_data(x: ArrayLike | Record | None = None, **options: Any) -> Explorer:
     """Try estimators, p and k on a sample, or on an uploaded file.
 

@@ -13,9 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ..._base.interval import Interval
-from ..._base.labels import plain_plot_text
 from ..._base.validate import Floats
-from ..._kernels.log_scale import thinned_ranks
+from ..._output.labels import plain_plot_text
+from ..._public import public_in
+from ..._slopes.ranks import thinned_ranks
 from ...estimators import PowerMean
 from ...plots._figures import paths
 from ...plots._style import TRUTH, axes_or_new, colour, style
@@ -62,6 +63,7 @@ def _mark_censored(fit: Fit, ax: Axes, place_of: Callable[[Floats], Floats], abo
     ax.plot(place_of(chances), limits, zorder=1.5, **_CENSORED)
 
 
+@public_in("wtclib.plots")
 @style()
 def weibull_qq(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """Values against t = -ln(probability), on logarithmic axes.
@@ -106,6 +108,7 @@ def weibull_qq(fit: Fit, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@public_in("wtclib.plots")
 @style()
 def local_slopes(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The slope of the Weibull QQ plot in bins, with two standard errors, and the curve that the levels follow.
@@ -143,6 +146,7 @@ def local_slopes(fit: Fit, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@public_in("wtclib.plots")
 @style()
 def fit_paths(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """Paths against k, with the chosen k and estimate (the dot) and its 95% interval (the band).
@@ -179,6 +183,7 @@ def fit_paths(fit: Fit, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@public_in("wtclib.plots")
 @style()
 def return_levels(fit: Fit, *, years: float = 100, year: float | None = None, ax: Axes | None = None) -> Axes:
     """Level against return period, with its 95% band and the data.
@@ -265,6 +270,7 @@ def plotted_values(fit: Fit) -> pd.DataFrame:
     return points.assign(value=values, period=1 / points["probability"], censored=False)
 
 
+@public_in("wtclib.plots")
 @style()
 def error_map(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The estimated error of the G power mean for each p and k, as a share of theta. Dark is good.
@@ -301,6 +307,7 @@ def error_map(fit: Fit, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@public_in("wtclib.plots")
 @style()
 def diagnostics(fit: Fit, *, years: float = 100, axes: Any = None) -> Any:
     """`return_levels`, `weibull_qq`, `fit_paths` and `local_slopes` on a grid of two by two.

@@ -3,8 +3,8 @@
 import io
 from typing import Any
 
-from ..._base.labels import plain_html
-from ..._base.pictures import data_url
+from ..._output.labels import plain_html
+from ..._output.pictures import data_url
 
 
 def image(figure: Any, description: str) -> str:

@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import __version__
-from ..._base import html_tables
 from ..._base.interval import digits_for, short
-from ..._base.labels import plain_html
-from ..._base.output_rule import user_path, write_page
-from ..._base.page_frame import framed
 from ..._base.validate import real
+from ..._output import html_tables
+from ..._output.labels import plain_html
+from ..._output.output_rule import user_path, write_page
+from ..._output.page_frame import framed
+from ..._public import public_in
 from ..fitting.event_tail import PRIOR_MEAN
 from ..fitting.result import Fit
 from ..notes import Note, Severity
@@ -35,6 +36,7 @@ _OF_LOGARITHMS = (
 )
 
 
+@public_in("wtclib")
 class Report:
     """A fit in plain words. It displays itself in Jupyter, prints as text, and saves as a page.
 

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from ... import __version__
-from ..._base import html_tables
 from ..._base.interval import short
-from ..._base.labels import for_csv, plain_html, plain_plot_text
-from ..._base.output_rule import write_page
-from ..._base.page_frame import framed
+from ..._output import html_tables
+from ..._output.labels import for_csv, plain_html, plain_plot_text
+from ..._output.output_rule import write_page
+from ..._output.page_frame import framed
 from ..files.matching import listing
 from . import page, tables
 

@@ -1,0 +1,78 @@
+"""Writing a run's results together with the files that describe them."""
+
+import csv
+import io
+import warnings
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from .._base.errors import StoreError
+from .contents import KINDS, README, REQUIREMENTS, SCRIPT, TABLES
+from .output_rule import may_replace, write_folder
+from .readme import readme, requirements
+from .run_record import RunRecord, record_name
+
+
+class Appendix:
+    """A run's `results`, by name, for one folder. `pages` names the files still to come, which quote the README."""
+
+    def __init__(
+        self,
+        folder: Path,
+        run: RunRecord,
+        results: Mapping[str, bytes],
+        *,
+        script: str = "",
+        pages: Collection[str] = (),
+    ) -> None:
+        self._folder, self._kind, self._earlier = folder, run.kind, _earlier_files(folder, run.kind)
+        self.names = {name: self._free_name(name) for name in (README, REQUIREMENTS, SCRIPT)}
+        self._files = {**results, self.names[REQUIREMENTS]: requirements(run).encode()}
+        if script:
+            self._files[self.names[SCRIPT]] = script.encode()
+        run = replace(
+            run,
+            files=[self.names[README], *pages, *self._files, record_name(run.kind)],
+            rows={name: _row_count(content) for name, content in results.items() if name in TABLES},
+        )
+        self.readme = readme(run, self.names)
+        self._files |= {self.names[README]: self.readme.encode(), record_name(run.kind): run.as_json()}
+
+    def write(self, pages: Mapping[str, bytes] | None = None, *, outdates: Collection[str] = ()) -> list[Path]:
+        """All the files or none, by the rule of `write_folder`."""
+        earlier_script = {self.names[SCRIPT]} & self._earlier
+        written = write_folder(self._folder, {**self._files, **(pages or {})}, outdates=[*outdates, *earlier_script])
+        self._warn_of_other_runs()
+        return written
+
+    def _warn_of_other_runs(self) -> None:
+        for kind in KINDS.keys() - {self._kind}:
+            if shared := sorted(self._files.keys() & _earlier_files(self._folder, kind)):
+                warnings.warn(
+                    f"{self._folder} also holds results of {KINDS[kind].made_by}. Their LaTeX tables and figures, "
+                    f"such as {shared[0]}, are now those of this run, whatever their README says. "
+                    "Give each run a folder of its own.",
+                    stacklevel=4,
+                )
+
+    def _free_name(self, name: str) -> str:
+        """Such a common name may be taken, by the user or by a run of another kind. That file then stays."""
+        path, prefixed = self._folder / name, f"wtclib_{self._kind}_{name}"
+        if prefixed in self._earlier:
+            return prefixed
+        is_free = not path.exists() or (name in self._earlier and may_replace(path))
+        return name if is_free else prefixed
+
+
+def _earlier_files(folder: Path, kind: str) -> set[str]:
+    """Those of the folder's run of this kind, if it has one."""
+    with suppress(StoreError):  # the rule for writing will object to that record
+        if earlier := RunRecord.read(folder, kind):
+            return set(earlier.files)
+    return set()
+
+
+def _row_count(table: bytes) -> int:
+    return sum(1 for _ in csv.reader(io.StringIO(table.decode(), newline=""))) - 1

@@ -1,0 +1,56 @@
+"""Names of estimators and models, made safe for each place they are shown. Users' text stays text."""
+
+import html
+import re
+
+from .latex import latex_text
+
+_BUILT_IN = re.compile(r"(PowerMean|MeanOfOrder)\(p=([-+.\de]+), (GG?)\)")
+
+
+def estimator_class(name: str) -> str:
+    """'PowerMean G' and the like for the paper's estimators; otherwise the name up to its arguments."""
+    match = _BUILT_IN.fullmatch(name)
+    return f"{match[1]} {match[3]}" if match else name.partition("(")[0]
+
+
+def _symbol(name: str) -> str | None:
+    if match := _BUILT_IN.fullmatch(name):
+        accent = "widetilde" if match[1] == "PowerMean" else "widehat"
+        return rf"$\{accent}{{\theta}}^{{\mathrm{{{match[3]}}}}}_p$, $p={match[2]}$"
+    return None
+
+
+def _in_words(name: str, p: str) -> str | None:
+    """The paper's hat and tilde look the same in a legend, so there the estimators go by name."""
+    if match := _BUILT_IN.fullmatch(name):
+        family = "power mean" if match[1] == "PowerMean" else "mean of order"
+        return f"{family} {p} = {match[2].replace('-', '−')}, {match[3]}"
+    return None
+
+
+def plain_plot_text(text: str) -> str:
+    """Matplotlib reads dollars as mathematics, and hides legend entries that start with an underscore."""
+    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def for_plot(name: str) -> str:
+    return _in_words(name, "$p$") or plain_plot_text(name)
+
+
+def for_latex(name: str) -> str:
+    return _symbol(name) or latex_text(name)
+
+
+def plain_html(text: str) -> str:
+    """Jupyter typesets mathematics between two dollars of one element, so each gets an element of its own."""
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
+
+
+def for_html(name: str) -> str:
+    return _in_words(name, "<i>p</i>") or plain_html(name)
+
+
+def for_csv(value: object) -> object:
+    """A leading apostrophe stops a spreadsheet from running a name as a formula."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
