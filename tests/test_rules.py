@@ -34,9 +34,7 @@ def test_the_slope_average_is_the_theta_of_a_fit(x, censored):
     assert rule.k(x, censored=censored) == fit.k
 
 
-@pytest.mark.parametrize(
-    "share, n, k", [(0.1, 1000, 100), (0.1, 109, 10), (0.29, 100, 29), (0.01, 9, 1), (0.99, 9, 8)]
-)
+@pytest.mark.parametrize("share, n, k", [(0.1, 1000, 100), (0.1, 109, 10), (0.29, 100, 29), (0.01, 9, 1), (0.99, 9, 8)])
 def test_a_share(share, n, k):
     rule = rules.Share(wtc.rivals.Beirlant(), share)
     assert (rule.k(X[:n]), rule(X[:n])) == (k, rule.estimator.path(X[:n])[k - 1])

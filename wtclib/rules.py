@@ -216,7 +216,7 @@ class Window(_PathRule):
     >>> x = wtc.models.Weibull(2).sample(1000, rng=1)
     >>> rule = wtc.rules.Window(wtc.PowerMean(1))
     >>> rule.k(x), round(rule(x), 2)
-    XX
+    (334, 0.5)
     """
 
     def _k(self, path: Floats) -> int:
@@ -245,7 +245,7 @@ class Stability(_PathRule):
     >>> x = wtc.models.Weibull(2).sample(1000, rng=1)
     >>> rule = wtc.rules.Stability(wtc.PowerMean(1))
     >>> rule.k(x), round(rule(x), 2)
-    XX
+    (544, 0.51)
     """
 
     def _k(self, path: Floats) -> int:

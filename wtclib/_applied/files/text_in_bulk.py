@@ -6,7 +6,6 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
 from itertools import chain, islice
 from typing import Any, TextIO
 
@@ -37,7 +36,7 @@ def read_in_bulk(open_text: Callable[[], TextIO], layout: Layout, wanted: Wanted
     collector, parser = Collector(layout, wanted), _Parser(layout, wanted)
     with open_text() as file, long_cells(), ThreadPoolExecutor(_THREADS) as threads:
         lines_before = sum(1 for _ in islice(iter(file.readline, ""), layout.start))
-        blocks = _parsed_ahead(_blocks(file), partial(threads.submit, parser.stretches))
+        blocks = _parsed_ahead(_blocks(file), lambda text: threads.submit(parser.stretches, text))
         for text, stretches in blocks:
             if stretches is None:
                 rest = chain(io.StringIO(text), chain.from_iterable(io.StringIO(later) for later, _ in blocks))

@@ -146,7 +146,7 @@ def _comes_and_goes(chosen: Spacing, whole: Any) -> bool:
     is_a_series_itself = chosen.is_regular() and chosen.years_on_grid() >= _NEARLY_ALL * chosen.span
     interruptions = np.count_nonzero(np.diff(np.searchsorted(whole, chosen.times)) > 1)
     is_often_interrupted = interruptions >= _INTERRUPTIONS_A_YEAR * chosen.span
-    return is_often_interrupted and not has_nearly_all_rows and not is_a_series_itself
+    return bool(is_often_interrupted and not has_nearly_all_rows and not is_a_series_itself)
 
 
 def _timing_of_selection(own_rate: float, years: float, spacing: Spacing, stated: Stated) -> Timing:
