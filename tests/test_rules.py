@@ -74,10 +74,10 @@ def test_diebolts_rule_against_a_loop():
 
 
 def test_only_the_chosen_k_is_warned_of(recwarn):
-    assert rules.Share(wtc.rivals.Diebolt(), 0.1)(X) > 0  # which has no estimate at k = 1
+    assert rules.Share(wtc.rivals.DeValkCai(), 0.1)(X) > 0  # which has no estimate at k = 1
     assert not recwarn
     with pytest.warns(wtc.UndefinedEstimateWarning, match="at k = 1"):
-        assert np.isnan(rules.Share(wtc.rivals.Diebolt(), 0.001)(X))
+        assert np.isnan(rules.Share(wtc.rivals.DeValkCai(), 0.001)(X))
 
 
 @pytest.mark.parametrize(

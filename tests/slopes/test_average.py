@@ -28,16 +28,16 @@ def test_bins_have_the_stated_mean_and_covariance():
 def test_closed_forms_against_numerical_integration():
     slopes = local_slopes(spacings(wtc.models.Gamma(3).sample(300, rng=1))[:290], Ranks(300))
     depth, grid = 7, np.linspace(-4, 3, 4001)
-    found, _ = method._candidates(slopes, [depth])
-    log_weights, curves, covariance = found.log_weights, found.curves, found.covariance
-    noise = slopes.covariance + method._body_covariance(slopes.t, depth)
+    found = method.Candidates.of(slopes, [depth])
+    log_weights, log_thetas, variance = found.log_weights[0], found.log_thetas[0], found.variances[0]
+    noise = slopes.covariance + method._body_covariances(slopes.t, np.array([depth]))[0]
     evidence = []
     for shape in (0, 20, 35, 50):
         f = method.shapes_at(np.maximum(slopes.t, slopes.t[depth - 1]))[shape]
         density = stats.multivariate_normal(slopes.y - f, noise).pdf(grid[:, None] + 0 * f)
         mean = np.average(grid, weights=density)
-        assert curves[shape, -1] == pytest.approx(mean, abs=1e-6)
-        assert covariance[-1, -1] == pytest.approx(np.average((grid - mean) ** 2, weights=density), rel=1e-5)
+        assert log_thetas[shape] == pytest.approx(mean, abs=1e-6)
+        assert variance == pytest.approx(np.average((grid - mean) ** 2, weights=density), rel=1e-5)
         evidence.append(np.log(density.sum()) + method.LOG_PRIOR[shape] - log_weights[shape])
     assert np.ptp(evidence) < 1e-6
 

@@ -42,7 +42,7 @@ def packed(task: _Task, modules: dict[str, ModuleType]) -> _Task:
     with ExitStack() as restore:
         for name in modules.keys() - cloudpickle.list_registry_pickle_by_value():
             cloudpickle.register_pickle_by_value(modules[name])
-            restore.callback(cloudpickle.unregister_pickle_by_value, name)
+            restore.callback(cloudpickle.unregister_pickle_by_value, modules[name])
         try:
             return partial(_run, _pickled(task, modules))
         except Exception as error:  # an object may refuse with any error

@@ -17,6 +17,8 @@ has a closed form. docs/fitting.md gives the reasons for the constants.
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -63,34 +65,99 @@ class Mixture:
 
 
 @dataclass(frozen=True)
+class Candidates:
+    """Every candidate, fitted. They come in groups, each with one depth and with or without the smooth error.
+
+    The arrays have these axes, as far as they need them: group, shape, and bin.
+    """
+
+    t: Floats  # of the bins
+    depths: Any  # in bins
+    has_error: Any
+    precisions: Floats  # the inverse covariances of the bins
+    log_thetas: Floats
+    scaled_residuals: Floats  # what a fit leaves of y, times the precision
+    log_weights: Floats
+
+    @classmethod
+    def of(cls, slopes: Slopes, depths: list[int]) -> "Candidates":
+        t, depth, has_error = slopes.t, np.repeat(depths, 2), np.tile([False, True], len(depths))
+        covariances = slopes.covariance + _body_covariances(t, depth)
+        covariances[has_error] += _error_covariance(t, t)
+        precisions = np.linalg.inv(covariances)
+        by_bin, total = precisions.sum(axis=1), precisions.sum(axis=(1, 2))
+
+        believed_bins = np.minimum(np.arange(len(t)), depth[:, None] - 1)
+        y_less_shape = slopes.y - shapes_at(t)[:, believed_bins].swapaxes(0, 1)
+        log_thetas = np.einsum("gsb,gb->gs", y_less_shape, by_bin) / total[:, None]  # generalised least squares
+        residuals = y_less_shape - log_thetas[..., None]
+        scaled_residuals = residuals @ precisions
+        chi_squared = np.einsum("gsb,gsb->gs", scaled_residuals, residuals)
+        deviance = chi_squared + (np.linalg.slogdet(covariances)[1] + np.log(total))[:, None]
+        complications = has_error.astype(int) + (depth < len(t))
+        log_weights = LOG_PRIOR + _PENALTY * complications[:, None] - deviance / 2
+        return cls(t, depth, has_error, precisions, log_thetas, scaled_residuals, log_weights)
+
+    @property
+    def variances(self) -> Floats:
+        """Of ln theta, in each group."""
+        return 1 / self.precisions.sum(axis=(1, 2))
+
+    def curves(self) -> Floats:
+        """Each candidate's ln(slope) on the grid: its shape, and the smooth error that its residuals suggest."""
+        curves = shapes_at(_GRID) + self.log_thetas[..., None]
+        curves[self.has_error] += self.scaled_residuals[self.has_error] @ _error_covariance(self.t, _GRID)
+        return curves
+
+    def mean_covariance(self, weights: Floats) -> Floats:
+        """Of a curve, given its candidate; averaged with these weights of the groups."""
+        link, of_errors = _error_covariance(self.t, _GRID), weights * self.has_error
+        prior = of_errors.sum() * _error_covariance(_GRID, _GRID)
+        learnt = link.T @ np.tensordot(of_errors, self.precisions, 1) @ link
+        effect_of_theta = 1 - self.has_error[:, None] * (self.precisions.sum(axis=1) @ link)
+        return prior - learnt + (weights * self.variances * effect_of_theta.T) @ effect_of_theta
+
+
+@dataclass(frozen=True)
 class AveragedSlopes:
-    """The average. `curve` is ln(slope) at `t`, with its covariance; `k` is the median depth."""
+    """The average; `k` is its median depth. The curves are computed on first use, as theta does not need them."""
 
     slopes: Slopes
+    candidates: Candidates
     theta: float
     k: int
-    t: Floats
-    curve: Floats
-    covariance: Floats
-    steady_curve: Floats  # under the weights of theta, to which it tends
+    theta_weights: Floats  # of the candidates. Those of the mixture serve the interval and the curve.
     shape_weights: dict[str, float]
     depth_weights: dict[int, float]
     mixture: Mixture
+    widening: float  # of every variance
+
+    @property
+    def t(self) -> Floats:
+        return _GRID
+
+    @cached_property
+    def curve(self) -> Floats:
+        """ln(slope) at `t`."""
+        return np.tensordot(self.mixture.weights, self.candidates.curves(), 2)
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Of `curve`."""
+        weights = self.mixture.weights
+        spread = (np.sqrt(weights)[..., None] * (self.candidates.curves() - self.curve)).reshape(-1, len(_GRID))
+        return self.widening * (self.candidates.mean_covariance(weights.sum(axis=1)) + spread.T @ spread)
+
+    @cached_property
+    def steady_curve(self) -> Floats:
+        """The curve under the weights of theta, to which it tends."""
+        return np.tensordot(self.theta_weights, self.candidates.curves(), 2)
 
     def interval(self, confidence_level: float) -> tuple[float, float]:
         """Equal-tailed. The estimate has weights of its own, so the ends are moved out if they come too near to it."""
         low, high = (math.exp(self.mixture.quantile((1 + side * confidence_level) / 2)) for side in (-1, 1))
         margin = math.exp(confidence_level * self.mixture.deviations.min())
         return min(low, self.theta / margin), max(high, self.theta * margin)
-
-
-@dataclass(frozen=True)
-class _Candidates:
-    """All shapes, for one depth and one size of error. The curves are on the grid, and last at t = infinity."""
-
-    log_weights: Floats
-    curves: Floats
-    covariance: Floats
 
 
 def slope_average(sample: RankedSample, k: int | None = None, *, run: float = 1, factor: float = 1) -> AveragedSlopes:
@@ -105,64 +172,25 @@ def slope_average(sample: RankedSample, k: int | None = None, *, run: float = 1,
     ends = slopes.edges[1:]
     shallowest = min(int(_SHALLOWEST * ends[-1]), _ENOUGH)
     depths = [bins for bins, end in enumerate(ends, start=1) if end >= shallowest]
-    candidates = _candidates(slopes, depths)
-    log_weights = np.array([group.log_weights for group in candidates])
-    curves = np.array([group.curves for group in candidates])
-    covariances = np.array([group.covariance for group in candidates])
+    candidates = Candidates.of(slopes, depths)
 
     # Favouring B = 0 steadies the estimate of theta. Levels and intervals do better without that hope.
-    even, steady = softmax(log_weights), softmax(log_weights + LOG_DOUBT)
-    mean, steady_mean = (np.tensordot(weights, curves, 2) for weights in (even, steady))
-    spread = (np.sqrt(even)[..., None] * (curves - mean)).reshape(-1, len(mean))
-    covariance = np.tensordot(even.sum(axis=1), covariances, 1) + spread.T @ spread
+    even, steady = softmax(candidates.log_weights), softmax(candidates.log_weights + LOG_DOUBT)
     widening = factor / run
-    deviations = np.sqrt(widening * covariances[:, -1:, -1] + (_UNSEEN / ranks.reach) ** 2)
+    deviations = np.sqrt(widening * candidates.variances[:, None] + (_UNSEEN / ranks.reach) ** 2)
     by_depth, by_shape = steady.reshape(len(depths), -1).sum(axis=1), steady.sum(axis=0)
     depths_as_k = ends[np.array(depths) - 1]
     return AveragedSlopes(
         slopes,
-        theta=math.exp(steady_mean[-1]),
+        candidates,
+        theta=math.exp(np.sum(steady * candidates.log_thetas)),
         k=int(depths_as_k[np.searchsorted(np.cumsum(by_depth), 0.5)]),
-        t=_GRID,
-        curve=mean[:-1],
-        covariance=widening * covariance[:-1, :-1],
-        steady_curve=steady_mean[:-1],
+        theta_weights=steady,
         shape_weights={name: float(by_shape[name == FAMILIES].sum()) for name in dict.fromkeys(FAMILIES.tolist())},
         depth_weights=dict(zip(depths_as_k.tolist(), by_depth.tolist(), strict=True)),
-        mixture=Mixture(even, curves[..., -1].copy(), deviations),
+        mixture=Mixture(even, candidates.log_thetas, deviations),
+        widening=widening,
     )
-
-
-def _candidates(slopes: Slopes, depths: list[int]) -> list[_Candidates]:
-    t, bins = slopes.t, np.arange(len(slopes.t))
-    observed, predicted = shapes_at(t), np.pad(shapes_at(_GRID), ((0, 0), (0, 1)))
-    within, across = _error_covariance(t, t), np.pad(_error_covariance(t, _GRID), ((0, 0), (0, 1)))
-    beyond = np.pad(_error_covariance(_GRID, _GRID), (0, 1))
-    found = []
-    for depth in depths:
-        residuals = slopes.y - observed[:, np.minimum(bins, depth - 1)]
-        noise = slopes.covariance + _body_covariance(t, depth)
-        for has_error in (False, True):
-            if has_error:
-                covariance, link, prior = noise + within, across, beyond
-            else:
-                covariance, link, prior = noise, np.zeros_like(across), np.zeros_like(beyond)
-            precision = np.linalg.inv(covariance)
-            total = precision.sum()
-            to_log_theta = precision.sum(axis=0) / total  # the weights of generalised least squares for ln theta
-            centred = precision - total * np.outer(to_log_theta, to_log_theta)
-            chi_squared = ((residuals @ centred) * residuals).sum(axis=1)
-            deviance = chi_squared + np.linalg.slogdet(covariance)[1] + math.log(total)
-            complications = int(has_error) + int(depth < len(t))
-            unexplained = 1 - total * to_log_theta @ link
-            found.append(
-                _Candidates(
-                    log_weights=LOG_PRIOR + _PENALTY * complications - deviance / 2,
-                    curves=predicted + (residuals @ to_log_theta)[:, None] + residuals @ centred @ link,
-                    covariance=prior - link.T @ precision @ link + np.outer(unexplained, unexplained) / total,
-                )
-            )
-    return found
 
 
 def _error_covariance(s: Floats, t: Floats) -> Floats:
@@ -171,9 +199,8 @@ def _error_covariance(s: Floats, t: Floats) -> Floats:
     return 2 * _ERROR_SIZE**2 / np.sqrt(np.outer(1 + s, 1 + t)) * np.exp(-(distance**2) / 2)
 
 
-def _body_covariance(t: Floats, depth: int) -> Floats:
-    """Below the depth, the slopes may jump and wander."""
-    covariance = np.zeros((len(t), len(t)))
-    down = np.log(t[depth - 1] / t[depth:])
-    covariance[depth:, depth:] = _JUMP**2 + _WANDER**2 * np.minimum.outer(down, down)
-    return covariance
+def _body_covariances(t: Floats, depths: Any) -> Floats:
+    """A matrix for each depth. Below it, the slopes may jump and wander."""
+    down = np.log(t[depths - 1, None] / t)  # which is positive below the depth
+    shared = np.minimum(down[:, :, None], down[:, None, :])
+    return np.where(shared > 0, _JUMP**2 + _WANDER**2 * shared, 0)

@@ -203,7 +203,7 @@ def test_no_value_is_lost_to_its_date(read):
         (table("date,level"), "no column 'flow'.*'level'"),
         ("date,flow\n2020-01-01,NA\n2020-01-02,\n", "All 2 values"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_broken_files(read, content, message):
     with pytest.raises(wtc.ReadError, match=message):

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import expit, inv_boxcox1p, logit, logsumexp, softmax
+from scipy.special import expit, logit, logsumexp, softmax
 
 from ..._base.validate import Floats
 from ..records.events import SHORTEST_RECORD, Events
@@ -35,6 +35,7 @@ _FIRST_THETA_DEVIATION, _FIRST_LOG_SCALE_DEVIATION = 2.5, 1.0
 _PARETO_RARITY = 1e6  # as good as infinite
 _OF_EACH_TAIL = ("rarity", "theta", "scale", "exposure")
 _NEGLIGIBLE = 1e-12  # weight
+_ALL_BUT_ZERO = 1e-100
 _RAREST = 600  # the largest y; a level beyond a tail's end point is this rare
 
 
@@ -77,7 +78,7 @@ class EventTail:
     def share_above(self, levels: Floats) -> Floats:
         """Of the events above the threshold: a row for each level, and a column for each tail."""
         excesses = np.maximum(levels - self.threshold, 0)[:, None]
-        return np.exp(-_log_rarity(excesses, self.theta, self.scale, self.rarity))
+        return np.exp(-self.rarity * np.expm1(_log_rarity_ratio(excesses, self.theta, self.scale, self.rarity)))
 
 
 def fitted_count(events: Events) -> int:
@@ -122,13 +123,16 @@ def log_likelihood_of(events: Events, count: int, theta: Floats, scale: Floats, 
     The rate is multiplied by e^-y dy/dx at each event. The record also says that nothing higher came in that event's
     own block, and nothing above the threshold in the rest of the time. A censored event lacks the factor dy/dx.
     """
-    y = _log_rarity((events.sizes[:count] - events.sizes[count])[:, None], theta, scale, t)
-    log_slopes = (1 - theta) * np.log1p(y / t) - np.log(scale)
+    log_ratio = _log_rarity_ratio((events.sizes[:count] - events.sizes[count])[:, None], theta, scale, t)
+    y, is_exact = t * np.expm1(log_ratio), ~events.censored[:count]
+    log_slopes = (1 - theta) * (is_exact @ log_ratio) - is_exact.sum() * np.log(scale)  # the sum of ln(dy/dx)
     exposure = events.years - count * events.block + events.block * np.exp(-y).sum(axis=0)
-    log_density = log_slopes[~events.censored[:count]].sum(axis=0) - y.sum(axis=0)
+    log_density = log_slopes - y.sum(axis=0)
     return np.where(y[0] < _RAREST - 1, log_density - count * np.log(exposure), -np.inf), exposure
 
 
-def _log_rarity(excesses: Floats, theta: Floats, scale: Floats, t: float | Floats) -> Floats:
-    """The y of each excess."""
-    return t * np.fmin(inv_boxcox1p(excesses / (scale * t), theta), _RAREST / t)
+@np.errstate(divide="ignore", invalid="ignore")  # beyond a tail's end point
+def _log_rarity_ratio(excesses: Floats, theta: Floats, scale: Floats, t: float | Floats) -> Floats:
+    """ln(1 + y/t) for each excess."""
+    theta = np.where(theta == 0, _ALL_BUT_ZERO, theta)
+    return np.fmin(np.log1p(excesses * (theta / (scale * t))) / theta, np.log1p(_RAREST / t))

@@ -105,7 +105,7 @@ def check_top(top: Floats, ranks: Ranks, rng: Seed) -> TailCheck:
     spacings = ranks.at_risk(0, k) * -np.diff(top[: k + 1] / top[0])
 
     def trend(z: Floats) -> Floats:
-        return (z * np.log(t)).sum(axis=-1) / z.sum(axis=-1)
+        return z @ np.log(t) / z.sum(axis=-1)
 
     generator = np.random.default_rng(rng)
     null = np.concatenate([trend(generator.standard_exponential((_DRAWS // 9, k))) for _ in range(9)])

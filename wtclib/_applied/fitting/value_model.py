@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -32,24 +33,28 @@ class ValueModel:
     theta: float
     k: int
     is_default: bool
-    curve: "_Curve"
+    depth: int | None  # to which the slopes were averaged, if that was fixed
     errors: pd.DataFrame | None  # the map that p was chosen from
 
     @classmethod
     def of(cls, sample: Sample, choice: Choice) -> "ValueModel":
-        top = sample.top
-        given_k = None if choice.k is None else whole("k", choice.k, most=len(top) - 1)
+        given_k = None if choice.k is None else whole("k", choice.k, most=len(sample.top) - 1)
         depth = given_k or _depth_among_peaks(sample)
         average = _average(sample, depth)
-        curve = _curve_from_own_origin(sample) if sample.origin and depth is None else _default_curve(sample, average)
 
         estimator, theta, k, errors = choice.estimator, average.theta, given_k or average.k, None
         if choice.chooses_p:
             estimator, given_k, errors = plug_in_p_and_k(sample, average, given_k)
         if estimator is not None or choice.rule != "auto":
             estimator, theta, k = choose(estimator, given_k, choice.rule, sample, average)
-            curve = _power_curve(curve, top, k, theta)
-        return cls(sample, average, estimator, theta, k, estimator is None and choice.k is None, curve, errors)
+        return cls(sample, average, estimator, theta, k, estimator is None and choice.k is None, depth, errors)
+
+    @cached_property
+    def curve(self) -> "_Curve":
+        sample = self.sample
+        has_own_origin = sample.origin and self.depth is None
+        curve = _curve_from_own_origin(sample) if has_own_origin else _default_curve(sample, self.average)
+        return curve if self.estimator is None else _power_curve(curve, sample.top, self.k, self.theta)
 
     def theta_interval(self, confidence_level: float) -> tuple[float, float]:
         if self.estimator is None:
