@@ -28,17 +28,17 @@ from ._base.interval import Interval
 from ._base.names import label
 from ._base.own_estimators import accepts, call_path, checked_path, path_function
 from ._base.validate import Floats, confidence, real
-from ._kernels.log_scale import mean_run
+from ._kernels.log_scale import log_spacings, mean_run
 from ._kernels.weighted_means import weighted_power_mean
 from ._slopes.average import AveragedSlopes, slope_average
 from ._slopes.sample import RankedSample, censored_sample, complete_sample, require_enough
-from .estimators import AnyEstimator, PowerMean, with_censored_form
+from .estimators import AnyEstimator, PowerMean, normaliser, with_censored_form
 from .rivals import Diebolt
 from .theory import variance_factor
 
 __all__ = ["Share", "SlopeAverage", "Stability", "Window"]
 
-_STABILITY_POWERS = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4)
+_STABILITY_POWERS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 3.5, 4.0)
 _FEWEST_TOP = 10  # values; with fewer, a rule would read only noise
 
 POWERS = np.arange(1, 33) / 4
@@ -288,8 +288,12 @@ def stable_k(path: Floats) -> tuple[int, int]:
 
 
 def steadiest_power_mean(top: Floats, n: int) -> PowerMean:
-    """The path-stability rule's choice of p: the G power mean with the longest run."""
-    return max(map(PowerMean, _STABILITY_POWERS), key=lambda one: stable_k(one.path(top, n=n))[1])
+    """The path-stability rule's choice of p: the G power mean with the longest run. `top` descends."""
+    from ._kernels.means import power_means  # which loads numba
+
+    means = power_means(log_spacings(top[None]), _STABILITY_POWERS)  # in one sweep
+    factors = normaliser("G", n, len(top) - 1)
+    return PowerMean(max(_STABILITY_POWERS, key=lambda p: stable_k(means[p][0] * factors)[1]))
 
 
 def diebolt_k(top: Floats, n: int) -> int:

@@ -49,7 +49,7 @@ def test_the_figure_follows_a_drag(run_all, page):
     assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
 
 
-def test_each_explorer_fits_the_window_of_a_laptop(run_all, page):
+def test_each_explorer_fits_the_window_of_a_laptop_and_the_map_responds(run_all, page):
     """A screen of 1366 by 768, less what a browser's own bars and the task bar take."""
     page.set_viewport_size({"width": 1366, "height": 768 - 130})
     calls = ["sample_paths()", "monte_carlo()", "amse()", "limit_law()", "censoring()", "exact_error(n=100)"]
@@ -63,6 +63,7 @@ def test_each_explorer_fits_the_window_of_a_laptop(run_all, page):
         last_part = explorer.locator(PICTURE) if "your_data" in call else explorer  # whose text is a report's opening
         top, last = explorer.bounding_box()["y"], last_part.bounding_box()
         assert last["y"] + last["height"] - top < window["height"], call
+    assert_the_map_follows_a_drag_and_a_menu(page.locator(".widget-vbox").nth(calls.index("exact_error(n=100)")), page)
 
 
 def test_after_run_all_the_answers_are_hidden_and_the_figures_described(run_all, page):
@@ -114,9 +115,7 @@ def test_a_report_prints_on_two_pages(page, gusts):
         assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 2, paper
 
 
-def test_the_map_follows_a_drag_and_a_menu(run_all, page):
-    run_all("exact_error", ["import wtclib as wtc\nwtc.explorers.exact_error(n=100)"])
-    explorer = page.locator(".widget-vbox").first
+def assert_the_map_follows_a_drag_and_a_menu(explorer, page):
     explorer.get_by_label("family").select_option("MeanOfOrder")
     explorer.get_by_text("does not depend on p").wait_for()
     explorer.locator(PICTURE).evaluate(COUNT_FRAMES)

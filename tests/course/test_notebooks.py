@@ -37,7 +37,7 @@ CHANGED = {
         "out": "mine",
     },
     "10_censoring_and_covariates": {"lifetime": "Gumbel(1)", "by": "Gamma(3)", "n": 3e2, "replications": 50},
-    "09_real_records": {"years": "20", "period": 5e1, "splits": 3},
+    "09_real_records": {"years": "20", "period": 5e1, "splits": 1, "gauge": "USGS-01440000"},
     "11_exact_errors": {"model": "Weibull(0.7)", "n": 1e2, "models": "Normal(1), Gamma(4)", "sizes": "[100]"},
     "12_field_guide": {"n": 2e2, "replications": "10", "seed": 2, "n_jobs": 1},
 }
@@ -84,6 +84,16 @@ for number, given, solution, check in {exercises!r}:
         assert not passes(check, start | {{name: spoilt(solved[name])}}), f"{{name}} is wrong for {{student}}"
         assert not passes(check, start), f"{{name}} is blank"
 """
+
+
+def made_up_river(folder):
+    """A package with the same file as the real one, and the flows in it."""
+    days = pd.date_range("1945", "1979-12-31")
+    (folder / "synhydro" / "data").mkdir(parents=True)
+    (folder / "synhydro" / "__init__.py").touch()
+    flows = pd.DataFrame({"USGS-01440000": wtc.models.Gamma(2).sample(len(days), rng=1)}, days)
+    flows.to_csv(folder / "synhydro" / "data" / "usgs_daily_streamflow_cms.csv")
+    return flows.squeeze()
 
 
 def exercises(notebook):
@@ -191,6 +201,7 @@ def test_other_parameters_and_the_exercises(name, gusts, tmp_path, monkeypatch):
     notebook.cells.append(nbformat.v4.new_code_cell(MARKER.format(exercises=exercises(load(name)))))
     original = [cell.outputs for cell in notebook.cells if "nbval-check-output" in cell.metadata.get("tags", [])]
     monkeypatch.chdir(tmp_path)
+    flows = made_up_river(tmp_path) if name == "09_real_records" else None
     executed = running.execute(notebook, CHANGED[name], cwd=tmp_path)
     changed = [cell.outputs for cell in executed.cells if "nbval-check-output" in cell.metadata.get("tags", [])]
     assert changed != original
@@ -204,19 +215,9 @@ def test_other_parameters_and_the_exercises(name, gusts, tmp_path, monkeypatch):
     if name == "08_your_own_study":
         assert wtc.load_study("mine").design["sizes"] == [30, 60]
         assert (tmp_path / "mine" / "paired.csv").exists()
-
-
-def test_a_river_in_place_of_the_heat(tmp_path):
-    """The package is a made-up one, with the same file as the real one."""
-    days = pd.date_range("1945", "1969-12-31")
-    (tmp_path / "synhydro" / "data").mkdir(parents=True)
-    (tmp_path / "synhydro" / "__init__.py").touch()
-    flows = pd.DataFrame({"USGS-01440000": wtc.models.Gamma(2).sample(len(days), rng=1)}, days)
-    flows.to_csv(tmp_path / "synhydro" / "data" / "usgs_daily_streamflow_cms.csv")
-    chapter = without_exercises(load("09_real_records"))
-    executed = running.execute(chapter, {"gauge": "USGS-01440000", "splits": 1}, cwd=tmp_path)
-    level = wtc.fit(flows.squeeze()).return_level(100)
-    assert f"USGS-01440000, flow in m³/s: the 100-year level is {level}" in str(executed.cells)
+    if name == "09_real_records":
+        level = wtc.fit(flows).return_level(50)
+        assert f"USGS-01440000, flow in m³/s: the 50-year level is {level}" in str(executed.cells)
 
 
 def test_a_report_cannot_replace_the_data(gusts):

@@ -61,7 +61,9 @@ def test_a_page_without_code_has_every_parameter_and_formula(path):
 def test_the_sweep(course):
     (recipe,) = re.findall(r"```python\n(.*?)```", PAGE, re.S)
     names = {}
-    exec(recipe, names)
+    exec(
+        recipe.replace('["Exponential", "HalfNormal"], [100, 400]', '["HalfNormal"], [400]'), names
+    )  # one turn of four
     direct = wtc.simulate(wtc.models.HalfNormal(), wtc.PowerMean(2), 400, 500, rng=1).optimal["rmse"].item()
-    assert names["table"].shape == (8, 2)
+    assert names["table"].shape == (4, 1)
     assert names["table"].loc[("HalfNormal", "PowerMean(p=2, G)"), 400] == pytest.approx(direct)

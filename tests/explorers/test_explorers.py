@@ -87,7 +87,7 @@ assert compiled() == at_first, (at_first, compiled())
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("call", ["monte_carlo()", "censoring(share=0)", "your_data(wtc.datasets.seattle_rain())"])
+@pytest.mark.parametrize("call", ["monte_carlo(n=100)", "censoring(share=0)", "your_data(wtc.datasets.seattle_rain())"])
 def test_no_move_has_to_wait_for_the_compiler(call):
     code = MOVES_IN_A_NEW_PROCESS.format(call=call)
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)

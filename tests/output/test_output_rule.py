@@ -5,6 +5,7 @@ import shutil
 import stat
 import sys
 import threading
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ import pytest
 import wtclib as wtc
 from wtclib._output import atomic_files as atomic
 from wtclib._output import output_rule as rule
+from wtclib._simulation import export
 
 pytestmark = pytest.mark.filterwarnings("ignore::wtclib.DataWarning")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
@@ -23,11 +25,13 @@ def writers():
     """Each writes into a folder, and one of its files is named beside it."""
     study = wtc.paper.run(models="gamma", sizes=[20], replications=5)
     report = wtc.Report(wtc.fit(wtc.models.Weibull().sample(300, rng=1)))
-    return {
-        "export": (lambda folder: wtc.export(study, folder), "curves.csv"),
-        "save": (lambda folder: wtc.paper.save(study, folder), "summary.json"),
-        "report": (lambda folder: report.save(f"{folder}/data.csv"), "data.csv"),
-    }
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(export, "_figure", cache(export._figure))  # which takes nearly all the time
+        yield {
+            "export": (lambda folder: wtc.export(study, folder), "curves.csv"),
+            "save": (lambda folder: wtc.paper.save(study, folder), "summary.json"),
+            "report": (lambda folder: report.save(f"{folder}/data.csv"), "data.csv"),
+        }
 
 
 @pytest.fixture(params=["export", "save", "report"])

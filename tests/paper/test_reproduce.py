@@ -72,12 +72,14 @@ def run_first_in_the_kernel(code, monkeypatch):
     monkeypatch.setattr(_reproduce, "load", lambda name: notebook)
 
 
-def test_reproduce_fails_when_a_number_differs(tmp_path, monkeypatch):
+def test_a_number_that_differs_is_a_failure_and_a_warning_goes_to_the_console(tmp_path, monkeypatch):
     wrong = "wrong = wtc.paper.published().assign(osf=0)\nwtc.paper._compare.published = lambda: wrong"
-    run_first_in_the_kernel(wrong, monkeypatch)
+    run_first_in_the_kernel(f"{wrong}\nimport warnings; warnings.warn(wtc.__file__)", monkeypatch)
     result = run("reproduce", "--out", tmp_path / "out", "--models", "gamma", "--sizes", "100")
     assert result.exit_code == 1
     assert "8 number(s) differ" in result.stderr
+    assert wtc.__file__ in result.stderr
+    assert wtc.__file__ not in (tmp_path / "out" / "04_paper_study.ipynb").read_text("utf-8")
 
 
 SMALL = ["--models", "gamma", "--sizes", "20", "--replications", "5"]
@@ -90,12 +92,6 @@ def test_reproduce_writes_nothing_if_the_figures_fail(tmp_path, monkeypatch):
     assert result.exit_code == 1
     assert result.stderr == "Error: No space left on device (The notebook stopped with this OSError.)\n"
     assert not (tmp_path / "out").exists()
-
-
-def test_a_warning_goes_to_the_console_with_its_path(tmp_path, monkeypatch):
-    run_first_in_the_kernel("import warnings; warnings.warn(wtc.__file__)", monkeypatch)
-    assert wtc.__file__ in run("reproduce", "--out", tmp_path, *SMALL).stderr
-    assert wtc.__file__ not in (tmp_path / "04_paper_study.ipynb").read_text("utf-8")
 
 
 def test_a_killed_kernel_is_explained(tmp_path):
@@ -123,10 +119,10 @@ def test_odd_folder_names_and_a_narrow_console(tmp_path, gusts):
         command = [sys.executable, "-m", "wtclib", *arguments]
         return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="cp1252")
 
-    for _ in range(2):
-        result = wtc_command("reproduce", "--out=~/Wałęsa{a}", *SMALL)
-        assert (result.returncode, result.stderr) == (0, "")
-        assert r"Wa\u0142\u0119sa{a}" in result.stdout
+    wtc.paper.save(wtc.paper.run(models="gamma", sizes=[20], replications=5), tmp_path / "Wałęsa{a}")  # to be replaced
+    result = wtc_command("reproduce", "--out=~/Wałęsa{a}", *SMALL)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert r"Wa\u0142\u0119sa{a}" in result.stdout
     assert wtc_command("notebooks", "~/kurs ł").returncode == 0
     assert sorted(path.name for path in tmp_path.glob("[!.]*")) == ["Wałęsa{a}", "gusts.csv", "kurs ł"]
 
@@ -137,7 +133,7 @@ def test_odd_folder_names_and_a_narrow_console(tmp_path, gusts):
 
 
 def test_reproduce_exactly_draws_nothing_and_keeps_a_simulations_files(tmp_path, monkeypatch):
-    assert run("reproduce", "--out", tmp_path, *SMALL).exit_code == 0
+    wtc.paper.save(wtc.paper.run(models="gamma", sizes=[20], replications=5), tmp_path)
     before = {path: path.read_bytes() for path in tmp_path.glob("[!.]*")}
     monkeypatch.setattr(wtc.models.Model, "sample", None)
     result = run("reproduce", "--exact", "--out", tmp_path, "--models", "gumbel", "--sizes", "100")

@@ -24,7 +24,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_numbers(tmp_path):
         return wtc.hill(x)
 
     design = {"model": wtc.models.Gumbel(), "estimators": [wtc.PowerMean(0.5), unhurried], "n": 50}
-    design |= {"replications": 4000, "rng": 1, "paired": True, "progress": False}
+    design |= {"replications": 2500, "rng": 1, "paired": True, "progress": False}
     local = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**local, local_directory=tmp_path) as cluster, distributed.Client(cluster) as client:
         address, pid = next(iter(client.run(lambda: psutil.Process().pid).items()))

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -12,12 +12,13 @@ from scipy.special import log_ndtr, log_softmax
 
 from .._base.validate import Floats
 from ..models import Gamma, Gumbel, HalfNormal, Logistic, Model, Normal, Shifted, Weibull
-from .ranks import Ranks
+from .ranks import CensoredRanks, Ranks
 
 # The edges of the bins, as shares of the sample. They are close at both ends, where ln t moves fast.
 _TOP_EDGES = 0.1 * 2.0 ** (-np.arange(60, -1, -1) / 2)
 _FRACTIONS = np.r_[_TOP_EDGES, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98]
 _SMALLEST_BIN = 5
+_LONGEST_REMEMBERED = 10_000  # log-spacings, whose bins are kept for the next sample of that size
 
 _GAMMA_REACH = 0.35  # the prior weight falls by e for each such step of ln(shape) away from the exponential
 _RARER = -0.5  # log prior weight of each of the last three families; the first three have 0
@@ -63,20 +64,30 @@ class Slopes:
 
 def local_slopes(d: Floats, ranks: Ranks) -> Slopes:
     """From the first log-spacings `d` of a sample."""
-    edges = [0]
+    is_worth_keeping = not isinstance(ranks, CensoredRanks) and len(d) <= _LONGEST_REMEMBERED
+    edges, bins, bias, covariance = (_remembered_binning if is_worth_keeping else _binning)(len(d), ranks)
+    slopes = [d[start:end] @ one.weights for one, (start, end) in zip(bins, pairwise(edges), strict=True)]
+    return Slopes(edges, np.array([one.t for one in bins]), np.log(slopes) - bias, covariance)
+
+
+def _binning(count: int, ranks: Ranks) -> tuple[Any, list["_Bin"], Floats, Floats]:
+    """What follows from the ranks alone: the edges, the bins, and the bias and covariance of their log slopes."""
+    starts = [0]
     for edge in (_FRACTIONS * ranks.n).astype(int):
-        if edge - edges[-1] >= _SMALLEST_BIN and len(d) - edge >= max(_SMALLEST_BIN, 0.01 * edge):
-            edges.append(edge)
-    bounds = np.array([*edges, len(d)])
-    counts = np.diff(bounds)
-    bins = [_Bin.of(d, ranks, start, end) for start, end in pairwise(bounds)]
-    covariance = _covariance(bins, ranks.moments(bounds[1:] + 1)[1])
+        if edge - starts[-1] >= _SMALLEST_BIN and count - edge >= max(_SMALLEST_BIN, 0.01 * edge):
+            starts.append(edge)
+    edges = np.array([*starts, count])
+    counts = np.diff(edges)
+    bins = [_Bin.of(ranks, start, end) for start, end in pairwise(edges)]
+    covariance = _covariance(bins, ranks.moments(edges[1:] + 1)[1])
     # The logarithm of a mean of few exponentials has its own variance and bias, beyond first order.
     own = special.polygamma(1, counts)
     covariance *= np.sqrt(np.outer(counts * own, counts * own))
-    offset = np.diag(covariance) / own * (special.digamma(counts) - np.log(counts))
-    y = np.log([one.slope for one in bins]) - offset
-    return Slopes(bounds, np.array([one.t for one in bins]), y, covariance)
+    bias = np.diag(covariance) / own * (special.digamma(counts) - np.log(counts))
+    return edges, bins, bias, covariance
+
+
+_remembered_binning = lru_cache(maxsize=128)(_binning)
 
 
 @dataclass(frozen=True)
@@ -89,19 +100,19 @@ class _Bin:
     """
 
     t: float
-    slope: float
+    weights: Floats  # of its log-spacings, in its mean slope
     own_variance: float  # from the e_i of the bin
     own_push: float  # the covariance of that part with T above the bin
     lever: float  # an e_i below the bin has the loading -lever/i on it
 
     @classmethod
-    def of(cls, d: Floats, ranks: Ranks, start: int, end: int) -> "_Bin":
+    def of(cls, ranks: Ranks, start: int, end: int) -> "_Bin":
         expected, t = ranks.expected_spacings(end, start)
         rank = ranks.at_risk(start, end)
         loading = (1 - np.cumsum(1 / t) / rank) / len(rank)
         return cls(
             t=np.exp(np.log(t).mean()),
-            slope=(d[start:end] / expected).mean(),
+            weights=1 / (len(expected) * expected),
             own_variance=(loading**2).sum(),
             own_push=(loading / rank).sum(),
             lever=(1 / t).mean(),

@@ -18,6 +18,7 @@ from .text_in_bulk import read_in_bulk
 # so a file in another one gets wrong letters in its names, but never a wrong value.
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
 _EXAMINED = 2**26  # bytes
+_ANY_MESS = 100.0  # those wrong letters are no reason to refuse the numbers
 
 
 def text_table(path: Path, head: bytes, options: ReadOptions) -> FileTable:
@@ -42,7 +43,7 @@ def text_table(path: Path, head: bytes, options: ReadOptions) -> FileTable:
 
 def _encoding_of(path: Path) -> str:
     with open(path, "rb") as file:
-        found = charset_normalizer.from_bytes(file.read(_EXAMINED), cp_isolation=_ENCODINGS, threshold=1).best()
+        found = charset_normalizer.from_bytes(file.read(_EXAMINED), cp_isolation=_ENCODINGS, threshold=_ANY_MESS).best()
     if found is None:
         raise ReadError(
             f"{path.name} is not a text table or a workbook, or its letters are not known. "

@@ -135,4 +135,7 @@ def log_likelihood_of(events: Events, count: int, theta: Floats, scale: Floats, 
 def _log_rarity_ratio(excesses: Floats, theta: Floats, scale: Floats, t: float | Floats) -> Floats:
     """ln(1 + y/t) for each excess."""
     theta = np.where(theta == 0, _ALL_BUT_ZERO, theta)
-    return np.fmin(np.log1p(excesses * (theta / (scale * t))) / theta, np.log1p(_RAREST / t))
+    ratio = excesses * (theta / (scale * t))
+    np.log1p(ratio, out=ratio)  # in place, as a new array of this size costs more than its logarithms
+    ratio /= theta
+    return np.fmin(ratio, np.log1p(_RAREST / t), out=ratio)

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 from scipy.optimize import brentq
 
 _MOST_STEPS = 500  # a function with steps takes Brent's method several times as many as a smooth one
-_ACCURACY = 1e-14  # as a share of the range
+_ACCURACY = 1e-13  # as a share of the range
 
 
 def root_between(rising: Callable[[float], float], low: float, high: float) -> float:
@@ -18,5 +19,13 @@ def root_between(rising: Callable[[float], float], low: float, high: float) -> f
 
 
 def root_of(rising: Callable[[float], float], reach: float) -> float:
-    """The search covers -sinh(reach) to sinh(reach), on that scale, so it finds small and huge roots alike."""
-    return math.sinh(root_between(lambda z: rising(math.sinh(z)), -reach, reach))
+    """The search covers -sinh(reach) to sinh(reach), on that scale, so it finds small and huge roots alike.
+
+    Most roots are small, so it works outwards from 0.
+    """
+    height = cache(lambda z: rising(math.sinh(z)))
+    side = 1 if height(0.0) < 0 else -1
+    near, far = 0.0, 1.0
+    while far < reach and (height(side * far) < 0) == (height(0.0) < 0):
+        near, far = far, min(2 * far, reach)
+    return math.sinh(root_between(height, *sorted([side * near, side * far])))

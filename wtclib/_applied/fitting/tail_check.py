@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -104,12 +105,23 @@ def check_top(top: Floats, ranks: Ranks, rng: Seed) -> TailCheck:
     slopes = log_spacings(top[: k + 1]) / expected
     spacings = ranks.at_risk(0, k) * -np.diff(top[: k + 1] / top[0])
 
-    def trend(z: Floats) -> Floats:
-        return z @ np.log(t) / z.sum(axis=-1)
-
-    generator = np.random.default_rng(rng)
-    null = np.concatenate([trend(generator.standard_exponential((_DRAWS // 9, k))) for _ in range(9)])
-    heavier = (1 + np.sum(null >= min(float(trend(slopes)), float(trend(spacings))))) / (_DRAWS + 1)
-    bounded = (1 + np.sum(null <= trend(spacings * t))) / (_DRAWS + 1)
+    null = _seeded_null(t.tobytes(), rng) if isinstance(rng, int) else _null_trends(t, rng)
+    heavier = (1 + np.sum(null >= min(float(_trend(slopes, t)), float(_trend(spacings, t))))) / (_DRAWS + 1)
+    bounded = (1 + np.sum(null <= _trend(spacings * t, t))) / (_DRAWS + 1)
     # No tail is near both boundaries at once, so taking the smaller needs no allowance for two tests.
     return TailCheck(float(min(heavier, bounded)), "heavier" if heavier <= bounded else "bounded", k)
+
+
+def _trend(z: Floats, t: Floats) -> Floats:
+    return z @ np.log(t) / z.sum(axis=-1)
+
+
+def _null_trends(t: Floats, rng: Seed) -> Floats:
+    generator = np.random.default_rng(rng)
+    return np.concatenate([_trend(generator.standard_exponential((_DRAWS // 9, len(t))), t) for _ in range(9)])
+
+
+@lru_cache(maxsize=64)
+def _seeded_null(t: bytes, seed: int) -> Floats:
+    """With one seed, all samples of one size have the same."""
+    return _null_trends(np.frombuffer(t), seed)

@@ -106,13 +106,8 @@ class YearModel:
         return np.array([np.interp(questions, searched, row) if row else questions for row in (median, low, high)])
 
     def _log_rate(self, level: float, share: float) -> float:
-        from scipy.optimize import brentq  # slow to load, and a fit does not need it
-
-        def margin(z: float) -> float:
-            return self.chance_below(math.exp(math.sinh(z)), level) - share
-
-        is_reached = margin(-_LOG_RATE_REACH) < 0
-        return math.sinh(brentq(margin, -_LOG_RATE_REACH, _LOG_RATE_REACH)) if is_reached else -math.inf
+        log_rate = root_of(lambda log_rate: self.chance_below(math.exp(log_rate), level) - share, _LOG_RATE_REACH)
+        return log_rate if log_rate > -math.sinh(_LOG_RATE_REACH) else -math.inf
 
     def _level_where(self, rising: OfLevels, rate: float) -> float:
         """Where a function of the steady level, averaged over the error of the trend, is 0."""
