@@ -114,6 +114,11 @@ def test_two_digit_years_are_not_in_the_future_and_are_noted(read, content):
     assert series.attrs["notes"][0].startswith("Two-digit years")
 
 
+@pytest.mark.parametrize("name", ["claim €", "θ", "Q (m³/s)", "降水量"])
+def test_a_short_file_in_utf_8_keeps_its_symbols(read, name):
+    assert read(table(f"date,{name}").encode(), name).tolist() == VALUES
+
+
 def test_a_name_in_a_legacy_code_page(read):
     assert read(table("Datum,Höhe").encode("cp1252"), "höhe").tolist() == VALUES
     russian = table("дата,Расход").encode("cp1251")

@@ -43,13 +43,9 @@ def text_table(path: Path, head: bytes, options: ReadOptions) -> FileTable:
 
 def _encoding_of(path: Path) -> str:
     with open(path, "rb") as file:
-        found = charset_normalizer.from_bytes(file.read(_EXAMINED), cp_isolation=_ENCODINGS, threshold=_ANY_MESS).best()
-    if found is None:
-        raise ReadError(
-            f"{path.name} is not a text table or a workbook, or its letters are not known. "
-            "Export it as CSV or xlsx, or give --encoding, such as cp1251."
-        )
-    return found.encoding
+        found = charset_normalizer.from_bytes(file.read(_EXAMINED), cp_isolation=_ENCODINGS, threshold=_ANY_MESS)
+    # The best comes first. But bytes hardly ever form UTF-8's longer characters by chance, however odd those look.
+    return max(found, key=lambda one: one.encoding == "utf_8" and one.multi_byte_usage > 0).encoding
 
 
 def _codec(encoding: str) -> str:
