@@ -85,8 +85,9 @@ def test_a_class_is_marked(tmp_path):
     right["answer_1"] = "answer_1 = 13.0"  # to three figures
     copied = "answer_2 = (41.0, 58.0)"  # right for student 0, as the book shows, but not for this one
     submit(tmp_path / "own" / NAME, "right", 101, tmp_path, right)
-    submit(released, "wrong", 102, tmp_path, right | {"answer_2": copied, "answer_4": "answer_4 = 1 / 0"})
-    submit(released, "blank", "'101'", tmp_path, {})
+    submit(
+        released, "wrong", "'101'", tmp_path, {"answer_2": copied, "answer_3": right["answer_3"], "answer_4": "1 / 0"}
+    )
     submit(released, "unset", 0, tmp_path, right)
     copy_an_answer_cell(submit(released, "copied_cell", 103, tmp_path, right))
     submit(released, "damaged", 104, tmp_path, right).write_text("{")
@@ -94,8 +95,8 @@ def test_a_class_is_marked(tmp_path):
     submit(tmp_path / "own" / "01_weibull_tails.ipynb", "other_tasks", 106, tmp_path, {})
     printed = run(marking)
 
-    assert "Marked 4 of 8." in printed
-    assert "The number 101 is shared by: blank, right" in printed
+    assert "Marked 3 of 7." in printed
+    assert "The number 101 is shared by: right, wrong" in printed
     assert "unset: marked. Its student number is not set" in printed
     assert f"copied_cell: NOT MARKED. {NAME} has 2 copies of the cell answer_2" in printed
     assert re.search("other_tasks: NOT MARKED.*not in this assignment; delete them: answer_5", printed)
@@ -103,7 +104,7 @@ def test_a_class_is_marked(tmp_path):
     assert f"renamed: NOT MARKED. It has no file named {NAME}" in printed
 
     marks = pd.read_csv(tmp_path / "grades.csv").set_index("student_id")
-    assert marks["score"].to_dict() == {"right": 6, "wrong": 3, "blank": 0, "unset": 1}
+    assert marks["score"].to_dict() == {"right": 6, "wrong": 2, "unset": 1}
     assert (marks["max_score"] == 7).all()  # one point is for words, which the lecturer marks
     marked = (tmp_path / "autograded" / "wrong" / "week1" / NAME).read_text("utf-8")
     assert '"evalue": "answer_2 is not right. Hint: By what factor' in marked

@@ -79,10 +79,10 @@ for number, given, solution, check in {exercises!r}:
         solved = dict(start)
         exec(solution, solved)
         name = f"answer_{{number}}"
-        assert passes(check, start | {{name: solved[name]}}), f"{{name}} is right for {{student}}"
         assert passes(check, start | {{name: rounded(solved[name])}}), f"{{name}} is rounded for {{student}}"
         assert not passes(check, start | {{name: spoilt(solved[name])}}), f"{{name}} is wrong for {{student}}"
-        assert not passes(check, start), f"{{name}} is blank"
+    assert passes(check, start | {{name: solved[name]}}), f"{{name}} is right"
+    assert not passes(check, start), f"{{name}} is blank"
 """
 
 

@@ -112,28 +112,23 @@ def mean_of(estimator, **options):
 
 @pytest.mark.slow
 def test_workers_run_the_code_that_the_caller_has_now(own, tmp_path):
-    plain = mean_of(wtc.hill)
-    assert mean_of(own.estimator, n_jobs=2) == mean_of(own.importing, n_jobs=2) == plain
+    def factors(**options):
+        all_three = {"plain": wtc.hill, "direct": own.estimator, "importing": own.importing}
+        study = wtc.simulate(wtc.models.Gamma(), all_three, 20, 1000, rng=1, n_jobs=2, progress=False, **options)
+        plain, *others = study.curves.query("k == 10")["mean"]
+        return pytest.approx([mean / plain for mean in others])
+
+    assert factors() == [1, 1]
     own.edit(2, "@functools.cache")  # which a pickle can only name
-    assert mean_of(own.estimator, n_jobs=2, out=tmp_path / "out") == pytest.approx(2 * plain)
-    own.edit(3)
-    assert mean_of(own.importing, n_jobs=2) == pytest.approx(3 * plain)
-    own.edit(4, reload=False)
+    own.edit(3, "@functools.cache", reload=False)  # so the file is newer than the code in memory
+    assert factors(out=tmp_path / "out") == [2, 2]
+    own.edit(4)
     own.SCALE = 5
-    assert mean_of(own.estimator, n_jobs=2) == pytest.approx(15 * plain)
+    assert factors() == [20, 4]
 
 
 @pytest.mark.slow
-def test_a_file_that_was_edited_but_not_reloaded_is_not_used(own):
-    own.edit(2, "@functools.cache")
-    own.edit(3, "@functools.cache", reload=False)
-    both = {"direct": own.estimator, "importing": own.importing}
-    curves = wtc.simulate(wtc.models.Gamma(), both, 20, 1000, rng=1, n_jobs=2, progress=False).curves
-    assert curves.query("k == 10")["mean"].tolist() == pytest.approx([2 * mean_of(wtc.hill)] * 2)
-
-
-@pytest.mark.slow
-def test_nor_is_one_that_a_function_imports_from_its_own_package(tmp_path, monkeypatch):
+def test_so_they_do_for_a_module_that_a_function_imports_from_its_own_package(tmp_path, monkeypatch):
     package = tmp_path / "own_package"
     package.mkdir()
     function = "def estimator(x):\n    from . import helper\n    return helper.FACTOR * wtc.hill(x)\n"

@@ -74,7 +74,8 @@ class Study:
             The replication, counted from 0. An `EstimatorError` counts in the same way.
         model
             Which model, if the study has several: the model, or its name. A stored study holds no code, so it must be
-            given a model of your own; if you named that in a dict, as ``{name: model}``.
+            given a model of your own, and any model if it is from before version 0.4.0; if you named that in a dict, as
+            ``{name: model}``.
         n
             Which sample size, if it has several.
 

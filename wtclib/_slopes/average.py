@@ -84,7 +84,7 @@ class Candidates:
         t, depth, has_error = slopes.t, np.repeat(depths, 2), np.tile([False, True], len(depths))
         covariances = slopes.covariance + _body_covariances(t, depth)
         covariances[has_error] += _error_covariance(t, t)
-        precisions = np.linalg.inv(covariances)
+        precisions: Any = np.linalg.inv(covariances)
         by_bin, total = precisions.sum(axis=1), precisions.sum(axis=(1, 2))
 
         believed_bins = np.minimum(np.arange(len(t)), depth[:, None] - 1)
