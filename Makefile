@@ -38,7 +38,7 @@ book: .venv/.book
 
 # A figure outside its bounds fails the target, but only after every table is made.
 benchmark: .venv/.base
-	status=0; for name in speed intervals noise_intervals censored accuracy; do \
+	status=0; for name in speed intervals estimate_intervals censored accuracy; do \
 	  $(BIN)/python benchmarks/$$name.py || status=1; \
 	done; exit $$status
 

@@ -1,8 +1,6 @@
 """The estimators on right-censored samples, and their study."""
 
 import math
-import re
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -27,12 +25,13 @@ def plain(estimator, z, censored, k):
             survival *= 1 - 1 / (len(z) - passed + 1)
             events.append((value, -math.log(survival)))
     values, hazards = np.transpose(events[::-1][: k + 1])
-    v, p = np.log(values[:k] / values[k]), estimator.p
+    v, w, p = np.log(values[:k] / values[k]), np.log(hazards[:k] / hazards[k]), estimator.p
     if isinstance(estimator, wtc.PowerMean):
-        mean = (np.mean(v**p) / math.gamma(p + 1)) ** (1 / p)
-    else:
-        mean = (1 - 1 / np.mean(np.exp(p * v))) / p
-    return mean / np.mean(np.log(hazards[:k] / hazards[k]))
+        quantiles = np.log((len(z) + 1) / np.arange(1, k + 2))
+        w0 = np.log(quantiles[:k] / quantiles[k])
+        c = (np.mean(w0**p) / math.gamma(p + 1)) ** (1 / p) / np.mean(w0)
+        return c * (np.mean(v**p) / np.mean(w**p)) ** (1 / p)
+    return (1 - 1 / np.mean(np.exp(p * v))) / p / np.mean(w)
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS, ids=str)
@@ -132,28 +131,27 @@ def test_the_kaplan_meier_plot_against_reins_and_scipy():
         assert points[place, 0] == pytest.approx(row.value)
 
 
-@pytest.mark.parametrize("p", [0.5, 2, 3])
-def test_under_a_fixed_cap_a_power_mean_tends_to_the_multiple_that_it_warns_of(p):
-    lives, k = Weibull(2).sample(200_000, rng=1), 2000
-    z, censored = np.minimum(lives, 1), lives > 1
-    with warnings.catch_warnings(action="error"):
-        classic, of_order = (one.path(z, censored=censored)[k - 1] for one in (wtc.PowerMean(), wtc.MeanOfOrder(p)))
-    with pytest.warns(wtc.DataWarning, match="fixed cap") as caught:
-        estimate = wtc.PowerMean(p).path(z, censored=censored)[k - 1]
-    factor = float(re.search(r"tends to (\S+) times", str(caught[0].message))[1])
-    assert caught[0].filename == __file__
-    assert [classic, of_order, estimate / factor] == pytest.approx([0.5] * 3, rel=4 / math.sqrt(k))
-    assert estimate / classic == pytest.approx(factor, rel=2 / math.sqrt(k))
+CENSORING = {
+    "a cap": wtc.models.Custom(np.ones_like, theta=1),
+    "staggered entry": wtc.models.Custom(lambda t: -1.5 * np.expm1(-t), theta=1),
+    "a Weibull": Weibull(3, 1.3),
+}
 
 
-def test_random_censoring_is_not_taken_for_a_cap():
-    z, censored = MODEL.sample((20, 500), rng=1)
-    with warnings.catch_warnings(action="error"):
-        assert wtc.PowerMean(2).path(z, censored=censored).shape == (20, 499)
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("by", CENSORING.values(), ids=CENSORING)
+def test_censoring_leaves_the_mean_of_every_power_where_it_was(by):
+    powers = [wtc.PowerMean(p) for p in (0.5, 1, 2, 4)]
+    models = {"complete": Weibull(2), "censored": Censored(Weibull(2), by)}
+    at_k = wtc.simulate(models, powers, 2000, 200, rng=1).curves.query("k == 300").set_index(["model", "estimator"])
+    complete, censored = at_k.loc["complete"], at_k.loc["censored"]
+    noise = np.hypot(complete["mean_mcse"], censored["mean_mcse"])
+    assert (abs(censored["mean"] - complete["mean"]) < 0.02 * complete["mean"] + 3 * noise).all()
 
 
-def test_a_study_warns_of_a_fixed_cap():
-    capped = Censored(Weibull(2), wtc.models.Custom(np.ones_like, theta=1))
-    with pytest.warns(wtc.DataWarning, match=r"fixed cap.*PowerMean\(p=2") as caught:
-        wtc.simulate([capped, MODEL], [wtc.PowerMean(), wtc.PowerMean(2)], 100, 10, rng=1)
-    assert [one.filename for one in caught] == [__file__]
+def test_samples_of_different_sizes_each_have_their_own_normalisation():
+    study = wtc.simulate(Censored(Gumbel(1), Exponential(5)), wtc.PowerMean(3), 60, 8, rng=1)
+    samples = [study.replay(i) for i in range(8)]
+    assert len({np.sum(z > 0) for z, _ in samples}) > 1
+    by_definition = [plain(wtc.PowerMean(3), z[z > 0], censored[z > 0], 10) for z, censored in samples]
+    assert study.curves.query("k == 10")["mean"].item() == pytest.approx(np.mean(by_definition))

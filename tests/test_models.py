@@ -132,3 +132,30 @@ def test_the_top_of_a_sample_has_the_law_of_order_statistics():
 def test_bad_parameters(make, message):
     with pytest.raises((ValueError, TypeError), match=message):
         make()
+
+
+class Repeating(wtc.models.Model):
+    """Each value comes twice, so a sample has half the information of an independent one."""
+
+    theta = 1.0
+
+    def inverse_hazard(self, t):
+        return np.asarray(t)
+
+    def sample(self, n, rng=None):
+        return np.repeat(np.random.default_rng(rng).exponential(size=n), 2)[:n]
+
+
+@pytest.mark.parametrize("model", [Repeating(), wtc.models.Shifted(Repeating(), 1)], ids=["alone", "shifted"])
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda model: wtc.exact.moments(wtc.PowerMean(), model, 500, 100),
+        lambda model: wtc.exact.best_k(wtc.PowerMean(), model, 500),
+        lambda model: wtc.simulate_top(model, [wtc.PowerMean()], 500, 100, 10, rng=1),
+    ],
+)
+def test_a_sampler_of_its_own_is_not_taken_for_independent_draws(call, model):
+    with pytest.raises(TypeError, match="Repeating has a method sample of its own.*wtc.simulate"):
+        call(model)
+    call(wtc.models.Custom(model.inverse_hazard, model.theta))

@@ -2,6 +2,8 @@
 
 import pickle
 import shutil
+import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
@@ -80,3 +82,32 @@ def test_both_reproductions_of_0_4_0_agree_with_new_ones(tmp_path):
     assert run("reproduce", "--exact", "--out", folder, "--models", "gamma", "--sizes", "100").exit_code == 0
     result = run("compare", DATA / "paper_0_4_0", folder)
     assert (result.exit_code, result.stdout.count("numbers agree")) == (0, 4)
+
+
+def test_a_censored_study_of_0_4_0_loads_and_is_never_resumed_with_the_new_formula(tmp_path):
+    """Its two probe samples have no censored value, so they agree with both formulas."""
+    folder = shutil.copytree(DATA / "censored_study_0_4_0", tmp_path / "study")
+    assert wtc.load_study(folder).optimal["rmse"].item() == pytest.approx(float((folder / "rmse.txt").read_text()))
+    with pytest.raises(wtc.StoreError, match="formula that a power mean had under censoring"):
+        wtc.simulate(models.Censored(models.Weibull(2), models.Exponential(50)), wtc.PowerMean(2), 12, 200, out=folder)
+
+
+@dataclass
+class Resampled:
+    data: tuple
+    theta: float = 1.0
+
+    def sample(self, n, rng):
+        return rng.choice(self.data, n) * rng.uniform(0.9, 1.1, n)
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the stored digest is that of Python 3.11's bytecode")
+def test_a_study_of_0_4_0_whose_name_holds_data_resumes(tmp_path):
+    folder = shutil.copytree(DATA / "own_study_0_4_0", tmp_path / "study")
+    stored = wtc.load_study(folder)
+    (folder / "cell-0000.npz").unlink()
+    resumed = wtc.simulate(Resampled((1, 2, 3)), wtc.PowerMean(2), 12, 20, out=folder)
+    assert resumed.design["models"] == ["Resampled(data=(1, 2, 3), theta=1.0)"]
+    assert_allclose(resumed.curves["rmse"], stored.curves["rmse"])
+    with pytest.raises(wtc.StoreError, match="another design"):
+        wtc.simulate(Resampled((1, 2, 4)), wtc.PowerMean(2), 12, 20, out=folder)

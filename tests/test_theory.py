@@ -80,3 +80,54 @@ def test_refusals():
         theory.amse(PowerMean(), 1, 100, 100)
     with pytest.raises(TypeError, match="covers PowerMean"):
         theory.variance_factor(wtc.rivals.Zipf())
+
+
+def weibull_bias(estimator, t):
+    """The noise-free bias of a G estimator at theta = 1/2, from its definition and in high precision."""
+    p = mp.mpf(estimator.p)
+
+    def mean(of):
+        """Of a function of V. With E = s^20, there is no pole at 0."""
+        ends = [mp.mpf(e) ** 0.05 for e in (0, 0.01, 1, 10, 100, 200, 500, 900, 1100, 3000)]
+        return mp.quad(lambda s: 20 * s**19 * mp.exp(-(s**20)) * of(mp.log1p(s**20 / t) / 2), ends)
+
+    if isinstance(estimator, PowerMean):
+        statistic = mean(lambda v: (2 * t * v) ** p / mp.gamma(p + 1)) ** (1 / p) / (2 * t)
+    else:
+        statistic = (1 - 1 / mean(lambda v: mp.exp(p * v))) / p
+    return float(statistic / mean(lambda v: 2 * v) - 0.5)
+
+
+@pytest.mark.parametrize(
+    "estimator, t",
+    [
+        (PowerMean(150), 1e4),
+        (PowerMean(1000), 1e4),
+        (PowerMean(-0.95), 5),
+        (PowerMean(1e-12), 5),
+        (MeanOfOrder(-2), 1e4),
+        (MeanOfOrder(-1000), 2),
+        (MeanOfOrder(1000), 2),
+    ],
+    ids=str,
+)
+def test_the_quadrature_at_its_limits(estimator, t):
+    with mp.workdps(35):
+        expected = weibull_bias(estimator, t)
+    assert theory.noise_free_bias(estimator, wtc.models.Weibull(2), t) == pytest.approx(expected, rel=1e-6, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    "call, remedy",
+    [
+        (lambda: theory.noise_free_bias(MeanOfOrder(-2), wtc.models.Weibull(2), [5, 1e8]), "at most 10,000"),
+        (lambda: theory.noise_free_bias(PowerMean(-0.99), wtc.models.Weibull(2), 5), "from -0.95 to 1000"),
+        (lambda: theory.optimal_k(PowerMean(1), 1, 100, alpha=-10), "k = 0.64.*exact.best_k"),
+        (lambda: theory.relative_efficiency(PowerMean(2), PowerMean(1), 1, alpha=-10, n=100), "exact.best_k"),
+        (lambda: theory.optimal_k(PowerMean(1), 1, 100), "exact.best_k"),
+        (lambda: theory.amse(PowerMean(1), 1, 100, 10, alpha=wtc.models.Gamma().alpha), "B=model.B"),
+    ],
+)
+def test_what_is_out_of_reach_names_its_remedy(call, remedy):
+    with pytest.raises(ValueError, match=remedy):
+        call()

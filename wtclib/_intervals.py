@@ -1,4 +1,4 @@
-"""`estimate`, which every built-in estimator has: its path at some k, with the interval of its limit law."""
+"""`estimate`, which every built-in estimator has: its path at some k, with an interval for theta or a noise band."""
 
 from __future__ import annotations
 
@@ -10,15 +10,21 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from ._base.errors import UndefinedEstimateWarning
-from ._base.inputs import Data, as_data, one_sample, whole_size
-from ._base.interval import Interval, PathInterval, interval_of
-from ._base.validate import Floats, confidence, values_of_k
+from ._base.inputs import Data, as_data, one_sample, uncensored, whole_size
+from ._base.interval import Interval, NoiseBand, PathInterval, PathNoiseBand
+from ._base.own_estimators import accepts
+from ._base.validate import Floats, confidence, one_of, values_of_k
+from ._slopes.average import slope_average
+from ._slopes.sample import ranked_sample
+
+_KINDS = {"theta": (Interval, PathInterval), "noise": (NoiseBand, PathNoiseBand)}  # for one k, and for several
 
 
-class WithLimitLaw:
-    """An estimator whose asymptotic variance is known. A subclass has a `path`, and gives `_variance`."""
+class WithIntervals:
+    """A subclass has a `path`. For the noise band it also gives its `_variance_factor`, or its whole `_variance`."""
 
     path: Any
+    _if_undefined = "Use another k."
 
     def estimate(
         self,
@@ -26,13 +32,13 @@ class WithLimitLaw:
         k: ArrayLike | None = None,
         *,
         confidence_level: float = 0.95,
+        interval: str = "theta",
         n: int | None = None,
         censored: ArrayLike | None = None,
     ) -> Interval:
-        r"""The estimate from the top k values, with an interval from its asymptotic variance.
+        r"""The estimate from the top k values, with an interval for theta that allows for its bias.
 
-        **The interval ignores bias**, which is often the larger part of the error. It also takes k as fixed, and the
-        values as independent. For an interval that allows for all three, use `wtclib.fit`.
+        The values must be independent. For a series in which high values cluster, use `wtclib.fit`.
 
         Parameters
         ----------
@@ -41,11 +47,14 @@ class WithLimitLaw:
         k
             The number of top values to use, or a list of them. By default all, from 1 to n - 1.
         confidence_level
-            The chance that the interval holds the estimator's own mean, in the limit.
+            Of the interval, at each k on its own.
+        interval
+            "theta", or "noise" for the textbook band from the asymptotic variance. That band ignores bias, so it holds
+            the estimator's own mean, and often misses theta.
         n
             The size of the whole sample, when `x` holds only its largest values.
         censored
-            For `wtclib.rivals.CensoredHazard` alone, as the others' variance under censoring is not known.
+            As for `path`. Only `wtclib.rivals.CensoredHazard` has a noise band under censoring.
 
         Returns
         -------
@@ -55,67 +64,80 @@ class WithLimitLaw:
         Raises
         ------
         ValueError
-            If the asymptotic variance is infinite, as it is for a power mean with p <= -1/2.
+            For theta, if there are fewer than ten positive values. For the noise band, if the asymptotic variance is
+            infinite, as it is for a power mean with p <= -1/2.
 
         Notes
         -----
-        With z the normal quantile, and s the root of the asymptotic variance that the estimator's class states, taken
-        at the estimate, the interval is
+        The **interval for theta** is ours. It is centred on the estimate, on the log scale, and is widened until it
+        holds that share of the distribution which `wtclib.rules.SlopeAverage` finds for theta in the whole sample. So a
+        biased estimate gets a wide interval. Where there is no estimate, the interval is the slope average's own.
 
-        .. math:: \widehat\theta \pm z\, s.
-
-        For the classic estimators, :math:`s = \widehat\theta/\sqrt{k}`. Where k is so small that it reaches near zero,
-        or below, it is not to be trusted. docs/estimators.md says how well it does on a sample of usual size.
+        The **noise band** is :math:`\widehat\theta \pm z\, s`. Here z is the normal quantile, and s is the root of the
+        asymptotic variance that the estimator's class states. For the classic estimators,
+        :math:`s = \widehat\theta/\sqrt{k}`. docs/estimators.md says how well both do on a sample of usual size.
 
         References
         ----------
-        Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Theorems 1 to 4. The other estimators' classes
-        give their own sources.
+        Henriques-Rodrigues, Caeiro and Gomes (2023), arXiv:2310.01072, Theorems 1 to 4, for the variances. The other
+        estimators' classes give their own sources.
 
         Examples
         --------
         >>> import wtclib as wtc
-        >>> x = wtc.models.Weibull(2).sample(1000, rng=1)
+        >>> x = wtc.models.HalfNormal().sample(1000, rng=1)  # whose theta is 0.5
         >>> print(wtc.PowerMean(1).estimate(x, k=200))
-        0.502 (95% interval 0.433 to 0.572)
+        0.721 (95% interval 0.458 to 1.14)
+        >>> print(wtc.PowerMean(1).estimate(x, k=200, interval="noise"))
+        0.721 (95% noise band 0.621 to 0.821)
         >>> wtc.PowerMean(1).estimate(x, k=[20, 200]).low.round(2)
-        array([0.28, 0.43])
+        array([0.46, 0.46])
         """
-        data = one_sample(as_data(x, censored=censored))
-        z = ndtri((1 + confidence(confidence_level)) / 2)
-        data.warn(stacklevel=2)
-        size, counted = whole_size(data, n), self._values_that_count(data)
+        one_of("interval", interval, _KINDS)
+        level, data = confidence(confidence_level), one_sample(as_data(x, censored=censored))
+        size = whole_size(data, n)
+        ks, estimates = self._estimates(data, size, k)
+        if interval == "noise":
+            variance = self._variance(data, size, ks, estimates)
+            reach = ndtri((1 + level) / 2) * np.sqrt(variance)
+            low, high = estimates - reach, estimates + reach
+        else:
+            low, high = self._ends_for_theta(data, n, estimates, level)
+
+        at_one_k, at_several = _KINDS[interval]
+        if k is not None and np.ndim(k) == 0:
+            return at_one_k(estimates.item(), low.item(), high.item(), level)
+        return at_several(estimates, low, high, level, ks)
+
+    def _estimates(self, data: Data, size: int, k: ArrayLike | None) -> tuple[Any, Floats]:
+        """The values of k as an array, and the path there."""
+        if not accepts(self, "censored"):
+            uncensored(data)
         options = {"n": size} if data.censored is None else {"censored": data.censored}
+        if k is None:
+            return np.arange(1, len(data.values)), self.path(data.values, **options)
         with warnings.catch_warnings(action="ignore", category=UndefinedEstimateWarning):  # it may be of another k
             path = self.path(data.values, **options)
+        ks = values_of_k(k, last=len(path)).reshape(-1)
+        if len(lacking := ks[~np.isfinite(path[ks - 1])]):
+            text = f"{self} has no finite estimate at {len(lacking)} value(s) of k, the first being k = {lacking[0]}."
+            warnings.warn(f"{text} {self._if_undefined}", UndefinedEstimateWarning, stacklevel=3)
+        return ks, path[ks - 1]
 
-        ks = np.arange(1, len(path) + 1) if k is None else values_of_k(k, last=len(path))
-        theta = path[ks - 1]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            reach = z * np.sqrt(self._variance(theta, counted[ks - 1], size))
-            ends = theta - reach, theta + reach
-        if (is_lacking := ~np.isfinite(theta)).any():
-            text = f"{self} has no finite estimate at {is_lacking.sum()} value(s) of k, the first being k = "
-            warnings.warn(f"{text}{ks[is_lacking][0]}. Use another k.", UndefinedEstimateWarning, stacklevel=2)
-        if ks.ndim == 0:
-            return interval_of((theta, *ends), confidence_level)
-        return PathInterval(theta, *ends, confidence_level, k=ks)
+    def _ends_for_theta(self, data: Data, n: int | None, estimates: Floats, level: float) -> Floats:
+        try:
+            sample = ranked_sample(data, n)
+        except ValueError as error:
+            raise ValueError(f'{error} The band of interval="noise" needs no such fit.') from None
+        return slope_average(sample).intervals_around(estimates, level)
 
-    def _values_that_count(self, data: Data) -> Any:
-        """How many of the top k values carry information, for every k."""
+    def _variance(self, data: Data, n: int, k: Any, estimates: Floats) -> Floats:
         if data.censored is not None:
-            raise ValueError(
-                f"The variance of {self} is not known for censored values. wtc.fit gives an interval for them, and so "
-                "does wtc.rivals.CensoredHazard().estimate."
-            )
-        return np.arange(1, len(data.values))
-
-    def _variance(self, theta: Floats, k: Any, n: int) -> Floats:
-        factor = self._variance_factor()
-        if np.isinf(factor):
-            raise ValueError(f"{self} has an infinite asymptotic variance, so it has no such interval. Use a larger p.")
-        return theta**2 * factor / k
+            raise ValueError(f'The variance of {self} is not known for censored values. Leave out interval="noise".')
+        if np.isinf(factor := self._variance_factor()):
+            raise ValueError(f'{self} has an infinite asymptotic variance. Leave out interval="noise", or raise p.')
+        return estimates**2 * factor / k
 
     def _variance_factor(self) -> float:
         """v, where the variance is theta^2 v/k."""
-        raise NotImplementedError(f"The asymptotic variance of {self} is not known. wtc.fit gives an interval for it.")
+        raise NotImplementedError(f'The asymptotic variance of {self} is not known. Leave out interval="noise".')

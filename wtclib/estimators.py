@@ -22,26 +22,28 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from types import ModuleType
-from typing import Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ._base.errors import DataWarning, UndefinedEstimateWarning
-from ._base.inputs import Data, as_data, positive, require_events, uncensored, whole_size
+from ._base.errors import UndefinedEstimateWarning
+from ._base.inputs import Data, as_samples, positive, require_events, uncensored, whole_size
 from ._base.names import label
 from ._base.own_estimators import accepts
 from ._base.validate import Floats, one_of, real
-from ._intervals import WithLimitLaw
+from ._intervals import WithIntervals
 from ._kernels.log_scale import log_gamma_1p, log_log_spacings, log_ratio, log_spacings
 from ._kernels.weighted_means import weighted_mean_of_order, weighted_power_mean
+
+if TYPE_CHECKING:
+    from ._kernels.censoring import EventSpacings
 
 __all__ = ["Estimator", "MeanOfOrder", "PowerMean", "hill", "mean_of_order", "power_mean"]
 
 _LONGEST_REMEMBERED = 10_000  # values of k, in a normalisation that is kept for the next sample
 _TANGENT_BELOW = 1e-7  # the |p| under which v(p) is taken from its tangent at 0
-_FEWEST_AT_A_CAP = 3  # censored values at the top that are equal; two may be so by rounding
 
 
 # The means
@@ -77,7 +79,7 @@ def hill(x: ArrayLike, *, axis: int | str | None = None) -> Floats:
     >>> wtc.hill(np.exp([0, 1, 2, 3]))
     array([1. , 1.5, 2. ])
     """
-    return _path(as_data(x, axis=axis), _means().hill, "Hill's estimator")
+    return _path(as_samples(x, axis), _means().hill, "Hill's estimator")
 
 
 def power_mean(x: ArrayLike, p: float, *, axis: int | str | None = None) -> Floats:
@@ -111,7 +113,7 @@ def power_mean(x: ArrayLike, p: float, *, axis: int | str | None = None) -> Floa
     >>> wtc.power_mean(np.exp([0, 1, 2, 3]), p=2).round(3)
     array([0.707, 1.118, 1.528])
     """
-    return _path(as_data(x, axis=axis), PowerMean(p)._mean, f"PM_p with p = {p:g}")
+    return _path(as_samples(x, axis), PowerMean(p)._mean, f"PM_p with p = {p:g}")
 
 
 def mean_of_order(x: ArrayLike, p: float, *, axis: int | str | None = None) -> Floats:
@@ -144,7 +146,7 @@ def mean_of_order(x: ArrayLike, p: float, *, axis: int | str | None = None) -> F
     >>> wtc.mean_of_order([1, 2, 4], p=1).round(3)
     array([0.5  , 0.667])
     """
-    return _path(as_data(x, axis=axis), MeanOfOrder(p)._mean, f"H_p with p = {p:g}")
+    return _path(as_samples(x, axis), MeanOfOrder(p)._mean, f"H_p with p = {p:g}")
 
 
 # The normalisations
@@ -203,7 +205,7 @@ class Estimator(Protocol):
 AnyEstimator: TypeAlias = Estimator | Callable[[Floats], ArrayLike]
 
 
-class SpacingEstimator(WithLimitLaw):
+class SpacingEstimator(WithIntervals):
     """Base of the built-in estimators, the rivals too. A subclass gives its formula in `_from_spacings`."""
 
     def path(
@@ -220,11 +222,10 @@ class SpacingEstimator(WithLimitLaw):
         censored
             In the shape of `x`: True where the true value is larger than the one given. Then k counts only the
             other values, the *events*, and the path is NaN where there are too few. The kit computes this only for the
-            paper's two means with the G normalisation. It is our extension: docs/formulas.md defines it. Under a
-            fixed cap, a power mean with p other than 1 does not converge to theta, and a `DataWarning` says so.
+            paper's two means with the G normalisation. It is our extension: docs/formulas.md defines it.
         axis
             Of a table, the axis along which each sample lies: 0 if each column is one. For a DataArray it may be a
-            dimension's name. By default each row is a sample, with a `DataWarning` if the table has named columns.
+            dimension's name. A DataFrame or a DataArray needs it; of a plain array, each row is a sample by default.
 
         Returns
         -------
@@ -242,7 +243,7 @@ class SpacingEstimator(WithLimitLaw):
         >>> wtc.PowerMean(1).path(table, axis=0).shape
         (999, 3)
         """
-        data = as_data(x, censored=censored, axis=axis)
+        data = as_samples(x, axis, censored)
         size = whole_size(data, n)
         if data.censored is not None:
             return _censored_path(data, with_censored_form(self))
@@ -275,6 +276,11 @@ class GeneralisedMean(SpacingEstimator):
     def _weighted_mean(self, v: Floats, weights: Floats) -> Floats:
         """The same mean at one threshold, of log-excesses whose weights add up to 1."""
         raise NotImplementedError
+
+    @np.errstate(divide="ignore")  # beyond a sample's last event
+    def _censored_normaliser(self, events: EventSpacings) -> Floats:
+        """That of G, with the events' estimated hazards in place of the exponential quantiles."""
+        return 1 / _means().hill(events.of_hazards)
 
 
 @dataclass(frozen=True)
@@ -311,7 +317,7 @@ class PowerMean(GeneralisedMean):
     >>> wtc.PowerMean(p=1.25).path(x).shape
     (999,)
     >>> print(wtc.PowerMean(p=1.25).estimate(x, k=100))
-    0.496 (95% interval 0.398 to 0.594)
+    0.496 (95% interval 0.362 to 0.680)
     """
 
     p: float = 1.0
@@ -326,6 +332,17 @@ class PowerMean(GeneralisedMean):
 
     def _weighted_mean(self, v: Floats, weights: Floats) -> Floats:
         return weighted_power_mean(v, weights, self.p)
+
+    @np.errstate(divide="ignore", invalid="ignore")  # beyond a sample's last event
+    def _censored_normaliser(self, events: EventSpacings) -> Floats:
+        """Gamma(p + 1) suits exponential excesses, and censoring can give those of the events any other shape.
+
+        Their hazards have that shape too, so dividing by the hazards' own power mean cancels it. What this estimator
+        makes of the uncensored hazards is then put back, so that p has the same effect with and without censoring.
+        """
+        uncensored_hazards, rows = events.of_uncensored_hazards()
+        effect_of_p = self._mean(uncensored_hazards) / _means().hill(uncensored_hazards)
+        return effect_of_p[rows] / self._mean(events.of_hazards)
 
     def _variance_factor(self) -> float:
         p = self.p
@@ -388,7 +405,6 @@ class MeanOfOrder(GeneralisedMean):
 def _path(data: Data, compute: Callable[[Floats], Floats], name: str) -> Floats:
     """Check the sample, `compute` the path from its log-spacings, and warn of any estimate that is not finite."""
     values = positive(uncensored(data))
-    data.warn(stacklevel=3)
     descending = np.sort(np.atleast_2d(values))[:, ::-1]
     result = compute(log_spacings(descending))
     _warn_unless_finite(result, name)
@@ -412,37 +428,18 @@ def with_censored_form(estimator: Any) -> GeneralisedMean:
     return estimator
 
 
-def doubt_of_a_cap(estimator: Any, z: Floats, censored: Any) -> str | None:
-    """A warning, if a sample is cut off at a fixed cap and this estimator does not converge under one.
-
-    The top events are then nearly uniform, and not exponential as the power mean's Gamma(p + 1) supposes.
-    """
-    if not isinstance(estimator, PowerMean) or estimator.p == 1:
-        return None
-    at_cap = np.sum(censored & (z == np.fmax.reduce(z, axis=-1, keepdims=True)), axis=-1).max()
-    if at_cap < _FEWEST_AT_A_CAP:
-        return None
-    factor = 2 * math.exp(-math.lgamma(estimator.p + 2) / estimator.p)
-    return (
-        f"The largest values are censored at a fixed cap. Under one, {estimator} does not converge to "
-        f"theta: it tends to {factor:.2f} times the estimate with p = 1. Use p = 1."
-    )
-
-
 def _censored_path(data: Data, estimator: GeneralisedMean) -> Floats:
-    """The mean of the events' log-excesses, over the mean of those of their estimated rarities."""
-    from ._kernels.censoring import event_spacings
+    """The mean of the events' log-excesses, normalised by those of their estimated hazards."""
+    from ._kernels.censoring import EventSpacings
 
-    values, mask = positive(data), data.censored
-    data.warn(stacklevel=3)
+    values = positive(data)
     require_events(data)
-    d, factors, counts = event_spacings(np.atleast_2d(values), np.atleast_2d(mask))
-    if doubt := doubt_of_a_cap(estimator, values, mask):
-        warnings.warn(doubt, DataWarning, stacklevel=3)
+    events = EventSpacings.of(np.atleast_2d(values), np.atleast_2d(data.censored))
+    d = events.of_values
     result = np.full((len(d), values.shape[-1] - 1), np.nan)
     with np.errstate(invalid="ignore"):  # beyond a sample's last event
-        result[:, : d.shape[1]] = estimator._mean(d) * factors
-    has_events = np.arange(1, result.shape[1] + 1) < counts[:, None]
+        result[:, : d.shape[1]] = estimator._mean(d) * estimator._censored_normaliser(events)
+    has_events = np.arange(1, result.shape[1] + 1) < events.counts[:, None]
     _warn_unless_finite(np.where(has_events, result, 0), str(estimator))
     result[~has_events] = np.nan
     return data.laid_as_given(result)

@@ -20,6 +20,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from ._base.names import label
 from ._base.validate import Floats, Seed, real, whole
 
 __all__ = [
@@ -46,6 +47,11 @@ class Model:
     ----------
     theta
         The Weibull tail coefficient.
+
+    Notes
+    -----
+    For dependent values, give the subclass its own ``sample(n, rng)``. `wtclib.simulate` then uses that, and whatever
+    supposes independent values refuses the model.
 
     Examples
     --------
@@ -154,6 +160,11 @@ class Model:
         ndarray
             A row for each sample, with its largest value first.
 
+        Raises
+        ------
+        TypeError
+            If the model has a `sample` of its own, whose values need not be independent.
+
         Notes
         -----
         On the exponential scale the smallest of them is :math:`-\ln \mathrm{Beta}(k + 1, n - k)`, and the others exceed
@@ -169,6 +180,7 @@ class Model:
         >>> wtc.models.Normal().sample_top(n=10**100, k=2, rng=1).round(2)
         array([[21.47, 21.22, 21.22]])
         """
+        require_independent(self)
         k = whole("k", k)
         n, rows = whole("n", n, least=k + 1), whole("replications", replications)
         generator = np.random.default_rng(rng)
@@ -187,6 +199,18 @@ class Model:
     def _derivative(self, t: Floats) -> Floats:
         step = 1e-5 * t
         return (self.inverse_hazard(t + step) - self.inverse_hazard(t - step)) / (2 * step)
+
+
+def require_independent(model: Model) -> None:
+    """For whatever works from Q alone, and so knows nothing of what a sampler adds to it."""
+    if isinstance(model, Shifted):
+        require_independent(model.model)
+    if type(model).sample is not Model.sample or "sample" in vars(model):
+        raise TypeError(
+            f"{label(model)} has a method sample of its own, so its values need not be independent draws from its "
+            "inverse_hazard. Use wtc.simulate. If they are such draws, pass "
+            "wtc.models.Custom(model.inverse_hazard, model.theta)."
+        )
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._base.errors import DataWarning, UndefinedEstimateWarning
+from ._base.errors import UndefinedEstimateWarning
 from ._base.inputs import as_data, one_sample, one_series
 from ._base.interval import Interval
 from ._base.names import label
@@ -31,7 +31,7 @@ from ._base.validate import Floats, confidence, real
 from ._kernels.log_scale import log_spacings, mean_run
 from ._kernels.weighted_means import weighted_power_mean
 from ._slopes.average import AveragedSlopes, slope_average
-from ._slopes.sample import RankedSample, censored_sample, complete_sample, require_enough
+from ._slopes.sample import RankedSample, ranked_sample
 from .estimators import AnyEstimator, PowerMean, normaliser, with_censored_form
 from .rivals import Diebolt
 from .theory import variance_factor
@@ -102,12 +102,7 @@ class SlopeAverage:
 
 
 def _average_of(x: ArrayLike, censored: ArrayLike | None) -> AveragedSlopes:
-    data = one_series(x, censored=censored)
-    if data.censored is not None and data.censored.any():
-        return slope_average(censored_sample(data.values, data.censored))
-    positives = np.sort(data.values[data.values > 0])
-    require_enough(positives, "positive values")
-    return slope_average(complete_sample(positives, len(positives), zeros=int((data.values == 0).sum())))
+    return slope_average(ranked_sample(one_series(x, censored=censored)))
 
 
 # Rules that see only a path
@@ -315,8 +310,7 @@ def path_on(sample: RankedSample, estimator: AnyEstimator, top: Floats | None = 
         return call_path(estimator, top, sample.n)
     limits = np.r_[top, top[-1] / 2][np.searchsorted(-sample.top, -sample.limits)]  # only their order matters
     censored = np.arange(sample.n) >= len(top)
-    with warnings.catch_warnings(action="ignore", category=DataWarning):  # of a cap, which that rounding can feign
-        return checked_path(with_censored_form(estimator), np.r_[top, limits], censored=censored)[: len(top) - 1]
+    return checked_path(with_censored_form(estimator), np.r_[top, limits], censored=censored)[: len(top) - 1]
 
 
 def plug_in_k(estimator: AnyEstimator, path: Floats, sample: RankedSample, pilot: AveragedSlopes) -> int:

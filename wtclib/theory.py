@@ -27,8 +27,8 @@ import scipy
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ._base.validate import Floats, one_of, real, whole
-from ._kernels.log_scale import log_ratio
+from ._base.validate import Floats, real, whole
+from ._kernels.log_scale import log_gamma_1p, log_ratio
 from .estimators import GeneralisedMean, MeanOfOrder, PowerMean
 from .models import Model
 
@@ -46,6 +46,9 @@ __all__ = [
     "variance_factor",
 ]
 _SecondOrder = Callable[[Floats], ArrayLike] | None
+
+_LARGEST_T, _LARGEST_P, _LEAST_POWER = 1e4, 1000, -0.95  # within which `noise_free_bias` keeps its digits
+_LINEAR_BELOW = 1e-5  # the E/t under which a difference of two logarithms has few digits left
 
 
 def _require_papers(estimator: GeneralisedMean) -> None:
@@ -116,6 +119,11 @@ def bias_constant(estimator: GeneralisedMean, theta: float, *, alpha: float = 0.
     >>> wtc.theory.bias_constant(wtc.PowerMean(3, "G"), theta=1, alpha=1)
     0.0
     """
+    if alpha is None:
+        raise ValueError(
+            "alpha is None, as this model's B(t) is not of the form alpha/t. To bias and amse, give B=model.B in its "
+            "place. For the best k or p on any model, use wtc.exact.best_k or wtc.exact.best_p."
+        )
     c = (estimator.p - 1) / 2 if _is_power_mean(estimator) else 0
     if estimator.normalisation == "GG":
         c += 1
@@ -341,9 +349,16 @@ def _optimal_t(estimator: GeneralisedMean, theta: float, n: int, alpha: float) -
     b, factor = bias_constant(estimator, theta, alpha=alpha), variance_factor(estimator)
     if abs(b) < 1e-12 * theta or math.isinf(factor):
         why = "an infinite v(p)" if math.isinf(factor) else "no leading bias, so its AMSE falls with k throughout"
-        raise ValueError(f"{estimator} has {why}: there is no AMSE-optimal k. Use wtc.simulate to find the best k.")
-    log_size = math.log(whole("n", n, least=2)) - math.log(theta**2 * factor / (2 * b * b))
-    return 3 * float(special.wrightomega(log_size / 3 - math.log(3)))
+        raise ValueError(f"{estimator} has {why}: there is no AMSE-optimal k. Use wtc.exact.best_k for the best k.")
+    n = whole("n", n, least=2)
+    log_size = math.log(n) - math.log(theta**2 * factor / (2 * b * b))
+    t = 3 * float(special.wrightomega(log_size / 3 - math.log(3)))
+    if not -math.log1p(-1 / n) <= t <= math.log(n):
+        raise ValueError(
+            f"The AMSE of {estimator} is least at k = {math.exp(math.log(n) - t):.4g}, which is not from 1 to n - 1. "
+            "First-order theory does not serve at this n. Use wtc.exact.best_k for the best k."
+        )
+    return t
 
 
 def optimal_k(estimator: GeneralisedMean, theta: float, n: int, *, alpha: float = 0.0) -> float:
@@ -364,7 +379,7 @@ def optimal_k(estimator: GeneralisedMean, theta: float, n: int, *, alpha: float 
     Raises
     ------
     ValueError
-        If b is 0 or v is infinite, as there is then no minimum.
+        If b is 0 or v is infinite, as there is then no minimum; or if that lies outside 1 to n - 1.
 
     See Also
     --------
@@ -437,11 +452,12 @@ def noise_free_bias(estimator: GeneralisedMean, model: Model, t: ArrayLike) -> F
     Parameters
     ----------
     estimator
-        A `PowerMean` or a `MeanOfOrder`.
+        A `PowerMean` with p from -0.95 to 1000, or a `MeanOfOrder` with p from -1000 to 1000.
     model
         Any `wtclib.models.Model`.
     t
-        The rarity :math:`\ln(n/k)` of the threshold, or an array of them.
+        The rarity :math:`\ln(n/k)` of the threshold, or an array of them. It is at most 10,000: beyond that, rounding
+        swamps the terms of higher order, and `bias` has the first.
 
     Returns
     -------
@@ -454,17 +470,42 @@ def noise_free_bias(estimator: GeneralisedMean, model: Model, t: ArrayLike) -> F
     >>> wtc.theory.noise_free_bias(wtc.PowerMean(2), wtc.models.Weibull(2), t=[2, 20, 200]).round(4)
     array([-0.0507, -0.0106, -0.0012])
     """
-    one_of("The estimator's family", type(estimator).__name__, ("PowerMean", "MeanOfOrder"))
-    t = np.asarray(t, dtype=float)[..., None]
-    u = np.arange(-6, 4.8, 0.05)
-    excess = np.exp(u - np.exp(-u))
-    weights = 0.05 * (1 + np.exp(-u)) * excess * np.exp(-excess)
-    # Below 1e-5 t a difference of two logarithms has few digits left; there the log-excess is linear.
-    step = np.maximum(excess, 1e-5 * t)
+    is_power_mean, p, t = _is_power_mean(estimator), estimator.p, np.asarray(t, dtype=float)[..., None]
+    if not ((t > 0) & (t <= _LARGEST_T)).all():
+        raise ValueError(f"t must be positive, and at most {_LARGEST_T:,.0f}. Further out, use wtc.theory.bias.")
+    if not (least := _LEAST_POWER if is_power_mean else -_LARGEST_P) <= p <= _LARGEST_P:
+        raise ValueError(f"The bias of {estimator} is out of reach: p must be from {least} to {_LARGEST_P}.")
+
+    excess, log_weights = _exponential_rule(power=p if is_power_mean else p * model.theta)
+    weights, run = np.exp(log_weights), np.log1p(excess / t)
+    step = np.maximum(excess, _LINEAR_BELOW * t)
     v = np.log(model.inverse_hazard(t + step) / model.inverse_hazard(t))
-    v = np.where(excess < step, (model.theta + model.B(t)) * np.log1p(excess / t), v)
-    factor = t[..., 0] if estimator.normalisation == "GG" else 1 / (np.log1p(excess / t) @ weights)
-    return estimator._weighted_mean(v, weights) * factor - model.theta
+    v = np.where(excess < step, (model.theta + model.B(t)) * run, v)
+    if is_power_mean:
+        mean = np.exp((_log_mean_exp(p * np.log(v), log_weights) - log_gamma_1p(p)) / p)
+    else:
+        mean = -np.expm1(-_log_mean_exp(p * v, log_weights)) / p if p else v @ weights
+    return mean * (t[..., 0] if estimator.normalisation == "GG" else 1 / (run @ weights)) - model.theta
+
+
+def _exponential_rule(power: float) -> tuple[Floats, Floats]:
+    """Nodes, and the logarithms of their weights, for the mean of a function of E that grows like this power of it.
+
+    It is a double-exponential rule. The terms peak near E = power, and the more sharply the larger that is.
+    """
+    peak = max(power, 1)
+    step = min(0.05, 0.5 / math.sqrt(peak))
+    u = np.arange(-6.25, math.log(120 + 2 * peak), step)
+    log_nodes = u - np.exp(-u)
+    return np.exp(log_nodes), math.log(step) + np.log1p(np.exp(-u)) + log_nodes - np.exp(log_nodes)
+
+
+@np.errstate(all="ignore")
+def _log_mean_exp(terms: Floats, log_weights: Floats) -> Floats:
+    """ln(mean(exp(terms))), which neither overflows nor, near 0, loses its digits."""
+    anywhere = special.logsumexp(terms + log_weights, axis=-1)
+    near_zero = np.log1p(np.expm1(terms) @ np.exp(log_weights))
+    return np.where((np.abs(anywhere) < 1) & np.isfinite(near_zero), near_zero, anywhere)
 
 
 def __dir__() -> list[str]:

@@ -149,10 +149,10 @@ def test_labels_of_tables_of_rows_and_of_other_coordinates():
 def test_axis(path):
     named = pd.DataFrame(TABLE, columns=["north", "east", "west"])
     assert_array_equal(path(named, axis=0)[:, 1], path(TABLE[:, 1]))
-    with pytest.warns(wtc.DataWarning, match="axis=0") as caught:
-        assert_array_equal(path(named), path(TABLE))
-    assert caught[0].filename == __file__
-    assert_array_equal(path(named, axis=1), path(pd.DataFrame(TABLE)))
+    for table in (named, pd.DataFrame(TABLE)):
+        with pytest.raises(ValueError, match="axis=0"):
+            path(table)
+    assert_array_equal(path(named, axis=1), path(TABLE))
     with pytest.raises(ValueError, match="axis must be"):
         path(TABLE, axis=2)
 
@@ -162,7 +162,7 @@ def test_axis_by_name_and_with_a_mask():
     expected = CLASSIC.path(z[:, 1], censored=mask[:, 1])
     array = pytest.importorskip("xarray").DataArray(z, dims=["unit", "plant"])
     assert_allclose(CLASSIC.path(array, censored=mask, axis="unit")[:, 1], expected)
-    with pytest.warns(wtc.DataWarning, match="axis=0"):
+    with pytest.raises(ValueError, match="axis=0"):
         CLASSIC.path(array)
     with pytest.raises(ValueError, match="axis=0"):
         CLASSIC.path(pd.DataFrame({"flow": X}))

@@ -1,13 +1,16 @@
 """The files that make a folder an appendix."""
 
+import csv
 import json
 import re
 import runpy
 import time
+from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
 import mistune
+import numpy as np
 import pandas as pd
 import pytest
 from packaging.requirements import Requirement
@@ -132,7 +135,42 @@ def test_a_readme_that_the_user_has_edited_stays(study, tmp_path):
     assert readme_of(tmp_path) == edited
 
 
-def test_an_export_over_a_reproduction_says_what_it_replaces(study, tmp_path):
-    wtc.paper.save(wtc.paper.run(models=["gamma"], sizes=[30], replications=5), tmp_path)
-    with pytest.warns(UserWarning, match="also holds results of wtc reproduce"):
-        wtc.export(study, tmp_path)
+@dataclass
+class Resampled(wtc.models.Model):
+    data: np.ndarray
+    source: Path
+    note: str
+    rho: float = 0.35
+    kind: str = "smooth"
+    theta: float = 1.0
+
+    def inverse_hazard(self, t):
+        return t * self.data.mean()
+
+
+def test_a_name_that_the_user_did_not_choose_has_no_path_and_no_data(tmp_path):
+    one, other = (Resampled(np.array([value, 2]), Path("private/patients.csv"), "/home/ann") for value in (4711.5, 9))
+    models = [one, other, wtc.models.Shifted(one, 1), wtc.models.Censored(one, one)]
+    study = wtc.simulate(**DESIGN | {"model": models}, out=tmp_path)
+    name = "Resampled(data=..., source=..., note=..., rho=0.35, kind='smooth', theta=1.0)"
+    assert study.design["models"] == [name, f"{name} (2)", f"1 + {name}", f"{name} censored by {name}"]
+    wtc.export(study, tmp_path)
+    for path in tmp_path.iterdir():
+        assert not re.search(r"patients|home.ann|4711[._]5|4\.7115", path.name + path.read_text("latin-1"))
+    wtc.export(wtc.simulate(**DESIGN | {"model": {"mine": one}}), tmp_path)
+    assert "; rho=0.35; kind=smooth; theta=1.0" in readme_of(tmp_path)
+    assert "patients" not in readme_of(tmp_path)
+
+
+def test_a_carriage_return_stays_in_its_cell(tmp_path):
+    names = ["a\r=1+1", "\r=1+1"]
+    wtc.export(wtc.simulate(**DESIGN | {"estimators": dict.fromkeys(names, wtc.PowerMean())}), tmp_path)
+    with open(tmp_path / "optimal.csv", newline="") as file:
+        assert [row["estimator"] for row in csv.DictReader(file)] == [names[0], "'" + names[1]]
+    assert compare_folders(tmp_path, tmp_path, 0).agrees
+
+
+def test_the_empty_folder_of_an_earlier_numpy_is_passed_over(tmp_path, monkeypatch):
+    (tmp_path / "numpy-1.0.dist-info").mkdir()
+    monkeypatch.syspath_prepend(tmp_path)
+    assert software._packages()["numpy"] == software.main_versions()["numpy"] == np.__version__

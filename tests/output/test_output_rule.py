@@ -1,5 +1,7 @@
 """No writer replaces what the kit did not write, and each can rerun into its own output."""
 
+import errno
+import itertools
 import os
 import shutil
 import stat
@@ -101,19 +103,59 @@ def test_a_write_that_fails_leaves_the_old_file_and_nothing_else(tmp_path, monke
     assert contents(tmp_path) == {"a": b"old"}
 
 
-def test_a_crash_half_way_blocks_no_later_run(tmp_path, monkeypatch):
-    def fail_on_b(path, content):
-        if path.name == "b":
-            raise OSError("disk full")
-        atomic.write_atomically(path, content)
+@pytest.mark.parametrize("step", ["fsync", "replace"])
+def test_a_folder_is_unchanged_whichever_step_fails(tmp_path, monkeypatch, step):
+    def failing(*arguments):
+        if next(calls) == last:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return real(*arguments)
 
+    def write():
+        return rule.write_folder(tmp_path, {"a": b"2", "b": b"2", "new": b"2"}, outdates=["old"])
+
+    rule.write_folder(tmp_path, {"a": b"1", "b": b"1", "old": b"1"})
+    before, real = contents(tmp_path), getattr(os, step)
+    monkeypatch.setattr(os, step, failing)
+    for last in range({"fsync": 5, "replace": 10}[step]):  # noqa: B007
+        calls = itertools.count()
+        with pytest.raises(
+            OSError, match="Cannot write .*: No space left on device. No file of the folder has changed"
+        ):
+            write()
+        assert contents(tmp_path) == before
+    write()
+    assert sorted(contents(tmp_path)) == [".wtclib-files.json", "a", "b", "new"]
+
+
+def test_a_crash_half_way_blocks_no_later_run(tmp_path, monkeypatch):
     rule.write_folder(tmp_path, {"a": b"1", "b": b"1"})
     with monkeypatch.context() as patch:
-        patch.setattr(rule, "write_atomically", fail_on_b)
-        with pytest.raises(OSError, match="disk full"):
-            rule.write_folder(tmp_path, {"a": b"2", "b": b"2"})
+        patch.setattr(rule, "write_together", lambda changes: atomic.write_together(changes[:2]))
+        rule.write_folder(tmp_path, {"a": b"2", "b": b"2"})
+    assert (tmp_path / "a").read_bytes() != (tmp_path / "b").read_bytes()
     rule.write_folder(tmp_path, {"a": b"3", "b": b"3"})
     assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes() == b"3"
+
+
+def test_line_ends_that_git_has_changed_are_no_edit(writer, tmp_path):
+    write, _ = writer
+    write(tmp_path)
+    first = contents(tmp_path)
+    for path in tmp_path.iterdir():
+        if path.suffix != ".pdf":
+            path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    assert rule.changed_files(tmp_path) == []
+    write(tmp_path)
+    assert contents(tmp_path) == first
+
+
+@pytest.mark.parametrize("first, second", [("save", "export"), ("export", "save")])
+def test_an_export_and_a_reproduction_never_share_a_folder(writers, tmp_path, first, second):
+    writers[first][0](tmp_path)
+    before = contents(tmp_path)
+    with pytest.raises(FileExistsError, match="a folder of its own"):
+        writers[second][0](tmp_path)
+    assert contents(tmp_path) == before
 
 
 @posix

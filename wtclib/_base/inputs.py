@@ -1,6 +1,5 @@
 """The one way in: from a user's object to arrays, for every public function that takes data."""
 
-import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from .conversion import column_names, floats, numbers_of
-from .errors import DataWarning
 from .event_names import OPPOSITE_ROWS, names_a_status, names_events
 from .validate import Floats, whole
 
@@ -31,16 +29,11 @@ class Data:
     beside: dict[str, Floats] = field(default_factory=dict)
     axis: int = -1  # along which the user's samples lay
     are_durations: bool = False
-    doubts: tuple[str, ...] = ()  # for the caller to warn of
 
     @property
     def mask(self) -> Any:
         """`censored`, which is all False if none was given."""
         return np.zeros(self.values.shape, bool) if self.censored is None else self.censored
-
-    def warn(self, stacklevel: int) -> None:
-        for doubt in self.doubts:
-            warnings.warn(doubt, DataWarning, stacklevel=stacklevel + 1)
 
     def laid_as_given(self, paths: Floats) -> Floats:
         """The paths of the samples, given as rows, with k along the user's axis."""
@@ -62,9 +55,15 @@ def as_data(x: Any, *, censored: Any = None, axis: int | str | None = None, **be
     mask = _censoring_mask(arrays.pop("censored"), values) if "censored" in arrays else None
     if "counts" in arrays:
         arrays["counts"] = _whole_counts(arrays["counts"], values)
+    return Data(values, mask, arrays, along, are_durations)
 
-    doubts = _doubts_of_axis(x) if axis is None and values.ndim == 2 else []
-    return Data(values, mask, arrays, along, are_durations, tuple(doubts))
+
+def as_samples(x: Any, axis: int | str | None, censored: Any = None) -> Data:
+    """What a path is computed from. The rows of a plain array are its samples, but a labelled table may have either."""
+    data = as_data(x, censored=censored, axis=axis)
+    if axis is None and data.values.ndim == 2 and (hasattr(x, "dims") or column_names(x)):
+        raise ValueError("x is a table with labels. Give axis=0 if each column is a sample, or axis=1 if each row is.")
+    return data
 
 
 # What the functions ask of the data
@@ -227,14 +226,3 @@ def _axis_number(x: Any, axis: int | str | None, ndim: int) -> int:
     if isinstance(axis, str) and axis not in dimensions:
         raise ValueError(f"x has no dimension {axis!r}. Give axis=0 if each column is a sample, or 1 if each row is.")
     return dimensions.index(axis) if axis in dimensions else whole("axis", axis, least=-ndim, most=ndim - 1) % ndim
-
-
-def _doubts_of_axis(table: Any) -> list[str]:
-    """Columns that have names are more often samples than rows are."""
-    names = list(getattr(table, "dims", None) or column_names(table))
-    if names == list(range(len(names))):
-        return []
-    return [
-        f"Each row of x was taken for a sample, though x has names such as {names[-1]!r}. If each column is one, give "
-        "axis=0. If the rows are right, give axis=1."
-    ]

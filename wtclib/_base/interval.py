@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -27,13 +27,14 @@ class Interval:
     >>> import wtclib as wtc
     >>> interval = wtc.PowerMean(1).estimate(wtc.models.Weibull(2).sample(1000, rng=1), k=200)
     >>> round(interval.high - interval.low, 2), round(float(interval), 2)
-    (0.14, 0.5)
+    (0.31, 0.5)
     """
 
     estimate: Any
     low: Any
     high: Any
     confidence_level: float
+    _kind: ClassVar[str] = "interval"
 
     def __float__(self) -> float:
         return float(self.estimate)
@@ -43,7 +44,11 @@ class Interval:
             return repr(self)
         digits = digits_for(self.estimate, self.high - self.low)
         ends = f"{short(self.low, digits)} to {short(self.high, digits)}"
-        return f"{short(self.estimate, digits)} ({100 * self.confidence_level:g}% interval {ends})"
+        return f"{short(self.estimate, digits)} ({self._title} {ends})"
+
+    @property
+    def _title(self) -> str:
+        return f"{100 * self.confidence_level:g}% {self._kind}"
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,18 @@ class PathInterval(Interval):
     """An `Interval` at each of several values `k`."""
 
     k: Any
+
+
+@dataclass(frozen=True)
+class NoiseBand(Interval):
+    """How far an estimate strays from its own mean. That is no interval for theta, so it has another name."""
+
+    _kind = "noise band"
+
+
+@dataclass(frozen=True)
+class PathNoiseBand(PathInterval, NoiseBand):
+    """A `NoiseBand` at each of several values `k`."""
 
 
 def interval_of(values: Any, confidence_level: float) -> Interval:

@@ -1,26 +1,39 @@
 """Right-censored samples, reduced to their events: the values that are not censored."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._base.validate import Floats
 from .hazards import rarity_steps
-from .log_scale import log_spacings
-from .means import hill
+from .log_scale import log_log_spacings, log_spacings
 from .runtime import kernel
 
 
-def event_spacings(z: Floats, censored: Any) -> tuple[Floats, Floats, Any]:
-    """For each row: the log-spacings of its events, the G normalisation that goes with them, and their count.
+@dataclass(frozen=True)
+class EventSpacings:
+    """A row for each sample. Values that are not positive play no part. Beyond a row's last event it holds zeros."""
 
-    Values that are not positive play no part. Beyond a row's last spacing, the first two hold filling.
-    """
-    events, limits = np.sort(z * ~censored), np.sort(z * censored)  # each has zeros in the other's places
-    tops, hazards, counts = _events_and_hazards(events, limits, rarity_steps(z.shape[1]))
-    width = max(2, counts.max())
-    with np.errstate(divide="ignore"):
-        return log_spacings(tops[:, :width]), 1 / hill(log_spacings(hazards[:, :width])), counts
+    of_values: Floats  # the log-spacings of the events
+    of_hazards: Floats  # those of the estimated cumulative hazards at the events
+    counts: Any  # of the events
+    sizes: Any  # of the samples
+
+    @classmethod
+    def of(cls, z: Floats, censored: Any) -> "EventSpacings":
+        events, limits = np.sort(z * ~censored), np.sort(z * censored)  # each has zeros in the other's places
+        tops, hazards, counts = _events_and_hazards(events, limits, rarity_steps(z.shape[1]))
+        width = max(2, counts.max())
+        return cls(log_spacings(tops[:, :width]), log_spacings(hazards[:, :width]), counts, np.sum(z > 0, axis=1))
+
+    def of_uncensored_hazards(self) -> tuple[Floats, Any]:
+        """What `of_hazards` would be with nothing censored: a row for each different size, and each sample's row."""
+        sizes, rows = np.unique(np.maximum(self.sizes, 1), return_inverse=True)
+        table = np.zeros((len(sizes), self.of_hazards.shape[1]))
+        for row, size in zip(table, sizes.tolist(), strict=True):
+            row[: size - 1] = log_log_spacings(size, min(size - 1, len(row)))[0]
+        return table, rows
 
 
 @kernel

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import warnings
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -10,7 +9,7 @@ from pathlib import Path
 
 from .._base.errors import StoreError
 from .contents import KINDS, README, REQUIREMENTS, SCRIPT, TABLES
-from .output_rule import may_replace, write_folder
+from .output_rule import may_replace, write_folder, written_files
 from .readme import readme, requirements
 from .run_record import RunRecord, record_name
 
@@ -27,6 +26,7 @@ class Appendix:
         script: str = "",
         pages: Collection[str] = (),
     ) -> None:
+        check_no_clash(folder, run.kind)
         self._folder, self._kind, self._earlier = folder, run.kind, _earlier_files(folder, run.kind)
         self.names = {name: self._free_name(name) for name in (README, REQUIREMENTS, SCRIPT)}
         self._files = {**results, self.names[REQUIREMENTS]: requirements(run).encode()}
@@ -43,19 +43,7 @@ class Appendix:
     def write(self, pages: Mapping[str, bytes] | None = None, *, outdates: Collection[str] = ()) -> list[Path]:
         """All the files or none, by the rule of `write_folder`."""
         earlier_script = {self.names[SCRIPT]} & self._earlier
-        written = write_folder(self._folder, {**self._files, **(pages or {})}, outdates=[*outdates, *earlier_script])
-        self._warn_of_other_runs()
-        return written
-
-    def _warn_of_other_runs(self) -> None:
-        for kind in KINDS.keys() - {self._kind}:
-            if shared := sorted(self._files.keys() & _earlier_files(self._folder, kind)):
-                warnings.warn(
-                    f"{self._folder} also holds results of {KINDS[kind].made_by}. Their LaTeX tables and figures, "
-                    f"such as {shared[0]}, are now those of this run, whatever their README says. "
-                    "Give each run a folder of its own.",
-                    stacklevel=4,
-                )
+        return write_folder(self._folder, {**self._files, **(pages or {})}, outdates=[*outdates, *earlier_script])
 
     def _free_name(self, name: str) -> str:
         """Such a common name may be taken, by the user or by a run of another kind. That file then stays."""
@@ -64,6 +52,18 @@ class Appendix:
             return prefixed
         is_free = not path.exists() or (name in self._earlier and may_replace(path))
         return name if is_free else prefixed
+
+
+def check_no_clash(folder: Path, kind: str) -> None:
+    """Two kinds of run have the same names for their LaTeX tables and figures, so a folder can hold only one."""
+    if (other := KINDS[kind].clashes_with) is None:
+        return
+    its_own = {*KINDS[other].tables, record_name(other)} & {*written_files(folder)}
+    if any((folder / name).exists() for name in its_own):
+        raise FileExistsError(
+            f"{folder} holds results of {KINDS[other].made_by}, whose tables and figures this run would replace. "
+            "Nothing was written. Give each run a folder of its own."
+        )
 
 
 def _earlier_files(folder: Path, kind: str) -> set[str]:

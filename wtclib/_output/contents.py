@@ -22,6 +22,7 @@ class Kind:
     tables: tuple[str, ...]  # that every folder of this kind has
     optional_tables: tuple[str, ...] = ()
     summary: str | None = None  # a JSON file, which has the settings and versions in folders of every release
+    clashes_with: str | None = None  # the kind that has files of the same names
 
 
 _N = {"n": "the size of each sample"}
@@ -146,6 +147,7 @@ KINDS = {
         "the same samples, with every number k of top values. All the data are simulated.",
         tables=("optimal.csv", "curves.csv"),
         optional_tables=("paired.csv",),
+        clashes_with="paper",
     ),
     "paper": Kind(
         "The paper's simulation study, run again",
@@ -156,6 +158,7 @@ KINDS = {
         "from its tables, and its authors have not confirmed that.",
         tables=("tables.csv", "comparison.csv"),
         summary="summary.json",
+        clashes_with="study",
     ),
     "exact": Kind(
         "The paper's tables, computed exactly",

@@ -1,7 +1,10 @@
 """Names of estimators and models, made safe for each place they are shown. Users' text stays text."""
 
+import csv
 import html
 import re
+
+import pandas as pd
 
 from .latex import latex_text
 
@@ -51,6 +54,17 @@ def for_html(name: str) -> str:
     return _in_words(name, "<i>p</i>") or plain_html(name)
 
 
-def for_csv(value: object) -> object:
+def csv_text(frame: pd.DataFrame, header: list[str] | None = None) -> str:
+    """A table whose text stays text, and stays in its cell."""
+    disarmed = frame.copy()
+    for column in frame.select_dtypes(exclude=["number", "bool"]):
+        disarmed[column] = pd.Series(map(_disarmed, frame[column]), frame.index, object)
+    options = {"index": False, "header": list(map(_disarmed, header or frame.columns)), "lineterminator": "\n"}
+    text = disarmed.to_csv(**options)
+    # Before Python 3.13 a carriage return alone gets no quotes, though it ends a row for every reader.
+    return disarmed.to_csv(**options, quoting=csv.QUOTE_NONNUMERIC) if "\r" in text else text
+
+
+def _disarmed(value: object) -> object:
     """A leading apostrophe stops a spreadsheet from running a name as a formula."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
+    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r\n")) else value

@@ -13,7 +13,7 @@ from collections.abc import Collection, Iterable, Mapping
 from enum import Enum, auto
 from pathlib import Path
 
-from .atomic_files import locked, write_atomically
+from .atomic_files import locked, write_atomically, write_together
 
 _LEDGER_NAME, _LEDGER_FORMAT, _LEDGER_VERSION = ".wtclib-files.json", "wtclib-files", 1
 _SEAL_START = b"<!-- wtclib sha256 "
@@ -69,7 +69,7 @@ def changed_files(folder: Path) -> list[str]:
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes], *, outdates: Collection[str] = ()) -> list[Path]:
-    """Write a set of files, and list them.
+    """Write a set of files, all or none, and list them.
 
     `outdates` holds patterns such as "figure_*.pdf". The kit's earlier files of those names are removed,
     so that they cannot be taken for part of the new set.
@@ -79,15 +79,24 @@ def write_folder(folder: Path, files: Mapping[str, bytes], *, outdates: Collecti
         targets = _origins([folder / name for name in files], ledger)
         _enforce(targets)
         others = [path for pattern in outdates for path in folder.glob(pattern) if path.name not in files]
-        _remove(_origins(others, ledger))
+        outdated = _origins(others, ledger)
+        removed = [path for path, origin in outdated.items() if origin is _Origin.OURS]
 
         # While the files change, either version counts as ours, so that a crash blocks no later run.
         new = {name: [_digest(content)] for name, content in files.items()}
-        before = {path.name: [_file_digest(path)] for path, origin in targets.items() if origin is _Origin.OURS}
-        _write_ledger(folder, ledger | {name: before.get(name, []) + new[name] for name in files})
-        for name, content in files.items():
-            write_atomically(folder / name, content)
-        _write_ledger(folder, {name: known for name, known in ledger.items() if (folder / name).exists()} | new)
+        meanwhile = ledger | {name: ledger.get(name, []) + new[name] for name in files}
+        staying = {path.name for path in folder.iterdir() if path not in removed}
+        kept = {name: known for name, known in ledger.items() if name in staying}
+        write_together(
+            [
+                _ledger_file(folder, meanwhile),
+                *((path, None) for path in removed),
+                *((folder / name, content) for name, content in files.items()),
+                _ledger_file(folder, kept | new),
+            ]
+        )
+    for path in (path for path, origin in outdated.items() if origin is _Origin.EDITED):
+        warnings.warn(f"{path} belongs to an earlier output. It was kept, as it has been edited.", stacklevel=4)
     return list(targets)
 
 
@@ -121,36 +130,30 @@ def _enforce(targets: dict[Path, _Origin]) -> None:
             )
 
 
-def _remove(outdated: dict[Path, _Origin]) -> None:
-    for path, origin in outdated.items():
-        if origin is _Origin.OURS:
-            path.unlink()
-        elif origin is _Origin.EDITED:
-            warnings.warn(f"{path} belongs to an earlier output. It was kept, as it has been edited.", stacklevel=4)
-
-
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _file_digest(path: Path) -> str:
-    with open(path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _with_any_line_ends(path: Path) -> set[bytes]:
+    """The content as it is, and as it may have been before git changed its line ends."""
+    content = path.read_bytes()
+    with_newlines = content.replace(b"\r\n", b"\n")
+    return {content, with_newlines, with_newlines.replace(b"\n", b"\r\n")}
 
 
 def _matches_ledger(path: Path, ledger: _Ledger) -> bool | None:
     if path.name not in ledger or not path.is_file():
         return None
-    return _file_digest(path) in ledger[path.name]
+    return any(_digest(content) in ledger[path.name] for content in _with_any_line_ends(path))
 
 
 def _matches_seal(path: Path) -> bool | None:
     if not path.is_file() or path.stat().st_size > _LARGEST_PAGE:
         return None
-    page, marker, rest = path.read_bytes().rpartition(_SEAL_START)
-    if not marker:
+    parts = [content.rpartition(_SEAL_START) for content in _with_any_line_ends(path)]
+    if not any(marker for _, marker, _ in parts):
         return None
-    return marker + rest == _seal(page)
+    return any(marker + rest == _seal(page) for page, marker, rest in parts)
 
 
 def _seal(page: bytes) -> bytes:
@@ -170,6 +173,6 @@ def _read_ledger(folder: Path) -> _Ledger:
     raise FileExistsError(f"{path} is damaged, or comes from a later wtclib. Send the output to another folder.")
 
 
-def _write_ledger(folder: Path, digests: _Ledger) -> None:
+def _ledger_file(folder: Path, digests: _Ledger) -> tuple[Path, bytes]:
     ledger = {"format": _LEDGER_FORMAT, "format_version": _LEDGER_VERSION, "sha256": digests}
-    write_atomically(folder / _LEDGER_NAME, json.dumps(ledger, indent=1).encode())
+    return folder / _LEDGER_NAME, json.dumps(ledger, indent=1).encode()

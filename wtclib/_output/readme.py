@@ -16,6 +16,7 @@ _LONG_NAMES = {"figure_n": "the sample size in the figures"}
 _MEANINGS: dict[str, dict[Any, str]] = {
     "paired": {True: "the estimators are also compared in pairs", False: "there is no comparison in pairs"},
     "generator": {"R": "the numbers that R draws after set.seed(seed)", "numpy": "NumPy's PCG64"},
+    "censored_power_mean": {2: "under censoring, a power mean is divided by that of the estimated hazards"},
     "nonpositive": {
         "own": "each sample uses its own positive values",
         "common": "each sample is cut to the fewest positive values that any has",
@@ -43,7 +44,7 @@ def requirements(run: RunRecord) -> str:
     lines = [
         "# The packages with which wtclib {wtclib} made this folder, on Python {python}.".format(**run.software),
         "# wtclib itself is not on PyPI, and is installed from its source.",
-        *(f"{name}=={_public(version)}" for name, version in run.software["packages"].items()),
+        *(f"{name}=={_public(version)}" for name, version in run.software["packages"].items() if version),
     ]
     return "\n".join(lines) + "\n"
 
@@ -134,7 +135,7 @@ def _instructions(run: RunRecord, names: dict[str, str]) -> str:
         paragraphs.append(
             "**The script also needs code that the kit could not record.** The author must supply it here, as "
             f"`own_code.py`, with any packages that it needs. That file must define {', and '.join(needs)}. "
-            "A checksum of such code does not cover its helpers or its parameters."
+            "A checksum of such code does not cover its helpers, and only its plain parameters are listed above."
         )
     return "\n\n".join(paragraphs)
 

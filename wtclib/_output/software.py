@@ -21,7 +21,7 @@ MAIN_PACKAGES = (*_NUMERICAL, "pandas", "matplotlib")
 
 def main_versions(packages: tuple[str, ...] = _NUMERICAL) -> dict[str, str]:
     """Of the kit, Python and some packages; by default, those that decide its numbers."""
-    libraries = {name: metadata.version(name) for name in packages}
+    libraries = {name: about["Version"] for name in packages if (about := _about(name))}
     return {"wtclib": __version__, "python": platform.python_version(), **libraries}
 
 
@@ -49,17 +49,19 @@ def _packages() -> dict[str, str]:
     waiting = ["wtclib", *MAIN_PACKAGES]  # a kit that was never installed lists no needs
     while waiting:
         name = canonicalize_name(waiting.pop())
-        if name in versions:
-            continue
-        try:
-            about = metadata.distribution(name).metadata
-        except metadata.PackageNotFoundError:
+        if name in versions or not (about := _about(name)):
             continue
         versions[name] = about["Version"]
         needs = map(Requirement, about.get_all("Requires-Dist", []))
         waiting += [need.name for need in needs if need.marker is None]
     versions.pop("wtclib", None)
     return dict(sorted(versions.items()))
+
+
+def _about(package: str) -> metadata.PackageMetadata | None:
+    """None if it is not installed. An upgrade can leave the old version's folder behind, with nothing in it."""
+    found = metadata.distributions(name=package)
+    return next((one.metadata for one in found if one.read_text("METADATA") or one.read_text("PKG-INFO")), None)
 
 
 def _git(*arguments: str) -> str | None:

@@ -29,6 +29,12 @@ def users_modules() -> dict[str, ModuleType]:
     return {name: module for name, module in sys.modules.copy().items() if _is_users(name, module)}
 
 
+def is_library(definition: Any) -> bool:
+    """Whether a class or a function is Python's, the kit's or an installed package's."""
+    name = definition.__module__
+    return name != "__main__" and name in sys.modules and not _is_users(name, sys.modules[name])
+
+
 def _is_users(name: str, module: Any) -> bool:
     file = inspect.getattr_static(module, "__file__", None)  # which does not wake a lazy module
     if not isinstance(file, str) or not file.endswith(".py") or name.partition(".")[0] == "wtclib":

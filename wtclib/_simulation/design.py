@@ -2,38 +2,45 @@
 
 import hashlib
 import inspect
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from functools import partial
-from types import CodeType
 from typing import Any
 
 import numpy as np
 
-from .._base.errors import DataWarning
-from .._base.names import label, without_addresses
+from .._base.names import full_label, label, own_name, without_addresses
 from .._base.own_estimators import accepts, path_function
 from .._base.validate import Seed, one_of, real, whole
-from ..estimators import SpacingEstimator, doubt_of_a_cap, with_censored_form
+from ..estimators import PowerMean, SpacingEstimator, with_censored_form
 from ..models import Censored, is_newer_kind
 from .blocks import Cell
 from .r_stream import r_sampler
+from .state import plain_code
 
-_TRIAL_SIZE = 10_000  # of a sample that shows whether a model is censored at a fixed cap
+CENSORED_FORM = "censored_power_mean"  # a key of the design: the number of that formula. Before 0.5.0 it was the first.
 _INNER_MODELS = ("model", "lifetime", "by")  # of a shifted model, and of a censored one
 
 
 def make_cells(
-    model: Any, estimators: Any, n: Any, replications: int, seed: int, generator: str, nonpositive: str
+    model: Any,
+    estimators: Any,
+    n: Any,
+    replications: int,
+    seed: int,
+    generator: str,
+    nonpositive: str,
+    stored: dict[str, Any],
 ) -> list[Cell]:
+    """`stored` is the design of the study that is resumed, or is empty."""
     one_of("generator", generator, ("numpy", "R"))
     one_of("nonpositive", nonpositive, ("own", "common", "full"))
     replications = whole("replications", replications, least=2)
     sizes = [whole("n", size, least=2) for size in (n if _is_several(n) else [n])]
     if not sizes or len(set(sizes)) < len(sizes):
         raise ValueError(f"n must be a sample size or a list of different sizes; got {n!r}.")
-    models, estimators = _named("model", model), _named("estimator", estimators)
+    models = _named("model", model, stored.get("models", []))
+    estimators = _named("estimator", estimators, stored.get("estimators", []))
     for name, estimator in estimators.items():
         path_function(estimator)
         if nonpositive == "full" and not accepts(estimator, "n"):
@@ -46,7 +53,7 @@ def make_cells(
             )
         real(f"theta of {name}", one.theta, above=0)
         if isinstance(one, Censored):
-            _check_for_censoring(one, estimators, nonpositive)
+            _check_for_censoring(estimators, nonpositive)
         if generator == "R":
             r_sampler(one)
             whole("The seed for R's stream (rng)", seed, least=0, most=2**31 - 1)
@@ -57,13 +64,10 @@ def make_cells(
     ]
 
 
-def _check_for_censoring(model: Censored, estimators: dict[str, Any], nonpositive: str) -> None:
+def _check_for_censoring(estimators: dict[str, Any], nonpositive: str) -> None:
     if nonpositive != "own":
         raise ValueError("Of a censored sample, only the positive values can be used. Leave out nonpositive.")
-    z, censored = model.sample(_TRIAL_SIZE, rng=0)
     for name, estimator in estimators.items():
-        if doubt := doubt_of_a_cap(estimator, z, censored):
-            warnings.warn(f"{model}: {doubt}", DataWarning, stacklevel=4)
         takes_a_mask = accepts(estimator, "censored")
         if isinstance(estimator, SpacingEstimator) or (is_ours(estimator) and not takes_a_mask):
             with_censored_form(estimator)
@@ -75,12 +79,14 @@ def _is_several(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str)
 
 
-def _named(kind: str, things: Any) -> dict[str, Any]:
+def _named(kind: str, things: Any, stored: list[str]) -> dict[str, Any]:
     if isinstance(things, Mapping):
         pairs = [(str(name), thing) for name, thing in things.items()]
     else:
         listed = list(things) if _is_several(things) else [things]
-        pairs = list(zip(_labels(listed), listed, strict=True))
+        in_full = _labels(listed, full_label)
+        is_stored_in_full = in_full == [without_addresses(name) for name in stored]
+        pairs = list(zip(in_full if is_stored_in_full else _labels(listed, label), listed, strict=True))
     names = [name for name, _ in pairs]
     if not names:
         raise ValueError(f"Give at least one {kind}.")
@@ -89,13 +95,13 @@ def _named(kind: str, things: Any) -> dict[str, Any]:
     return dict(pairs)
 
 
-def _labels(things: list[Any]) -> list[str]:
-    """Dataclasses that differ only in the functions they hold, such as two lambdas, are numbered."""
+def _labels(things: list[Any], name_of: Callable[[Any], str]) -> list[str]:
+    """Dataclasses that differ only in what their names leave out, such as two lambdas or two arrays, are numbered."""
     spellings: dict[str, list[str]] = {}
     labels = []
     for thing in things:
-        name = label(thing)
-        if is_dataclass(thing) and name == without_addresses(str(thing)):
+        name = name_of(thing)
+        if is_dataclass(thing) and not own_name(thing):
             twins = spellings.setdefault(name, [])
             if str(thing) not in twins:
                 twins.append(str(thing))
@@ -117,7 +123,7 @@ def describe(cells: list[Cell]) -> dict[str, Any]:
     things = models | first.estimators
     code = {name: _code_digest(thing) for name, thing in things.items()}
     held_code = {name: _held_code_digests(thing) for name, thing in things.items()}
-    return {
+    design = {
         "models": list(models),
         "thetas": [float(model.theta) for model in models.values()],
         "sizes": list(dict.fromkeys(cell.n for cell in cells)),
@@ -129,6 +135,10 @@ def describe(cells: list[Cell]) -> dict[str, Any]:
         "code": {name: digest for name, digest in code.items() if digest},
         "held_code": {name: digests for name, digests in held_code.items() if digests},
     }
+    is_censored = any(isinstance(model, Censored) for model in models.values())
+    if is_censored and any(isinstance(one, PowerMean) and one.p != 1 for one in first.estimators.values()):
+        design[CENSORED_FORM] = 2
+    return design
 
 
 def is_ours(thing: Any) -> bool:
@@ -153,7 +163,7 @@ def _code_digest(thing: Any) -> str:
     ]
     parts.append(thing.func if isinstance(thing, partial) else inspect.getattr_static(thing, "__call__", None))
     functions = [f for f in parts if hasattr(f, "__code__") and not str(f.__module__).startswith("wtclib.")]
-    return hashlib.sha256(repr([_constant(f.__code__) for f in functions]).encode()).hexdigest()[:16]
+    return hashlib.sha256(repr([plain_code(f.__code__) for f in functions]).encode()).hexdigest()[:16]
 
 
 def _held_code_digests(thing: Any) -> list[str]:
@@ -162,9 +172,3 @@ def _held_code_digests(thing: Any) -> list[str]:
         return []
     values = [getattr(thing, field.name, None) for field in fields(thing)]
     return [_code_digest(value) for value in values if callable(value)]
-
-
-def _constant(value: Any) -> Any:
-    if isinstance(value, CodeType):
-        return value.co_code, value.co_names, [_constant(item) for item in value.co_consts]
-    return sorted(map(repr, value)) if isinstance(value, frozenset) else value

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from .. import plots
 from .._base.validate import one_of
 from .._output.appendix import Appendix
-from .._output.labels import for_csv, for_html, for_latex, plain_html
+from .._output.labels import csv_text, for_html, for_latex, plain_html
 from .._output.output_rule import user_path
 from .._public import public_in
 from ..plots._style import style
@@ -143,7 +143,9 @@ def export(study: Study, folder: str | os.PathLike[str], *, n: int | None = None
     Raises
     ------
     FileExistsError
-        If a table or a figure would replace a file of yours, or one that you have edited. Then nothing is written.
+        If a table or a figure would replace a file of yours, one that you have edited, or one of another kind of run.
+    OSError
+        If a file cannot be written, as on a full disk. After either error, the folder is as it was.
 
     Examples
     --------
@@ -164,9 +166,7 @@ def export(study: Study, folder: str | os.PathLike[str], *, n: int | None = None
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
-    text_columns = [column for column in frame if not pd.api.types.is_numeric_dtype(frame[column])]
-    disarmed = {column: frame[column].map(for_csv) for column in text_columns}
-    return frame.assign(**disarmed).to_csv(index=False).encode()
+    return csv_text(frame).encode()
 
 
 def tables_and_figures(study: Study, n: int | None) -> dict[str, bytes]:

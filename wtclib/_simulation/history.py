@@ -1,13 +1,16 @@
 """How a study came to be: what its design leaves unsaid, and a replay or an appendix needs."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from .._base.names import attributes, is_plain
 from .._output.software import software
-from .blocks import Cell
+from .blocks import Cell, same_but_for_rounding
 from .recipes import recipe_of
+from .state import state_of
 
 
 @dataclass(frozen=True)
@@ -23,9 +26,11 @@ class History:
     seconds: float = 0.0  # over all the runs that worked on it
     cores: list[str] = field(default_factory=list)  # that those runs used, in words
     paper_models: list[str] = field(default_factory=list)  # the `models` of `wtclib.paper.run`, if that made the study
+    state: dict[str, dict[str, str]] = field(default_factory=dict)  # of each that has no recipe; see `state_of`
+    parameters: dict[str, dict[str, str]] = field(default_factory=dict)  # the plain ones of those, for the appendix
 
     @classmethod
-    def of(cls, cells: list[Cell], code: dict[str, str]) -> "History":
+    def of(cls, cells: list[Cell], code: dict[str, str], state: dict[str, dict[str, str]]) -> "History":
         """Of a study that has not begun."""
         at_first_size = [cell for cell in cells if cell.n == cells[0].n]
         return cls(
@@ -34,7 +39,23 @@ class History:
             code=code,
             marks={cell.name: mark_of(cell) for cell in at_first_size},
             software=software(),
+            state=state,
+            parameters={name: _plain_parameters(thing) for name, thing in _without_recipe(cells).items()},
         )
+
+    def change_since(self, stored: "History") -> str | None:
+        """How a model or an estimator differs from the stored one of its name, as far as that release recorded it."""
+        recipes, stored_recipes = (one.models | one.estimators for one in (self, stored))
+        for name, recipe in recipes.items():
+            state, earlier = self.state.get(name, {}), stored.state.get(name, {})
+            if changed := [place for place in state if place in earlier and state[place] != earlier[place]]:
+                return f"the results of {name} are not comparable, as its {changed[0] or 'code'} has changed"
+            if recipe != stored_recipes.get(name, recipe):
+                return f"{name} has other parameters"
+        for name, mark in self.marks.items():
+            if not same_but_for_rounding(mark, stored.marks.get(name, mark)):
+                return f"{name} does not draw the samples that it drew"
+        return None
 
     def after(self, seconds: float, cores: str) -> "History":
         """With more work, done by the software that is running."""
@@ -44,6 +65,20 @@ class History:
             seconds=self.seconds + seconds,
             cores=self.cores if cores in self.cores else [*self.cores, cores],
         )
+
+
+def states_of(cells: list[Cell]) -> dict[str, dict[str, str]]:
+    return {name: state_of(thing) for name, thing in _without_recipe(cells).items()}
+
+
+def _without_recipe(cells: list[Cell]) -> dict[str, Any]:
+    things = {cell.name: cell.model for cell in cells} | cells[0].estimators
+    return {name: thing for name, thing in things.items() if recipe_of(thing) is None}
+
+
+def _plain_parameters(thing: Any) -> dict[str, str]:
+    held = thing.keywords if isinstance(thing, partial) else attributes(thing)
+    return {name: str(value) for name, value in held.items() if is_plain(value) and not name.startswith("_")}
 
 
 def mark_of(cell: Cell) -> list[float]:

@@ -4,6 +4,7 @@ from typing import Any
 
 from .._base.names import label
 from .._output.run_record import RunRecord, software_of
+from .history import History
 from .recipes import as_python, built
 from .study import Study
 
@@ -17,7 +18,7 @@ def record_of(study: Study, kind: str, figure_n: int | None) -> RunRecord:
     own_code = {part: names for part, names in lacking.items() if names}
     if (history := study._history) is None:
         return RunRecord(kind, settings, software_of(study.design["versions"]), own_code=own_code)
-    if definitions := _definitions(study, history.code):
+    if definitions := _definitions(study, history):
         settings["definitions"] = definitions
     return RunRecord(
         kind, settings, history.software, history.seconds, history.cores, history.is_mixed, own_code=own_code
@@ -47,13 +48,14 @@ def _recipes(study: Study, part: str) -> dict[str, Any]:
     return getattr(study._history, part) if study._history else dict.fromkeys(study.design[part])
 
 
-def _definitions(study: Study, digests: dict[str, str]) -> dict[str, str]:
+def _definitions(study: Study, history: History) -> dict[str, str]:
     """Of those models and estimators whose names do not say what they are."""
     definitions = {}
     for name, recipe in (_recipes(study, "models") | _recipes(study, "estimators")).items():
         if recipe is None:
-            checksum = f", whose code has the checksum {digests[name]}" if name in digests else ""
-            definitions[name] = f"the author's own{checksum}"
+            checksum = f", whose code has the checksum {history.code[name]}" if name in history.code else ""
+            parameters = "".join(f"; {key}={value}" for key, value in history.parameters.get(name, {}).items())
+            definitions[name] = f"the author's own{checksum}{parameters}"
         elif name != label(built(recipe)):
             definitions[name] = as_python(recipe)
     return definitions

@@ -24,10 +24,11 @@ from .._public import public_in
 from ..estimators import AnyEstimator
 from .blocks import Block, Cell, fewest_positives, scheduled
 from .design import describe, is_ours, make_cells, must_stay_here, resolve_seed
-from .history import History
+from .history import History, states_of
 from .in_order import Workers
 from .memory import check_memory
 from .repeatable import checked_sums
+from .state import steady
 from .store import Store
 from .study import Study, best_levels, summarise
 from .sums import pair_sums
@@ -81,7 +82,8 @@ def simulate(
         Go over the samples a second time, so that `Study.paired` can compare estimators at their optimal k.
     out
         A folder that keeps the finished work. Repeating the call resumes an unfinished study, or loads a
-        finished one. Only one run at a time can use it.
+        finished one. Only one run at a time can use it. It belongs to one design, which includes the parameters of
+        your own models and estimators.
     client
         A `distributed.Client`, or a scheduler's address, to use instead of local cores.
     progress
@@ -127,9 +129,9 @@ def simulate(
     """
     clock = _Stopwatch()
     folder = None if out is None else user_path(out)
-    if rng is None and folder and (folder / "study.json").exists():
-        rng = Store(folder).design["seed"]
-    cells = make_cells(model, estimators, n, replications, resolve_seed(rng), generator, nonpositive)
+    stored = Store(folder).design if folder and (folder / "study.json").exists() else {}
+    seed = resolve_seed(stored.get("seed") if rng is None else rng)
+    cells = make_cells(model, estimators, n, replications, seed, generator, nonpositive, stored)
     count = worker_count(n_jobs)
     if any(must_stay_here(cell.model) for cell in cells):
         if client is not None:
@@ -138,8 +140,8 @@ def simulate(
     check_memory(cells, count)
     design = describe(cells)
     # Probing first finds most mistakes in a user's code before a folder is tied to that code.
-    probes = [_probe(cell) if folder else np.empty(0) for cell in cells]
-    history = History.of(cells, design["code"])
+    probes, state = _probes_and_state(cells) if folder else ([np.empty(0)] * len(cells), {})
+    history = History.of(cells, design["code"], state)
     stages = ["done", "pairs_done"] if paired else ["done"]
     compiled = all(is_ours(thing) for cell in cells for thing in (cell.model, *cell.estimators.values()))
 
@@ -237,6 +239,12 @@ def _bar(jobs: list[_Job], stages: list[str], progress: bool | None) -> tqdm:
         disable=progress is False,
         delay=1 if progress is None else 0,
     )
+
+
+def _probes_and_state(cells: list[Cell]) -> tuple[list[Any], dict[str, dict[str, str]]]:
+    before = states_of(cells)
+    probes = [_probe(cell) for cell in cells]
+    return probes, {name: steady(before[name], after) for name, after in states_of(cells).items()}
 
 
 def _probe(cell: Cell) -> Any:

@@ -13,6 +13,7 @@ from .._base.errors import StoreError
 from .._base.names import without_addresses
 from .._output.atomic_files import remove_leftovers, write_atomically
 from .._output.software import main_versions
+from .design import CENSORED_FORM
 from .history import History
 
 FORMAT, FORMAT_VERSION = "wtclib-study", 1
@@ -55,6 +56,8 @@ class Store:
             _write_manifest(folder, design, main_versions(), history)
         store = cls(folder)
         store._check_design(design)
+        if store.history and (change := history.change_since(store.history)):
+            raise store.mismatch(change)
         for pattern in ("study.json", "cell-*.npz"):
             remove_leftovers(folder, pattern)
         return store
@@ -62,6 +65,8 @@ class Store:
     def _check_design(self, design: dict[str, Any]) -> None:
         stored = json.loads(without_addresses(json.dumps(self.design)))  # version 0.1.0 left them in names
         for key, value in design.items():
+            if key == CENSORED_FORM and key not in stored:
+                raise self.mismatch("it has the formula that a power mean had under censoring before version 0.5.0")
             if key not in stored:  # version 0.1.0 did not store "held_code"
                 continue
             if value in (stored[key], self.design[key]):

@@ -11,7 +11,7 @@ from .._base.errors import EstimatorError
 from .._base.own_estimators import call_path, checked_path
 from .._base.validate import Floats
 from .._kernels import means
-from .._kernels.censoring import event_spacings
+from .._kernels.censoring import EventSpacings
 from .._kernels.log_scale import log_spacings
 from .._kernels.runtime import check_stop, kernel
 from ..estimators import GeneralisedMean, MeanOfOrder, PowerMean, SpacingEstimator, normaliser
@@ -96,14 +96,14 @@ def _plain_paths(cell: Cell, block: Block) -> Iterator[_Paths]:
 def _censored_paths(cell: Cell, block: Block) -> Iterator[_Paths]:
     """Each row has a normalisation of its own, and k counts its events, except in `CensoredHazard`."""
     z, censored = cell.censored_samples(block)
-    d, factors, counts = event_spacings(z, censored)
-    raw = _shared_means(cell, d)
+    events = EventSpacings.of(z, censored)
+    raw, counts = _shared_means(cell, events.of_values), events.counts
     for name, estimator in cell.estimators.items():
         check_stop()
         if _is_builtin(estimator) and isinstance(estimator, GeneralisedMean):
-            yield _Paths(raw[estimator], factors, np.arange(block.rows), counts)
+            yield _Paths(raw[estimator], estimator._censored_normaliser(events), np.arange(block.rows), counts)
         elif isinstance(estimator, CensoredHazard):
-            paths = _row_by_row(name, cell, block, z, censored, counts, used=np.sum(z > 0, axis=1))
+            paths = _row_by_row(name, cell, block, z, censored, counts, used=events.sizes)
             yield replace(paths, failed=int(np.sum(counts < 2)))  # a k with no event on one side is no failure
         else:
             yield _row_by_row(name, cell, block, z, censored, counts, used=counts)

@@ -25,7 +25,7 @@ def simulate_top(
     Parameters
     ----------
     model
-        Any `wtclib.models.Model`.
+        Any `wtclib.models.Model` but one with a `sample` of its own.
     estimators
         A list of `PowerMean` and `MeanOfOrder`.
     n

@@ -22,7 +22,7 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import ndtr, softmax
+from scipy.special import expit, ndtr, ndtri, softmax
 
 from .._base.validate import Floats
 from .._kernels.log_scale import log_spacings
@@ -37,6 +37,8 @@ _SHALLOWEST = 0.2  # share of the sample above the highest break,
 _ENOUGH = 1000  # or this many values
 _DEEPEST = 0.995  # share of the sample; the lowest values say more about the instrument than about the tail
 _GRID = np.geomspace(1e-3, 750, 111)  # exp(-750) is below the smallest float
+_TABULATED = 200  # values of a mixture's distribution function
+_SPLITS = expit(np.linspace(-10, 10, 201))  # of what an interval leaves out: the part that lies below it
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,16 @@ class Mixture:
         """Of the interval around `centre` that holds this share."""
         widest = np.abs(self.means - centre).max() + self._reach
         return brentq(lambda half: self.below(centre + half) - self.below(centre - half) - share, 0, widest)
+
+    def half_widths(self, centres: Floats, share: float) -> Floats:
+        """`half_width` for many centres, from a table of the intervals that hold this share."""
+        below = (1 - share) * _SPLITS
+        values = np.linspace(self.quantile(below[0]), self.quantile(below[-1] + share), _TABULATED)
+        scores = ndtri([self.below(value) for value in values])  # which are nearly linear in the values
+        lows, highs = np.interp(ndtri([below, below + share]), scores, values)
+        middles = (lows + highs) / 2
+        # These two are equal within the table. Beyond it, the end that faces the mixture stays where it is.
+        return np.maximum(centres - np.interp(centres, middles, lows), np.interp(centres, middles, highs) - centres)
 
     @property
     def _reach(self) -> float:
@@ -159,6 +171,21 @@ class AveragedSlopes:
         margin = math.exp(confidence_level * self.mixture.deviations.min())
         return min(low, self.theta / margin), max(high, self.theta * margin)
 
+    def intervals_around(self, estimates: Floats, confidence_level: float) -> Floats:
+        """The lower and the upper ends, for other estimates of theta. Each is the middle of its own on the log scale.
+
+        As an estimate falls to 0 its interval becomes one-sided, and so it stays below 0. An estimate that is not
+        finite says nothing, and gets the average's own interval.
+        """
+        is_positive = (estimates > 0) & (estimates < np.inf)
+        centres = np.log(np.where(is_positive, estimates, self.theta))
+        half = self.mixture.half_widths(centres, confidence_level)
+        one_sided = estimates, np.full_like(estimates, math.exp(self.mixture.quantile(confidence_level)))
+        with np.errstate(over="ignore"):
+            ends = np.where(is_positive, np.exp([centres - half, centres + half]), one_sided)
+        ends[:, ~np.isfinite(estimates)] = np.c_[self.interval(confidence_level)].T
+        return ends
+
 
 def slope_average(sample: RankedSample, k: int | None = None, *, run: float = 1, factor: float = 1) -> AveragedSlopes:
     """From the first k log-spacings, or from nearly all.
@@ -167,7 +194,7 @@ def slope_average(sample: RankedSample, k: int | None = None, *, run: float = 1,
     whole `factor` by which dependence multiplies a variance.
     """
     d, ranks = log_spacings(sample.top), sample.ranks
-    slopes = local_slopes(d[: k or min(len(d), int(_DEEPEST * ranks.n))], ranks)
+    slopes = local_slopes(d[: k or min(len(d), int(_DEEPEST * ranks.bounded_n))], ranks)
     slopes = replace(slopes, covariance=run * slopes.covariance)
     ends = slopes.edges[1:]
     shallowest = min(int(_SHALLOWEST * ends[-1]), _ENOUGH)

@@ -73,7 +73,7 @@ def local_slopes(d: Floats, ranks: Ranks) -> Slopes:
 def _binning(count: int, ranks: Ranks) -> tuple[Any, list["_Bin"], Floats, Floats]:
     """What follows from the ranks alone: the edges, the bins, and the bias and covariance of their log slopes."""
     starts = [0]
-    for edge in (_FRACTIONS * ranks.n).astype(int):
+    for edge in (_FRACTIONS * ranks.bounded_n).astype(int):
         if edge - starts[-1] >= _SMALLEST_BIN and count - edge >= max(_SMALLEST_BIN, 0.01 * edge):
             starts.append(edge)
     edges = np.array([*starts, count])

@@ -14,6 +14,8 @@ from scipy import special
 
 from .._base.validate import Floats
 
+_AS_GOOD_AS_INFINITE = 2**60  # beside any rank
+
 
 @dataclass(frozen=True)
 class Ranks:
@@ -21,13 +23,18 @@ class Ranks:
 
     n: int
 
+    @property
+    def bounded_n(self) -> int:
+        """For NumPy, in which n = 10**100 would overflow."""
+        return min(self.n, _AS_GOOD_AS_INFINITE)
+
     def at_risk(self, skipped: int, last: int) -> Floats:
         """In the gaps below the events of rank skipped + 1 to last."""
         return np.arange(skipped + 1.0, last + 1)
 
     def moments(self, rank: Any) -> tuple[Floats, Floats]:
         """The mean and the variance of the rarity of the event of this rank."""
-        variance = special.zeta(2, rank) - special.zeta(2, self.n + 1)  # the trigamma function
+        variance = special.zeta(2, rank) - special.zeta(2, self.bounded_n + 1)  # the trigamma function
         return expected_rarities(self.n, rank), variance
 
     @property

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.inputs import Data
 from .._base.validate import Floats
 from .ranks import CensoredRanks, Ranks
 from .ties import distinct_starts, spread_ties
@@ -31,6 +32,15 @@ class RankedSample:
     def own_ranks(self) -> Ranks:
         """Of `top` among the positive values alone, as an estimator's path counts them."""
         return Ranks(self.n) if self.limits is None else self.ranks
+
+
+def ranked_sample(data: Data, n: int | None = None) -> RankedSample:
+    """Of independent values. They may be the top of a sample of size n."""
+    if data.censored is not None and data.censored.any():
+        return censored_sample(data.values, data.censored)
+    positives = np.sort(data.values[data.values > 0])
+    require_enough(positives, "positive values")
+    return complete_sample(positives, n or len(positives), zeros=int((data.values == 0).sum()))
 
 
 def complete_sample(ascending: Floats, n: int, zeros: int) -> RankedSample:

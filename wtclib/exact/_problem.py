@@ -14,7 +14,7 @@ from .._base.own_estimators import path_function
 from .._base.validate import Floats, real, whole
 from .._kernels.log_scale import log_ratio, mean_run
 from ..estimators import GeneralisedMean, MeanOfOrder, PowerMean
-from ..models import Model
+from ..models import Model, require_independent
 from ._integrals import LawOfMean, log_moments
 from ._moments import Moments
 from ._quantiles import Quantiles
@@ -138,6 +138,7 @@ def _check_served(estimator: Any, model: Any) -> None:
             f"Exact moments need a Model whose values are all seen; got {label(model)}. "
             "For a censored one use wtc.simulate, and wrap a SciPy distribution in FromScipy."
         )
+    require_independent(model)
     real(f"The theta of {label(model)}", getattr(model, "theta", None), above=0)
     ranges = _POWERS[type(estimator)]
     if not any(low <= estimator.p <= high for low, high in ranges):

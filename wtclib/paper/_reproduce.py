@@ -15,7 +15,7 @@ from .._course.editions import without_exercises
 from .._course.html_page import as_html
 from .._course.notebooks import as_bytes, load, strip_widgets
 from .._course.running import execute
-from .._output.appendix import Appendix
+from .._output.appendix import Appendix, check_no_clash
 from .._output.contents import README
 from .._output.output_rule import check_folder
 from .._output.run_record import reproduce_command
@@ -33,6 +33,7 @@ pathlib.Path("results.pickle").write_bytes(pickle.dumps(record_and_files(study, 
 def reproduce(folder: Path, parameters: dict[str, Any], *, progress: bool) -> dict[str, Any]:
     """Write the notebook and its files to `folder`, all or none, and return their summary.json."""
     started = time.monotonic()
+    check_no_clash(folder, "paper")
     check_folder(folder, [f"{_PAPER}.ipynb", f"{_PAPER}.html", "tables.csv", "tables.tex", "summary.json"])
     chapter = without_exercises(load(_PAPER))
     chapter.cells.append(new_code_cell(_HAND_OVER))

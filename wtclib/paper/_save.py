@@ -33,7 +33,9 @@ def save(study: Study, folder: str | os.PathLike[str], *, n: int | None = None) 
     Raises
     ------
     FileExistsError
-        If a table or a figure would replace a file of yours, or one that you have edited. Then nothing is written.
+        If a table or a figure would replace a file of yours, one that you have edited, or one of another kind of run.
+    OSError
+        If a file cannot be written, as on a full disk. After either error, the folder is as it was.
 
     Examples
     --------

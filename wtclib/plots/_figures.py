@@ -39,8 +39,8 @@ def paths(
     ----------
     estimates
         One path, or a dict from estimators or names to their paths. In place of a path, give what an estimator's
-        `estimate` returns for several k, and its intervals are drawn as a band. That band holds at each k on its
-        own, and ignores bias.
+        `estimate` returns for several k, and its intervals are drawn as a band. It holds at each k on its own.
+        The legend says whether it is an interval for theta or a noise band.
     theta
         The true value, for a dashed line.
     ax
@@ -65,11 +65,12 @@ def paths(
     checked = [_levels_and_estimates(one) for one in given]
     ax = axes_or_new(ax, size=(8, 3.6))
     centres = [] if theta is None else [theta]
-    for (k, path, *ends), line in zip(checked, lines, strict=True):
+    for one, (k, path, *ends), line in zip(given, checked, lines, strict=True):
         shown = thinned_ranks(len(path), geometric=500, even=2000) - 1
         ax.plot(k[shown], path[shown], linewidth=1.2, **line)
-        if ends:
-            ax.fill_between(k[shown], *(end[shown] for end in ends), color=line["color"], alpha=0.15, linewidth=0)
+        if isinstance(one, Interval):
+            low, high = (end[shown] for end in ends)
+            ax.fill_between(k[shown], low, high, color=line["color"], alpha=0.15, linewidth=0, label=one._title)
         if len(early := (half := path[: len(path) // 2 + 1])[np.isfinite(half)]):
             centres.append(np.median(early))
     if theta is not None:
@@ -77,7 +78,7 @@ def paths(
     if max(centres, default=0) > 0:
         ax.set_ylim(0, min(1.6 * max(centres), 6 * theta) if theta else 1.8 * max(centres))
     ax.set(xlabel=K_LABEL, ylabel=r"estimate of $\theta$")
-    if isinstance(estimates, Mapping):
+    if isinstance(estimates, Mapping | Interval):
         side_legend(ax)
     return ax
 
@@ -131,7 +132,6 @@ def kaplan_meier_qq(z: ArrayLike, censored: ArrayLike | None = None, *, ax: Axes
     """
     data = one_sample(as_data(z, censored=censored))
     values = positive(data)
-    data.warn(stacklevel=3)
     top, is_event = sorted_downwards(values, data.mask)
     with np.errstate(divide="ignore"):
         t = cumulative_hazard(is_event, -np.log1p(-1 / np.arange(1, len(top) + 1)))

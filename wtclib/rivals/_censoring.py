@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.inputs import Data, as_data, positive, require_events, whole_size
+from .._base.inputs import Data, as_samples, positive, require_events, whole_size
 from .._base.validate import Floats
-from .._intervals import WithLimitLaw
+from .._intervals import WithIntervals
 from .._kernels.hazards import cumulative_hazard, sorted_downwards
 from .._kernels.log_scale import log_spacings
 from .._slopes.ranks import expected_rarities
 
 
 @dataclass(frozen=True)
-class CensoredHazard(WithLimitLaw):
+class CensoredHazard(WithIntervals):
     r"""Hill's estimator of the top k values, censored or not, over that of their Nelson-Aalen hazards.
 
     .. math:: \widehat\theta = \frac{\sum_{i=1}^k \ln(X_{(i)}/X_{(k+1)})}{\sum_{i=1}^k \ln(H_i/H_{k+1})}
@@ -63,22 +63,19 @@ class CensoredHazard(WithLimitLaw):
         """
         from .._kernels.means import hill
 
-        data = as_data(x, censored=censored, axis=axis)
+        data = as_samples(x, axis, censored)
         values, size = np.atleast_2d(positive(data)), whole_size(data, n)
         require_events(data)
-        data.warn(stacklevel=2)
 
         top, is_event = sorted_downwards(values, np.atleast_2d(data.mask))
         rise, run = hill(log_spacings(top)), hill(_log_spacings_of_hazards(is_event, size))
         has_events_on_both_sides = np.isfinite(run) & (run > 0)
         return data.laid_as_given(rise / np.where(has_events_on_both_sides, run, np.nan))
 
-    def _values_that_count(self, data: Data) -> Any:
+    @np.errstate(divide="ignore", invalid="ignore")  # where no event is among the top k
+    def _variance(self, data: Data, n: int, k: Any, estimates: Floats) -> Floats:
         _, is_event = sorted_downwards(data.values, data.mask)
-        return np.cumsum(is_event)
-
-    def _variance_factor(self) -> float:
-        return 1.0
+        return estimates**2 / np.cumsum(is_event)[k - 1]
 
 
 def _log_spacings_of_hazards(is_event: Any, size: int) -> Floats:

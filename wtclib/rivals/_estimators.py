@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.special import exp1
 
+from .._base.inputs import Data
 from .._base.validate import Floats, real
 from .._kernels.log_scale import log_log_spacings, log_ratio, positive_counts
 from ..estimators import PowerMean, SpacingEstimator, normaliser
@@ -43,7 +44,7 @@ class GardesGirard(SpacingEstimator):
     >>> import wtclib as wtc
     >>> x = wtc.models.Weibull(2).sample(5000, rng=1)
     >>> print(wtc.rivals.GardesGirard().estimate(x, k=1000))
-    0.491 (95% interval 0.461 to 0.521)
+    0.491 (95% interval 0.415 to 0.581)
     """
 
     def _from_spacings(self, d: Floats, n: int) -> Floats:
@@ -77,7 +78,7 @@ class Beirlant(SpacingEstimator):
     >>> import wtclib as wtc
     >>> x = wtc.models.Exponential().sample(5000, rng=1)
     >>> print(wtc.rivals.Beirlant().estimate(x, k=1000))
-    0.988 (95% interval 0.927 to 1.05)
+    0.988 (95% interval 0.835 to 1.17)
     """
 
     def _from_spacings(self, d: Floats, n: int) -> Floats:
@@ -112,7 +113,7 @@ class Zipf(SpacingEstimator):
     >>> import wtclib as wtc
     >>> x = wtc.models.Weibull(2).sample(5000, rng=1)
     >>> print(wtc.rivals.Zipf().estimate(x, k=1000))
-    0.513 (95% interval 0.468 to 0.558)
+    0.513 (95% interval 0.431 to 0.611)
     """
 
     def _from_spacings(self, d: Floats, n: int) -> Floats:
@@ -142,7 +143,8 @@ class Diebolt(SpacingEstimator):
     Notes
     -----
     The variance is :math:`\theta^2/k`, times :math:`1 + \overline{x}^2/\operatorname{var}(x)` if b is fitted. That
-    factor tends to :math:`t^2`.
+    factor tends to :math:`t^2`. A slope's noise is in proportion to its mean, so the noise band takes the mean of the
+    slopes for this :math:`\theta`. The intercept would not do, as it can lie near zero.
 
     References
     ----------
@@ -153,7 +155,7 @@ class Diebolt(SpacingEstimator):
     >>> import wtclib as wtc
     >>> x = wtc.models.Weibull(2).sample(5000, rng=1)
     >>> print(wtc.rivals.Diebolt().estimate(x, k=2500))
-    0.510 (95% interval 0.460 to 0.559)
+    0.510 (95% interval 0.429 to 0.605)
     """
 
     reduce_bias: bool = True
@@ -167,12 +169,13 @@ class Diebolt(SpacingEstimator):
         slope = (np.cumsum(z * u, axis=1) / k - mean_z * mean_u) / spread
         return mean_z - slope * (first + mean_u)
 
-    def _variance(self, theta: Floats, k: Any, n: int) -> Floats:
+    def _variance(self, data: Data, n: int, k: Any, estimates: Floats) -> Floats:
+        mean_slopes = Diebolt(reduce_bias=False).path(data.values, n=n)[k - 1]
         if not self.reduce_bias:
-            return theta**2 / k
+            return mean_slopes**2 / k
         first, _, mean_u, spread = _regressors(n, k.max())
         of_an_intercept = 1 + (first + mean_u) ** 2 / spread  # which tends to t^2, but slowly
-        return theta**2 * of_an_intercept[k - 1] / k
+        return mean_slopes**2 * of_an_intercept[k - 1] / k
 
 
 def _regressors(n: int, count: int) -> tuple[float, Floats, Floats, Floats]:

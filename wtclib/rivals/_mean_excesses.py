@@ -12,19 +12,19 @@ from numpy.typing import ArrayLike
 from scipy.special import boxcox
 
 from .._base.errors import UndefinedEstimateWarning
-from .._base.inputs import Data, as_data, positive, uncensored, whole_size
+from .._base.inputs import Data, as_samples, positive, uncensored, whole_size
 from .._base.validate import Floats, real, whole
-from .._intervals import WithLimitLaw
+from .._intervals import WithIntervals
 from .._kernels.log_scale import log_spacings
 from .._slopes.ranks import expected_rarities
 from ..estimators import normaliser
 from ._samples import for_a_level
 
-_TIED_TOP = "The two largest values are equal, so the first mean excess has no logarithm. Spread such ties first."
+_TIED_TOP = "the two largest values are equal, as the first mean excess then has no logarithm. Spread such ties first."
 
 
 @dataclass(frozen=True)
-class MeanExcess(WithLimitLaw):
+class MeanExcess(WithIntervals):
     r"""The slope of the logarithm of the mean excess against that of the level, which tends to 1 - 1/theta.
 
     With :math:`e_j` the mean excess of the top j values over the next,
@@ -50,6 +50,8 @@ class MeanExcess(WithLimitLaw):
     1.0
     """
 
+    _if_undefined = f"It has none at k = n - 1, and none at any k if {_TIED_TOP}"
+
     def path(self, x: ArrayLike, *, n: int | None = None, axis: int | str | None = None) -> Floats:
         """Estimates of theta from the top k values, for every k.
 
@@ -64,13 +66,10 @@ class MeanExcess(WithLimitLaw):
             Element k-1 is the estimate at k. The last is NaN, as e_(k+1) needs one more value. If the largest value
             is tied, all are NaN, with an `UndefinedEstimateWarning`.
         """
-        data = as_data(x, axis=axis)
+        data = as_samples(x, axis)
         top = np.sort(np.atleast_2d(positive(uncensored(data))))[:, ::-1]
         whole_size(data, n)  # only to refuse an impossible n
-        data.warn(stacklevel=2)
-        has_tied_top = top[:, 0] == top[:, 1]
-        if has_tied_top.any():
-            warnings.warn(f"MeanExcess is undefined (NaN). {_TIED_TOP}", UndefinedEstimateWarning, stacklevel=2)
+        has_tied_top = _tied_tops(top, self)
 
         hill = _mean_excesses(log_spacings(top))
         path = np.full_like(hill, np.nan)
@@ -81,12 +80,12 @@ class MeanExcess(WithLimitLaw):
         path[has_tied_top] = np.nan
         return data.laid_as_given(path)
 
-    def _variance(self, theta: Floats, k: Any, n: int) -> Floats:
-        return theta**2 * _variance_of_slope(k, n)
+    def _variance(self, data: Data, n: int, k: Any, estimates: Floats) -> Floats:
+        return estimates**2 * _variance_of_slope(k, n)
 
 
 @dataclass(frozen=True)
-class DeValkCai(WithLimitLaw):
+class DeValkCai(WithIntervals):
     r"""The index g of the generalised Weibull tail, from the mean excesses. For a Weibull-type tail, g is theta.
 
     .. math::
@@ -126,6 +125,7 @@ class DeValkCai(WithLimitLaw):
     """
 
     log: bool = False
+    _if_undefined = f"It has none at k = 1, and none at any k if {_TIED_TOP}"
 
     def path(self, x: ArrayLike, *, n: int | None = None, axis: int | str | None = None) -> Floats:
         """The index from the top k values, for every k.
@@ -138,16 +138,17 @@ class DeValkCai(WithLimitLaw):
         Returns
         -------
         ndarray
-            Element k-1 is the index at k. It is NaN at k = 1, and wherever the largest value is tied.
+            Element k-1 is the index at k. The first is NaN, as one mean excess has no slope. If the largest value is
+            tied, all are NaN, with an `UndefinedEstimateWarning`.
         """
-        data = as_data(x, axis=axis)
+        data = as_samples(x, axis)
         top = np.atleast_2d(self._descending(data))
-        data.warn(stacklevel=2)
+        has_tied_top = _tied_tops(top, self)
         excesses = _mean_excesses(-np.diff(top))
         t = expected_rarities(whole_size(data, n), np.arange(1, top.shape[-1] + 1))
         with np.errstate(divide="ignore", invalid="ignore"):
             index = 1 + _mean_rise(np.log(excesses)) / _mean_rise(np.log(t[1:]))
-        index[~np.isfinite(index)] = np.nan
+        index[has_tied_top[:, None] | ~np.isfinite(index)] = np.nan
         return data.laid_as_given(np.insert(index, 0, np.nan, axis=-1))
 
     def quantile(self, x: ArrayLike, q: float, k: int) -> float:
@@ -181,21 +182,34 @@ class DeValkCai(WithLimitLaw):
         top = self._descending(data)
         k = whole("k", k, least=2, most=len(top) - 1)
         t = expected_rarities(len(top), np.arange(1, k + 2))
+        if top[0] == top[1]:
+            raise ValueError(f"The index is undefined if {_TIED_TOP}")
         index = self.path(data.values)[k - 1]
-        if np.isnan(index):
-            raise ValueError("The two largest values are equal, so the index is undefined. Spread such ties first.")
         scale = _mean_excesses(-np.diff(top))[k - 1] / boxcox(t[:k] / t[k], index).mean()
         level = top[k] + scale * boxcox(-math.log(real("q", q, above=0, below=1)) / t[k], index)
         return float(np.exp(level) if self.log else level)
 
-    def _variance(self, theta: Floats, k: Any, n: int) -> Floats:
+    def _variance(self, data: Data, n: int, k: Any, estimates: Floats) -> Floats:
         return _variance_of_slope(k, n)
+
+    def _ends_for_theta(self, data: Data, n: int | None, estimates: Floats, level: float) -> Floats:
+        if self.log:
+            raise ValueError('With log=True the index is not theta. For its own band, give interval="noise".')
+        return super()._ends_for_theta(data, n, estimates, level)
 
     def _descending(self, data: Data) -> Floats:
         values = np.log(positive(uncensored(data))) if self.log else uncensored(data).values
         if values.shape[-1] < 3 or not np.isfinite(values).all():
             raise ValueError("x must be a sample of at least 3 finite values, or a table with one such sample a row.")
         return np.sort(values)[..., ::-1]
+
+
+def _tied_tops(top: Floats, estimator: WithIntervals) -> Any:
+    """Whether the largest value of each sample is tied. It warns the caller of `path` if any is."""
+    is_tied = top[:, 0] == top[:, 1]
+    if is_tied.any():
+        warnings.warn(f"{estimator} is undefined (NaN) if {_TIED_TOP}", UndefinedEstimateWarning, stacklevel=3)
+    return is_tied
 
 
 def _variance_of_slope(k: Any, n: int) -> Floats:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._base.inputs import as_data, one_sample
 from .._base.validate import one_of
 from .._kernels.log_scale import log_spacings
+from .._slopes.ties import spread_ties
 from ._samples import descending_and_k, local_slopes
 
 
@@ -23,7 +24,7 @@ def goodness_of_fit(x: ArrayLike, k: int, *, kernel: str = "jackson") -> float:
     Parameters
     ----------
     x
-        One sample of positive values.
+        One sample of positive values. Ties are spread over their rounding step, as `wtclib.fit` spreads them.
     k
         The number of top values to use.
     kernel
@@ -51,7 +52,10 @@ def goodness_of_fit(x: ArrayLike, k: int, *, kernel: str = "jackson") -> float:
     """
     one_of("kernel", kernel, ("jackson", "lewis"))
     top, k = descending_and_k(one_sample(as_data(x)), k)
+    if np.isclose(top[0], top[-1], rtol=1e-12, atol=0):
+        raise ValueError("All the values are equal, so they have no tail to test. Check the column.")
+    spread = spread_ties(top[::-1])[0][::-1]
     j = np.arange(1, k + 1)
-    z = local_slopes(log_spacings(top[: k + 1]), len(top))
+    z = local_slopes(log_spacings(spread[: k + 1]), len(top))
     weights = -1 - np.log(j / (k + 1)) if kernel == "jackson" else (j / (k + 1) - 0.5) * math.sqrt(12)
     return float(math.sqrt(k) * np.mean(weights * z) / z.mean())

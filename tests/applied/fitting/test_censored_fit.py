@@ -112,17 +112,9 @@ def test_a_cap_on_daily_rain_against_its_twin(wtc_fit):
     assert capped["return_level"]["low"] < twin["level"] < capped["return_level"]["high"]
 
 
-def test_a_fixed_cap_is_the_gravest_warning_of_a_power_other_than_one():
-    lives = Weibull(2).sample(1000, rng=1)
+def test_under_a_fixed_cap_a_power_gives_what_it_would_without():
+    lives, k = Weibull(2).sample(20_000, rng=1), 2000
     z, mask = np.r_[np.minimum(lives, 1), np.nan], np.r_[lives > 1, False]
-    with pytest.warns(wtc.DataWarning) as caught:
-        fit = wtc.fit(z, censored=mask, p=2)
-    assert [str(one.message) for one in caught if "fixed cap" in str(one.message)] == [fit.warnings[0]]
-    for sound in (wtc.fit(z, censored=mask), wtc.fit(z, censored=mask, p=1), wtc.fit(Z, censored=MASK, p=2)):
-        assert "fixed cap" not in " ".join(sound.warnings)
-
-    default = wtc.fit(z, censored=mask)
-    with pytest.warns(wtc.DataWarning, match="fixed cap"):
-        default.path(wtc.PowerMean(2))
-    assert [len(wtc.plots.fit_paths(one).lines) for one in (default, wtc.fit(Z, censored=MASK))] == [3, 5]
-    assert "The largest value on record is at least 1." in str(wtc.Report(default))
+    fit = wtc.fit(z, censored=mask, p=3, k=k)
+    assert fit.theta == pytest.approx(wtc.PowerMean(3).path(lives)[k - 1], rel=4 / np.sqrt(k))
+    assert "The largest value on record is at least 1." in str(wtc.Report(fit))

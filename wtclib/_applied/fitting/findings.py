@@ -8,7 +8,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._base.validate import Floats, Seed
-from ...estimators import doubt_of_a_cap
 from ..files.matching import listing
 from ..notes import Note, caution, grave
 from ..records.doubts import FOR_LOW_VALUES
@@ -55,11 +54,6 @@ def on_few_events(record: Record, models: ModelPair) -> list[Note]:
             "The levels in years count observations, and may mean little."
         )
     ]
-
-
-def on_cap(estimator: Any, record: Record) -> list[Note]:
-    doubt = record.censored is not None and doubt_of_a_cap(estimator, record.values, record.censored)
-    return [grave(doubt)] if doubt else []
 
 
 def on_unused(record: Record) -> list[Note]:

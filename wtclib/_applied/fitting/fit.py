@@ -159,7 +159,6 @@ def _fit(
 
     notes = [
         *(note for note in record.notes if note.severity == Severity.GRAVE),  # they may be the cause of the others
-        *findings.on_cap(values.estimator, record),
         *findings.on_few_events(record, models),
         *findings.on_tail(check, models),
         *findings.on_change(models, rng),

@@ -25,7 +25,6 @@ from ...rules import error_map, path_on
 from ..notes import Note
 from ..records.from_memory import at_rate
 from ..records.record import Record
-from .findings import on_cap
 from .tail_check import TailCheck
 from .two_models import ModelPair
 from .usual_fits import WEIBULL_TYPE, classical_levels, weibull_type_level
@@ -426,10 +425,7 @@ class Fit:
         >>> bool(fit.path()[99] == fit.theta)
         True
         """
-        estimator = estimator or self.estimator or PowerMean()
-        for note in on_cap(estimator, self.record):
-            warnings.warn(note.text, DataWarning, stacklevel=2)
-        return path_on(self._models.values.sample, estimator)
+        return path_on(self._models.values.sample, estimator or self.estimator or PowerMean())
 
     @property
     def points(self) -> pd.DataFrame:

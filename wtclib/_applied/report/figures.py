@@ -20,7 +20,6 @@ from ..._slopes.ranks import thinned_ranks
 from ...estimators import PowerMean
 from ...plots._figures import paths
 from ...plots._style import TRUTH, axes_or_new, colour, style
-from ..fitting.findings import on_cap
 from ..fitting.result import Fit
 from ..notes import quietly
 from .answers import shortest_period
@@ -170,7 +169,6 @@ def fit_paths(fit: Fit, *, ax: Axes | None = None) -> Axes:
     >>> ax = wtc.plots.fit_paths(wtc.fit(wtc.models.HalfNormal().sample(1000, rng=1)))
     """
     others = [PowerMean(p) for p in (1, 2, 0.5)] if fit.estimator is None else [fit.estimator, PowerMean()]
-    others = [one for one in others if one is fit.estimator or not on_cap(one, fit.record)]
     names = [fit.method if e is fit.estimator else str(e) for e in others]
     ax = paths({name: fit.path(e) for name, e in zip(names, others, strict=True)}, ax=axes_or_new(ax))
     interval = fit.confidence_interval()

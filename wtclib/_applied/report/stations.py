@@ -9,7 +9,7 @@ import pandas as pd
 from ... import __version__
 from ..._base.interval import short
 from ..._output import html_tables
-from ..._output.labels import for_csv, plain_html, plain_plot_text
+from ..._output.labels import csv_text, plain_html, plain_plot_text
 from ..._output.output_rule import write_page
 from ..._output.page_frame import framed
 from ..files.matching import listing
@@ -43,9 +43,9 @@ class StationTable:
 
     def to_csv(self) -> str:
         rows = [{"name": name, **_flat(result)} for name, result in self.results.items()]
-        frame = pd.DataFrame(rows, dtype=object).map(for_csv)
+        frame = pd.DataFrame(rows, dtype=object)
         frame = frame[[*frame.columns.drop("error"), "error"]]
-        return frame.to_csv(index=False, header=[for_csv(self.by), *frame.columns[1:]], lineterminator="\n")
+        return csv_text(frame, header=[self.by, *frame.columns[1:]])
 
     def __str__(self) -> str:
         lines = [self._opening(), "", *tables.as_text(*self._cells()), "", *self._remarks()]
