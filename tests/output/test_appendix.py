@@ -7,7 +7,7 @@ import runpy
 import time
 from dataclasses import dataclass
 from importlib import metadata
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import mistune
 import numpy as np
@@ -160,6 +160,15 @@ def test_a_name_that_the_user_did_not_choose_has_no_path_and_no_data(tmp_path):
     wtc.export(wtc.simulate(**DESIGN | {"model": {"mine": one}}), tmp_path)
     assert "; rho=0.35; kind=smooth; theta=1.0" in readme_of(tmp_path)
     assert "patients" not in readme_of(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "method, name", [("__repr__", "Mine(..., ..., 0.5)"), ("__str__", "Mine(a/b.csv, [7, 8], 0.5)")]
+)
+def test_a_repr_is_no_chosen_name_but_a_str_is(method, name):
+    mine = type("Mine", (wtc.models.Model,), {method: lambda self: f"Mine({self.file}, {self.data}, {self.theta})"})()
+    vars(mine).update(file=PurePosixPath("a/b.csv"), data=[7, 8], theta=0.5, inverse_hazard=np.sqrt)
+    assert wtc.simulate(**DESIGN | {"model": mine}).design["models"] == [name]
 
 
 def test_a_carriage_return_stays_in_its_cell(tmp_path):

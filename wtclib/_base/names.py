@@ -3,6 +3,7 @@
 import inspect
 import numbers
 import re
+from collections.abc import Iterator
 from dataclasses import is_dataclass
 from functools import partial
 from typing import Any
@@ -16,9 +17,15 @@ def label(thing: Any) -> str:
 
     Names are published, and a repr shows all that an object holds. So of that, only the plain parameters stay.
     """
-    if isinstance(thing, partial) and not own_name(thing):
-        return "partial"
-    return own_name(thing) or _with_plain_parts(full_label(thing), thing)
+    if name := own_name(thing):
+        return name
+    name = "partial" if isinstance(thing, partial) else full_label(thing)
+    if name == type(thing).__name__:
+        return name
+    for text in sorted(_private_texts(thing), key=len, reverse=True):
+        if len(text) > len("[]"):
+            name = name.replace(text, _LEFT_OUT)
+    return name
 
 
 def own_name(thing: Any) -> str | None:
@@ -51,13 +58,13 @@ def attributes(thing: Any) -> dict[str, Any]:
     return {**(in_dict or {}), **(in_slots or {})}
 
 
-def _with_plain_parts(text: str, thing: Any, holders: tuple[Any, ...] = ()) -> str:
-    """The text, without whatever else it shows of this object."""
-    for name, value in attributes(thing).items():
+def _private_texts(thing: Any, holders: tuple[Any, ...] = ()) -> Iterator[str]:
+    """How a repr could show what the object holds, other than plain parameters. A __str__ is its author's choice."""
+    is_repr = bool(holders) or type(thing).__str__ is object.__str__
+    for value in attributes(thing).values():
         if is_plain(value) or inspect.isfunction(value) or any(value is holder for holder in holders):
             continue
         if is_dataclass(value) or hasattr(value, "theta"):  # whose own parameters may be shown
-            text = _with_plain_parts(text, value, (*holders, thing))
-        elif f"{name}=" in text:
-            text = text.replace(f"{name}={without_addresses(repr(value))}", f"{name}={_LEFT_OUT}")
-    return text
+            yield from _private_texts(value, (*holders, thing))
+        elif is_repr:
+            yield from (without_addresses(show(value)) for show in (repr, str))

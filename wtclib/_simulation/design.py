@@ -96,12 +96,12 @@ def _named(kind: str, things: Any, stored: list[str]) -> dict[str, Any]:
 
 
 def _labels(things: list[Any], name_of: Callable[[Any], str]) -> list[str]:
-    """Dataclasses that differ only in what their names leave out, such as two lambdas or two arrays, are numbered."""
+    """Objects that differ only in what their names leave out, such as two lambdas or two arrays, are numbered."""
     spellings: dict[str, list[str]] = {}
     labels = []
     for thing in things:
         name = name_of(thing)
-        if is_dataclass(thing) and not own_name(thing):
+        if not own_name(thing) and (is_dataclass(thing) or name != full_label(thing)):
             twins = spellings.setdefault(name, [])
             if str(thing) not in twins:
                 twins.append(str(thing))

@@ -5,6 +5,7 @@ import hashlib
 import inspect
 import os
 from collections.abc import Iterator, Mapping
+from datetime import date, timedelta
 from functools import partial
 from types import CellType, CodeType, FunctionType
 from typing import Any
@@ -52,7 +53,7 @@ def _is_data(value: Any) -> bool:
     if isinstance(value, list | tuple | set | frozenset):
         return all(map(_is_data, value))
     is_array = hasattr(type(value), "__array__") and is_library(type(value))
-    return is_array or is_plain(value) or isinstance(value, str | bytes | range | os.PathLike)
+    return is_array or is_plain(value) or isinstance(value, str | bytes | range | date | timedelta | os.PathLike)
 
 
 def _identity(value: Any) -> str:
