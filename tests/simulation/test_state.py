@@ -4,6 +4,7 @@ import logging
 import subprocess
 import sys
 from functools import cache, partial
+from types import ModuleType
 
 import numpy as np
 import pandas as pd
@@ -82,6 +83,27 @@ def test_a_global_that_a_helper_reads(tmp_path, monkeypatch):
     monkeypatch.setitem(globals(), "LIMIT", 60)
     with pytest.raises(wtc.StoreError, match="its helper.LIMIT has changed"):
         study(tmp_path, lambda x: helper(x))
+
+
+def users_module(name, **variables):
+    module = ModuleType(name)
+    vars(module).update(variables, __file__=f"{name}.py")
+    return module
+
+
+def test_a_variable_of_another_module(tmp_path, monkeypatch):
+    config = users_module("project.config", LIMIT=50, UNUSED=1)
+    monkeypatch.setitem(globals(), "project", users_module("project", config=config))
+
+    def configured(x):
+        return clipped(x, project.config.LIMIT)  # noqa: F821
+
+    first = study(tmp_path, configured)
+    config.UNUSED = 2
+    assert study(tmp_path, configured).curves.equals(first.curves)
+    config.LIMIT = 60
+    with pytest.raises(wtc.StoreError, match="its project.config.LIMIT has changed"):
+        study(tmp_path, configured)
 
 
 class WithSlips:

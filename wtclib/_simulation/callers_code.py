@@ -29,6 +29,11 @@ def users_modules() -> dict[str, ModuleType]:
     return {name: module for name, module in sys.modules.copy().items() if _is_users(name, module)}
 
 
+def is_users_module(value: Any) -> bool:
+    """Whether it is a module, and not Python's, the kit's or an installed package's."""
+    return inspect.ismodule(value) and _is_users(value.__name__, value)
+
+
 def is_library(definition: Any) -> bool:
     """Whether a class or a function is Python's, the kit's or an installed package's."""
     name = definition.__module__

@@ -13,10 +13,11 @@ from typing import Any
 import numpy as np
 
 from .._base.names import attributes, is_plain, without_addresses
-from .callers_code import is_library
+from .callers_code import is_library, is_users_module
 
 _EMPTY_CELL = CellType()  # of a variable that has no value yet
 _HANDLED_BY_PYTHON = {"_abc_impl", "_is_protocol"}
+_READING_AN_ATTRIBUTE = {"LOAD_ATTR", "LOAD_METHOD"}
 
 
 def state_of(thing: Any) -> dict[str, str]:
@@ -99,17 +100,25 @@ def _read_by(function: FunctionType) -> dict[str, Any]:
     """Its defaults, the variables that it has enclosed, and the global ones that it names."""
     parameters = inspect.signature(function, follow_wrapped=False).parameters.values()
     defaults = {one.name: one.default for one in parameters if one.default is not one.empty}
-    names = [name for name in _global_names(function.__code__) if name in function.__globals__]
+    named = dict(_global_variables(function.__code__, function.__globals__))
     cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
     enclosed = {name: cell.cell_contents for name, cell in cells if cell != _EMPTY_CELL}
-    return {**{name: function.__globals__[name] for name in names}, **enclosed, **defaults}
+    return {**named, **enclosed, **defaults}
 
 
-def _global_names(code: CodeType) -> Iterator[str]:
-    yield from (step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL")
+def _global_variables(code: CodeType, namespace: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Those that the code names, also in another of the user's modules, as `config.RATE` is."""
+    name, value = "", None
+    for step in dis.get_instructions(code):
+        if step.opname == "LOAD_GLOBAL" and step.argval in namespace:
+            name, value = step.argval, namespace[step.argval]
+            yield name, value
+        elif step.opname in _READING_AN_ATTRIBUTE and is_users_module(value) and step.argval in vars(value):
+            name, value = f"{name}.{step.argval}", vars(value)[step.argval]
+            yield name, value
     for inner in code.co_consts:
         if isinstance(inner, CodeType):
-            yield from _global_names(inner)
+            yield from _global_variables(inner, namespace)
 
 
 def _digest(data: Any) -> str:
