@@ -45,7 +45,7 @@ benchmark: .venv/.base
 try-wheel: .venv/.base
 	rm -rf dist
 	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .
-	$(BIN)/python tools/try_install.py dist/*.whl
+	$(BIN)/python -m tools.try_install dist/*.whl
 
 try-versions: .venv/.dev
 	$(BIN)/python tools/check_versions.py

@@ -1,19 +1,19 @@
 """Install wtclib, with no extras, into a new environment outside the checkout, and use it there.
 
-Usage: python tools/try_install.py SOURCE, where SOURCE is a wheel or a git+file:// URL.
+Usage: python -m tools.try_install SOURCE, where SOURCE is a wheel or a git+file:// URL.
 """
 
-import json
 import os
 import random
 import secrets
 import subprocess
 import sys
 import tempfile
-import time
 import urllib.request
 import venv
 from pathlib import Path
+
+from tools import lab_server
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -25,23 +25,13 @@ def expect(text: str, output: str) -> None:
 
 
 def try_jupyterlab(scripts: Path, folder: Path) -> None:
-    token, runtime = secrets.token_hex(), folder / "runtime"
-    command = [str(scripts / "jupyter-lab"), "course", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
-    environment = os.environ | {"JUPYTER_TOKEN": token, "JUPYTER_RUNTIME_DIR": str(runtime)}
-    with subprocess.Popen(command, cwd=folder, env=environment, stderr=subprocess.DEVNULL) as server:
-        try:
-            deadline = time.monotonic() + 60
-            while not (found := [path for path in runtime.glob("jpserver-*.json") if path.stat().st_size]):
-                if time.monotonic() > deadline:
-                    sys.exit("JupyterLab did not start.")
-                time.sleep(0.2)
-            address = json.loads(found[0].read_text())["url"]
-            direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-            for page, text in (("api/contents", "08_your_own_study.ipynb"), ("lab", "jupyterlab-manager")):
-                with direct.open(f"{address}{page}?token={token}", timeout=60) as response:
-                    expect(text, response.read().decode())
-        finally:
-            server.terminate()
+    token = secrets.token_hex()
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    command = [str(scripts / "jupyter-lab"), "course"]
+    with lab_server.running(command, folder, home=folder, variables={"JUPYTER_TOKEN": token}) as address:
+        for page, text in (("api/contents", "08_your_own_study.ipynb"), ("lab", "jupyterlab-manager")):
+            with direct.open(f"{address}{page}?token={token}", timeout=60) as response:
+                expect(text, response.read().decode())
 
 
 def main(source: str, folder: Path) -> None:

@@ -6,14 +6,13 @@ import re
 import secrets
 import shlex
 import shutil
-import subprocess
 import sys
-import time
 from pathlib import Path
 
 import nbformat
 import pytest
 
+from tools import lab_server
 from wtclib._course import notebooks
 
 CHROMIUM = os.environ.get("WTC_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
@@ -67,10 +66,8 @@ def lab(browser, tmp_path_factory):
         path = settings / f"{plugin}.jupyterlab-settings"
         path.parent.mkdir(parents=True)
         path.write_text(json.dumps(values))
-    environment = os.environ | {
-        f"JUPYTER_{name}_DIR": str(home / name.lower()) for name in ("CONFIG", "DATA", "RUNTIME")
-    }
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
+    variables = {"JUPYTER_CONFIG_DIR": str(home / "config"), "JUPYTER_DATA_DIR": str(home / "data")}
+    command = [sys.executable, "-m", "jupyterlab"]
     command += [f"--IdentityProvider.token={token}", "--LabApp.extension_manager=readonly"]
     makefile = (Path(__file__).parents[2] / "Makefile").read_text()
     command += shlex.split(re.search("^UPLOADS := (.*)", makefile, re.M)[1])  # as `make lab` starts it
@@ -82,20 +79,8 @@ def lab(browser, tmp_path_factory):
             nbformat.write(notebook, home / "work" / f"{name}.ipynb")
         return f"{address}lab/workspaces/{name}/tree/{name}.ipynb?token={token}"
 
-    with (
-        open(home / "log", "w") as log,
-        subprocess.Popen(command, cwd=home / "work", env=environment, stderr=log) as server,
-    ):
-        try:
-            deadline = time.monotonic() + 90
-            while not (found := [path for path in home.glob("runtime/jpserver-*.json") if path.stat().st_size]):
-                assert server.poll() is None, (home / "log").read_text()
-                assert time.monotonic() < deadline
-                time.sleep(0.2)
-            address = json.loads(found[0].read_text())["url"]
-            yield address_of
-        finally:
-            server.terminate()
+    with lab_server.running(command, home / "work", home, variables) as address:
+        yield address_of
 
 
 @pytest.fixture
