@@ -138,8 +138,7 @@ class Model:
         >>> wtc.models.Gamma(0.75).sample(3, rng=1).round(2)
         array([0.47, 2.97, 0.34])
         """
-        shape = tuple(whole("size", s, least=0) for s in (size if isinstance(size, tuple) else (size,)))
-        return self._draw(np.random.default_rng(rng), shape)
+        return self._draw(np.random.default_rng(rng), _shape(size))
 
     def sample_top(self, n: int, k: int, *, replications: int = 1, rng: Seed = None) -> Floats:
         r"""The k + 1 largest of n draws, at a cost that does not depend on n.
@@ -201,11 +200,28 @@ class Model:
         return (self.inverse_hazard(t + step) - self.inverse_hazard(t - step)) / (2 * step)
 
 
+def _shape(size: int | tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(whole("size", s, least=0) for s in (size if isinstance(size, tuple) else (size,)))
+
+
+def has_own_sampler(model: Any) -> bool:
+    return getattr(type(model), "sample", None) is not Model.sample or "sample" in vars(model)
+
+
+def draw_samples(model: Any, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+    """Samples along the last axis. A user's sampler is asked for one at a time, as it may know of nothing else."""
+    if not has_own_sampler(model):
+        return model.sample(shape, rng)
+    if len(shape) > 1:
+        return np.array([draw_samples(model, shape[1:], rng) for _ in range(shape[0])])
+    return np.array(model.sample(*shape, rng=rng), dtype=float)
+
+
 def require_independent(model: Model) -> None:
     """For whatever works from Q alone, and so knows nothing of what a sampler adds to it."""
     if isinstance(model, Shifted):
         require_independent(model.model)
-    if type(model).sample is not Model.sample or "sample" in vars(model):
+    if has_own_sampler(model):
         raise TypeError(
             f"{label(model)} has a method sample of its own, so its values need not be independent draws from its "
             "inverse_hazard. Use wtc.simulate. If they are such draws, pass "
@@ -578,7 +594,7 @@ class Shifted(Model):
         return self.model._derivative(t)
 
     def _draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-        return self.shift + self.model.sample(shape, rng)
+        return self.shift + draw_samples(self.model, shape, rng)
 
 
 @dataclass(frozen=True)
@@ -715,8 +731,8 @@ class Censored:
         censored : ndarray
             True where the lifetime is longer than that.
         """
-        generator = np.random.default_rng(rng)
-        lifetimes, limits = self.lifetime.sample(size, generator), self.by.sample(size, generator)
+        shape, generator = _shape(size), np.random.default_rng(rng)
+        lifetimes, limits = draw_samples(self.lifetime, shape, generator), draw_samples(self.by, shape, generator)
         return np.minimum(lifetimes, limits), lifetimes > limits
 
 

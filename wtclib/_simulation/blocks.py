@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.validate import Floats
 from ..estimators import AnyEstimator
-from ..models import Censored, Model
+from ..models import Censored, draw_samples
 from .r_stream import RStream, r_sampler
 
 _ROUNDING = 1e-9
@@ -57,11 +57,7 @@ class Cell:
     def samples(self, block: Block) -> Floats:
         if block.drawn is not None:
             return block.drawn
-        rng = self._rng(block)
-        if getattr(type(self.model), "sample", None) is Model.sample:
-            x = self.model.sample((block.rows, self.n), rng)
-        else:  # a user's sampler, which may know only of one sample at a time
-            x = np.array([self.model.sample(self.n, rng=rng) for _ in range(block.rows)], dtype=float)
+        x = draw_samples(self.model, (block.rows, self.n), self._rng(block))
         if x.shape != (block.rows, self.n) or not np.isfinite(x).all():
             raise ValueError(f"The model {self.name} must give n = {self.n} finite values a sample; mend its sampler.")
         return x
