@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 HOST = "127.0.0.1"
-SECONDS_TO_START = 120
+SECONDS_TO_START = 90
 SECONDS_BETWEEN_LOOKS = 0.2
 
 
