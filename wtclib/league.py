@@ -94,7 +94,7 @@ def _by_model(work: Callable, chosen: Any, n: int, replications: int, rng: Seed,
     def one(model: models.Model, number: int) -> dict[str, float]:
         generator = np.random.default_rng([seed, n, number])
         with warnings.catch_warnings(action="ignore", category=DataWarning):
-            return work(model, model.sample(shape, generator), generator)
+            return work(model, models.draw_samples(model, shape, generator), generator)
 
     rows = joblib.Parallel(n_jobs)(joblib.delayed(one)(model, number) for number, model in enumerate(chosen))
     return pd.DataFrame(rows, pd.Index(map(str, chosen), name="model"))

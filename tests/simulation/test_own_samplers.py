@@ -55,3 +55,10 @@ def test_the_dependence_lies_within_each_sample(model):
     x = sample[0] if isinstance(model, Censored) else sample
     # At the lag 1, a Gaussian pair has this rank correlation. The estimate's standard error is about 0.012.
     assert stats.spearmanr(x[1:], x[:-1]).statistic == pytest.approx(6 / np.pi * np.arcsin(RHO / 2), abs=0.05)
+
+
+def test_the_league_keeps_the_dependence_too():
+    errors = wtc.league.theta_errors(500, 100, models=[Dependent(), Exponential()], rules=["classic G, n/10"], rng=1)
+    dependent, independent = errors["classic G, n/10"]
+    # Each RMSE has a standard error of about 7%, so the ratio of two equal ones stays under 1.3.
+    assert dependent / independent > 1.3
