@@ -28,8 +28,8 @@ def test_bins_have_the_stated_mean_and_covariance():
 def test_closed_forms_against_numerical_integration():
     slopes = local_slopes(spacings(wtc.models.Gamma(3).sample(300, rng=1))[:290], Ranks(300))
     depth, grid = 7, np.linspace(-4, 3, 4001)
-    found = method.Candidates.of(slopes, [depth])
-    log_weights, log_thetas, variance = found.log_weights[0], found.log_thetas[0], found.variances[0]
+    found = method.Candidates.of(slopes.t, slopes.covariance, [depth])
+    log_weights, log_thetas, variance = found.log_weights(slopes.y)[0], found.log_thetas(slopes.y)[0], found.variances[0]
     noise = slopes.covariance + method._body_covariances(slopes.t, np.array([depth]))[0]
     evidence = []
     for shape in (0, 20, 35, 50):

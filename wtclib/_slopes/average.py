@@ -16,16 +16,17 @@ has a closed form. docs/fitting.md gives the reasons for the constants.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import expit, ndtr, ndtri, softmax
+from scipy.special import softmax
 
 from .._base.validate import Floats
 from .._kernels.log_scale import log_spacings
+from .mixture import Mixture
 from .qq_slopes import FAMILIES, LOG_DOUBT, LOG_PRIOR, Slopes, local_slopes, shapes_at
 from .sample import RankedSample
 
@@ -37,88 +38,58 @@ _SHALLOWEST = 0.2  # share of the sample above the highest break,
 _ENOUGH = 1000  # or this many values
 _DEEPEST = 0.995  # share of the sample; the lowest values say more about the instrument than about the tail
 _GRID = np.geomspace(1e-3, 750, 111)  # exp(-750) is below the smallest float
-_TABULATED = 200  # values of a mixture's distribution function
-_SPLITS = expit(np.linspace(-10, 10, 201))  # of what an interval leaves out: the part that lies below it
-
-
-@dataclass(frozen=True)
-class Mixture:
-    """What is known of ln theta: a weighted sum of normal laws."""
-
-    weights: Floats
-    means: Floats
-    deviations: Floats
-
-    def below(self, value: float) -> float:
-        return float(np.sum(self.weights * ndtr((value - self.means) / self.deviations)))
-
-    def quantile(self, share: float) -> float:
-        low, high = self.means.min() - self._reach, self.means.max() + self._reach
-        return brentq(lambda value: self.below(value) - share, low, high)
-
-    def half_width(self, centre: float, share: float) -> float:
-        """Of the interval around `centre` that holds this share."""
-        widest = np.abs(self.means - centre).max() + self._reach
-        return brentq(lambda half: self.below(centre + half) - self.below(centre - half) - share, 0, widest)
-
-    def half_widths(self, centres: Floats, share: float) -> Floats:
-        """`half_width` for many centres, from a table of the intervals that hold this share."""
-        below = (1 - share) * _SPLITS
-        values = np.linspace(self.quantile(below[0]), self.quantile(below[-1] + share), _TABULATED)
-        scores = ndtri([self.below(value) for value in values])  # which are nearly linear in the values
-        lows, highs = np.interp(ndtri([below, below + share]), scores, values)
-        middles = (lows + highs) / 2
-        # These two are equal within the table. Beyond it, the end that faces the mixture stays where it is.
-        return np.maximum(centres - np.interp(centres, middles, lows), np.interp(centres, middles, highs) - centres)
-
-    @property
-    def _reach(self) -> float:
-        return 9 * float(self.deviations.max())
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """Every candidate, fitted. They come in groups, each with one depth and with or without the smooth error.
+    """Every candidate, and all of its fit that follows from the ranks. A sample then costs a few matrix products.
 
-    The arrays have these axes, as far as they need them: group, shape, and bin.
+    They come in groups, each with one depth and with or without the smooth error. The arrays have these axes, as far as
+    they need them: group, shape, and bin.
     """
 
     t: Floats  # of the bins
-    depths: Any  # in bins
     has_error: Any
     precisions: Floats  # the inverse covariances of the bins
-    log_thetas: Floats
-    scaled_residuals: Floats  # what a fit leaves of y, times the precision
-    log_weights: Floats
+    variances: Floats  # of ln theta
+    levelling: Floats  # the weights of the bins in a mean by generalised least squares
+    scaling: Floats  # takes that mean from a vector of bins, and multiplies the rest by the precision
+    shape_levels: Floats  # each shape's mean
+    scaled_shapes: Floats
+    log_weights_at_zero: Floats  # those for y = 0
 
     @classmethod
-    def of(cls, slopes: Slopes, depths: list[int]) -> "Candidates":
-        t, depth, has_error = slopes.t, np.repeat(depths, 2), np.tile([False, True], len(depths))
-        covariances = slopes.covariance + _body_covariances(t, depth)
+    def of(cls, t: Floats, covariance: Floats, depths: Sequence[int]) -> "Candidates":
+        """The depths count bins."""
+        depth, has_error = np.repeat(depths, 2), np.tile([False, True], len(depths))
+        covariances = covariance + _body_covariances(t, depth)
         covariances[has_error] += _error_covariance(t, t)
         precisions: Any = np.linalg.inv(covariances)
         by_bin, total = precisions.sum(axis=1), precisions.sum(axis=(1, 2))
+        levelling = by_bin / total[:, None]
+        scaling = precisions - by_bin[:, :, None] * levelling[:, None, :]
 
         believed_bins = np.minimum(np.arange(len(t)), depth[:, None] - 1)
-        y_less_shape = slopes.y - shapes_at(t)[:, believed_bins].swapaxes(0, 1)
-        log_thetas = np.einsum("gsb,gb->gs", y_less_shape, by_bin) / total[:, None]  # generalised least squares
-        residuals = y_less_shape - log_thetas[..., None]
-        scaled_residuals = residuals @ precisions
-        chi_squared = np.einsum("gsb,gsb->gs", scaled_residuals, residuals)
+        shapes = shapes_at(t)[:, believed_bins].swapaxes(0, 1)
+        shape_levels, scaled_shapes = np.einsum("gsb,gb->gs", shapes, levelling), shapes @ scaling
+        chi_squared = np.einsum("gsb,gsb->gs", scaled_shapes, shapes)
         deviance = chi_squared + (np.linalg.slogdet(covariances)[1] + np.log(total))[:, None]
         complications = has_error.astype(int) + (depth < len(t))
         log_weights = LOG_PRIOR + _PENALTY * complications[:, None] - deviance / 2
-        return cls(t, depth, has_error, precisions, log_thetas, scaled_residuals, log_weights)
+        return cls(t, has_error, precisions, 1 / total, levelling, scaling, shape_levels, scaled_shapes, log_weights)
 
-    @property
-    def variances(self) -> Floats:
-        """Of ln theta, in each group."""
-        return 1 / self.precisions.sum(axis=(1, 2))
+    def log_thetas(self, y: Floats) -> Floats:
+        return (self.levelling @ y)[:, None] - self.shape_levels
 
-    def curves(self) -> Floats:
+    def log_weights(self, y: Floats) -> Floats:
+        """The chi-squared of a shape f is (y - f)' scaling (y - f). These are its terms in y."""
+        return self.log_weights_at_zero + self.scaled_shapes @ y - (self.scaling @ y @ y)[:, None] / 2
+
+    def curves(self, y: Floats) -> Floats:
         """Each candidate's ln(slope) on the grid: its shape, and the smooth error that its residuals suggest."""
-        curves = shapes_at(_GRID) + self.log_thetas[..., None]
-        curves[self.has_error] += self.scaled_residuals[self.has_error] @ _error_covariance(self.t, _GRID)
+        curves = shapes_at(_GRID) + self.log_thetas(y)[..., None]
+        scaled_residuals = (self.scaling @ y)[:, None] - self.scaled_shapes
+        curves[self.has_error] += scaled_residuals[self.has_error] @ _error_covariance(self.t, _GRID)
         return curves
 
     def mean_covariance(self, weights: Floats) -> Floats:
@@ -130,18 +101,24 @@ class Candidates:
         return prior - learnt + (weights * self.variances * effect_of_theta.T) @ effect_of_theta
 
 
+@lru_cache(maxsize=64)
+def _remembered_candidates(t: bytes, covariance: bytes, depths: tuple[int, ...]) -> Candidates:
+    """Samples of one size share them. An array cannot be the key of a cache, but its bytes can."""
+    centres = np.frombuffer(t)
+    return Candidates.of(centres, np.frombuffer(covariance).reshape(len(centres), -1), depths)
+
+
 @dataclass(frozen=True)
 class AveragedSlopes:
-    """The average; `k` is its median depth. The curves are computed on first use, as theta does not need them."""
+    """The average. Whatever theta does not need is computed on first use."""
 
     slopes: Slopes
     candidates: Candidates
+    depths: list[int]  # as numbers of top values
     theta: float
-    k: int
-    theta_weights: Floats  # of the candidates. Those of the mixture serve the interval and the curve.
-    shape_weights: dict[str, float]
-    depth_weights: dict[int, float]
-    mixture: Mixture
+    theta_weights: Floats  # of the candidates
+    weights: Floats  # likewise, for the interval and the curve
+    deviations: Floats  # of ln theta, in each group
     widening: float  # of every variance
 
     @property
@@ -149,26 +126,45 @@ class AveragedSlopes:
         return _GRID
 
     @cached_property
+    def depth_weights(self) -> dict[int, float]:
+        by_depth = self.theta_weights.reshape(len(self.depths), -1).sum(axis=1)
+        return dict(zip(self.depths, by_depth.tolist(), strict=True))
+
+    @cached_property
+    def shape_weights(self) -> dict[str, float]:
+        by_shape = self.theta_weights.sum(axis=0)
+        return {name: float(by_shape[name == FAMILIES].sum()) for name in dict.fromkeys(FAMILIES.tolist())}
+
+    @cached_property
+    def k(self) -> int:
+        """The median depth."""
+        return self.depths[np.searchsorted(np.cumsum(list(self.depth_weights.values())), 0.5)]
+
+    @cached_property
+    def mixture(self) -> Mixture:
+        return Mixture.of(self.weights, self.candidates.log_thetas(self.slopes.y), self.deviations)
+
+    @cached_property
     def curve(self) -> Floats:
         """ln(slope) at `t`."""
-        return np.tensordot(self.mixture.weights, self.candidates.curves(), 2)
+        return np.tensordot(self.weights, self.candidates.curves(self.slopes.y), 2)
 
     @cached_property
     def covariance(self) -> Floats:
         """Of `curve`."""
-        weights = self.mixture.weights
-        spread = (np.sqrt(weights)[..., None] * (self.candidates.curves() - self.curve)).reshape(-1, len(_GRID))
-        return self.widening * (self.candidates.mean_covariance(weights.sum(axis=1)) + spread.T @ spread)
+        distances = self.candidates.curves(self.slopes.y) - self.curve
+        spread = (np.sqrt(self.weights)[..., None] * distances).reshape(-1, len(_GRID))
+        return self.widening * (self.candidates.mean_covariance(self.weights.sum(axis=1)) + spread.T @ spread)
 
     @cached_property
     def steady_curve(self) -> Floats:
         """The curve under the weights of theta, to which it tends."""
-        return np.tensordot(self.theta_weights, self.candidates.curves(), 2)
+        return np.tensordot(self.theta_weights, self.candidates.curves(self.slopes.y), 2)
 
     def interval(self, confidence_level: float) -> tuple[float, float]:
         """Equal-tailed. The estimate has weights of its own, so the ends are moved out if they come too near to it."""
         low, high = (math.exp(self.mixture.quantile((1 + side * confidence_level) / 2)) for side in (-1, 1))
-        margin = math.exp(confidence_level * self.mixture.deviations.min())
+        margin = math.exp(confidence_level * self.deviations.min())
         return min(low, self.theta / margin), max(high, self.theta * margin)
 
     def intervals_around(self, estimates: Floats, confidence_level: float) -> Floats:
@@ -180,10 +176,12 @@ class AveragedSlopes:
         is_positive = (estimates > 0) & (estimates < np.inf)
         centres = np.log(np.where(is_positive, estimates, self.theta))
         half = self.mixture.half_widths(centres, confidence_level)
-        one_sided = estimates, np.full_like(estimates, math.exp(self.mixture.quantile(confidence_level)))
         with np.errstate(over="ignore"):
-            ends = np.where(is_positive, np.exp([centres - half, centres + half]), one_sided)
-        ends[:, ~np.isfinite(estimates)] = np.c_[self.interval(confidence_level)].T
+            ends = np.exp([centres - half, centres + half])
+        if not is_positive.all():
+            ends[0, ~is_positive] = estimates[~is_positive]
+            ends[1, ~is_positive] = math.exp(self.mixture.quantile(confidence_level))
+            ends[:, ~np.isfinite(estimates)] = np.c_[self.interval(confidence_level)].T
         return ends
 
 
@@ -196,26 +194,23 @@ def slope_average(sample: RankedSample, k: int | None = None, *, run: float = 1,
     d, ranks = log_spacings(sample.top), sample.ranks
     slopes = local_slopes(d[: k or min(len(d), int(_DEEPEST * ranks.bounded_n))], ranks)
     slopes = replace(slopes, covariance=run * slopes.covariance)
-    ends = slopes.edges[1:]
+    ends = slopes.edges[1:].tolist()
     shallowest = min(int(_SHALLOWEST * ends[-1]), _ENOUGH)
-    depths = [bins for bins, end in enumerate(ends, start=1) if end >= shallowest]
-    candidates = Candidates.of(slopes, depths)
+    depths = {bins: end for bins, end in enumerate(ends, start=1) if end >= shallowest}
+    candidates = _remembered_candidates(slopes.t.tobytes(), slopes.covariance.tobytes(), tuple(depths))
 
     # Favouring B = 0 steadies the estimate of theta. Levels and intervals do better without that hope.
-    even, steady = softmax(candidates.log_weights), softmax(candidates.log_weights + LOG_DOUBT)
+    log_weights = candidates.log_weights(slopes.y)
+    even, steady = softmax(log_weights), softmax(log_weights + LOG_DOUBT)
     widening = factor / run
-    deviations = np.sqrt(widening * candidates.variances[:, None] + (_UNSEEN / ranks.reach) ** 2)
-    by_depth, by_shape = steady.reshape(len(depths), -1).sum(axis=1), steady.sum(axis=0)
-    depths_as_k = ends[np.array(depths) - 1]
     return AveragedSlopes(
         slopes,
         candidates,
-        theta=math.exp(np.sum(steady * candidates.log_thetas)),
-        k=int(depths_as_k[np.searchsorted(np.cumsum(by_depth), 0.5)]),
+        depths=list(depths.values()),
+        theta=math.exp(np.vdot(steady, candidates.log_thetas(slopes.y))),
         theta_weights=steady,
-        shape_weights={name: float(by_shape[name == FAMILIES].sum()) for name in dict.fromkeys(FAMILIES.tolist())},
-        depth_weights=dict(zip(depths_as_k.tolist(), by_depth.tolist(), strict=True)),
-        mixture=Mixture(even, candidates.log_thetas, deviations),
+        weights=even,
+        deviations=np.sqrt(widening * candidates.variances + (_UNSEEN / ranks.reach) ** 2),
         widening=widening,
     )
 
