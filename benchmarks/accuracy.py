@@ -7,12 +7,12 @@ import sys
 import warnings
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from scipy import stats
 
 import wtclib as wtc
 from wtclib import league
+from wtclib.models import Contaminated, Exponential, FromScipy, Normal, Shifted, Weibull
 
 SAMPLES = 1000
 OPTIONS: dict[str, Any] = {"rng": 31415, "n_jobs": -1}
@@ -27,6 +27,12 @@ def show(title: str, table: pd.DataFrame, digits: int = 2) -> None:
     print(f"\n{title}\n\n| | {' | '.join(map(str, table.columns))} |\n|{'---|' * (table.shape[1] + 1)}")
     for name, row in table.iterrows():
         print(f"| {name} | {' | '.join(f'{value:.{digits}f}' for value in row)} |", flush=True)
+
+
+def quiet_fit(x: Any, **options: Any) -> wtc.Fit:
+    """Its checks are bound to warn of some of many samples."""
+    with warnings.catch_warnings(action="ignore", category=wtc.DataWarning):
+        return wtc.fit(x, **options)
 
 
 def automatic_p() -> dict[str, bool]:
@@ -45,7 +51,7 @@ def automatic_p() -> dict[str, bool]:
 
 
 def far_normals() -> dict[str, bool]:
-    normals = [wtc.models.Normal(2.5), wtc.models.Normal(3)]
+    normals = [Normal(2.5), Normal(3)]
     table = league.levels_and_intervals(1000, SAMPLES // 2, models=normals, **OPTIONS)
     show("95% intervals for normals far from zero", table.filter(regex="coverage|width"), 3)
     return {"theta coverage at least 85% for those normals": table["theta coverage"].min() >= 0.85}
@@ -53,18 +59,17 @@ def far_normals() -> dict[str, bool]:
 
 def hard_cases_of_the_tail_check() -> pd.DataFrame:
     """The share flagged: of four tails of Weibull type, and of two that are not."""
-    rng, size = np.random.default_rng(OPTIONS["rng"]), (SAMPLES, 1000)
-    tails = {f"1 + Weibull({shape})": 1 + rng.weibull(shape, size) for shape in (0.8, 0.7, 0.5)}
-    means = rng.choice([1, 3], size, p=[0.9, 0.1])
-    tails["Exponential, a tenth of it tripled"] = rng.exponential(means)
-    tails |= {f"lognormal, sigma = {sigma}": rng.lognormal(0, sigma, size) for sigma in (0.5, 0.25)}
+    tails: dict[str, Any] = {f"1 + Weibull({shape})": Shifted(Weibull(shape), 1) for shape in (0.8, 0.7, 0.5)}
+    tails["Exponential, a tenth of it tripled"] = Contaminated(Exponential(), 0.1, 3)
+    tails |= {f"lognormal, sigma = {sigma}": FromScipy(stats.lognorm(sigma), 1) for sigma in (0.5, 0.25)}
+    return league.flag_rates(1000, SAMPLES, models=tails, **OPTIONS)
 
-    def flagged(x: Any) -> dict[str, bool]:
-        statistic = wtc.rivals.goodness_of_fit(x, int(0.3 * len(x)))
-        is_rejected = abs(statistic) > stats.norm.ppf(0.975)
-        return {"check_tail": wtc.check_tail(x, rng=rng).flagged, "Goegebeur-Guillou": is_rejected}
 
-    return pd.DataFrame({name: pd.DataFrame(map(flagged, samples)).mean() for name, samples in tails.items()}).T
+def effect_of_rounding() -> float:
+    """On the mean estimate, as a share of it."""
+    fits = {"exact": lambda x: quiet_fit(x).theta, "rounded": lambda x: quiet_fit(x.round(1)).theta}
+    exact, rounded = wtc.simulate(Weibull(2), fits, 5000, SAMPLES // 2, **OPTIONS).optimal["mean"]
+    return rounded / exact - 1
 
 
 def main() -> bool:
@@ -92,9 +97,8 @@ def main() -> bool:
     flags = league.flag_rates(1000, SAMPLES, **OPTIONS)
     show("Share flagged at n = 1000", pd.concat([flags, hard_cases_of_the_tail_check()]), 3)
 
-    samples = wtc.models.Weibull(2).sample((SAMPLES // 2, 5000), OPTIONS["rng"])
-    exact, rounded = (np.mean([wtc.fit(x).theta for x in data]) for data in (samples, samples.round(1)))
-    print(f"\nRounding Weibull(2) samples of 5,000 to 0.1 moves the mean estimate by {rounded / exact - 1:+.2%}.")
+    rounding = effect_of_rounding()
+    print(f"\nRounding Weibull(2) samples of 5,000 to 0.1 moves the mean estimate by {rounding:+.2%}.")
 
     intervals, ours = tables["benchmark"], flags["check_tail"]
     targets = {
@@ -106,7 +110,7 @@ def main() -> bool:
         "theta width under 1 for the six": intervals["theta width"][:6].max() < 1,
         "at least 90% of Pareto(2) flagged": ours["Pareto(2)"] >= 0.9,
         "at most 10% of the six flagged": ours[:6].max() <= 0.1,
-        "rounding moves theta by under 3%": abs(rounded / exact - 1) < 0.03,
+        "rounding moves theta by under 3%": abs(rounding) < 0.03,
     }
     targets |= far_normals() | automatic_p()
     print(*(f"{'met' if met else 'MISSED'}: {name}" for name, met in targets.items()), sep="\n")
@@ -114,5 +118,4 @@ def main() -> bool:
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", wtc.DataWarning)
     sys.exit(not main())

@@ -2,13 +2,13 @@
 
 import sys
 import warnings
+from functools import partial
 
-import joblib
 import numpy as np
 
 import wtclib as wtc
 
-N, REPLICATIONS, SEED = 1000, 100, 27
+N, REPLICATIONS, SEED = 1000, 500, 27
 LEVELS = [30, 200, 500]
 STEP = 0.05  # of the rounding; each model has the scale 1
 LEAST_COVERAGE = 0.88
@@ -20,36 +20,31 @@ ESTIMATORS = [
     wtc.rivals.Diebolt(),
     wtc.rivals.DeValkCai(),
 ]
+COLUMNS = {"Interval": ("theta", False), "Interval, rounded values": ("theta", True), "Noise band": ("noise", False)}
 
 
-def coverage(estimator: wtc.estimators.SpacingEstimator, interval: str, is_rounded: bool) -> np.ndarray:
-    """At each of `LEVELS`, on average over the held-out models."""
-    holds = []
-    for number, model in enumerate(wtc.league.HELD_OUT):
-        samples = model.sample((REPLICATIONS, N), rng=np.random.default_rng([SEED, number]))
-        for x in (samples / STEP).round() * STEP if is_rounded else samples:
-            with warnings.catch_warnings(action="ignore", category=wtc.UndefinedEstimateWarning):
-                found = estimator.estimate(x[x > 0], LEVELS, interval=interval)
-            holds.append((found.low <= model.theta) & (model.theta <= found.high))
-    return np.mean(holds, axis=0)
+def at_levels(
+    estimator: wtc.estimators.SpacingEstimator, interval: str, is_rounded: bool, x: np.ndarray
+) -> wtc.Interval:
+    x = (x / STEP).round() * STEP if is_rounded else x
+    return estimator.estimate(x[x > 0], LEVELS, interval=interval)
 
 
 def main() -> None:
-    columns = {
-        "Interval": ("theta", False),
-        "Interval, rounded values": ("theta", True),
-        "Noise band": ("noise", False),
-    }
-    print(f"| Estimator | {' | '.join(columns)} |\n{'|---' * (len(columns) + 1)}|")
-    least = 1.0
+    methods = {f"{e} {column}": partial(at_levels, e, *case) for e in ESTIMATORS for column, case in COLUMNS.items()}
+    study = wtc.simulate(wtc.league.HELD_OUT, methods, N, REPLICATIONS, rng=SEED, n_jobs=-1)
+    rows = study.curves[study.curves["k"].isin(LEVELS)]
+    held = rows["coverage"].fillna(0) * (1 - rows["n_undefined"] / REPLICATIONS)  # no estimate counts as a miss
+    coverage = held.groupby([rows["estimator"], rows["k"]]).mean()
+
+    print(f"| Estimator | {' | '.join(COLUMNS)} |\n{'|---' * (len(COLUMNS) + 1)}|")
     for estimator in ESTIMATORS:
-        row = joblib.Parallel(-1)(joblib.delayed(coverage)(estimator, *case) for case in columns.values())
-        cells = [", ".join(f"{share:.0%}" for share in shares) for shares in row]
+        cells = [", ".join(f"{share:.0%}" for share in coverage[f"{estimator} {column}"]) for column in COLUMNS]
         print(f"| `{estimator}` | {' | '.join(cells)} |")
-        least = min(least, np.min(row[:2]))
-    if least < LEAST_COVERAGE:
+    if (least := coverage.filter(like="Interval").min()) < LEAST_COVERAGE:
         sys.exit(f"An interval holds theta in only {least:.1%} of the samples.")
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", wtc.UndefinedEstimateWarning)
     main()

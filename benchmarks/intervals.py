@@ -6,13 +6,14 @@ The exit status is 1 if a coverage is below its bound.
 """
 
 import sys
-import warnings
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-import joblib
 import numpy as np
 import pandas as pd
-from scipy import signal, special
+from accuracy import quiet_fit
+from scipy import special
 
 import wtclib as wtc
 from wtclib import models
@@ -41,6 +42,7 @@ CLIMATES = {
     "seasonal, correlation 0.7": (0.7, 0.3),
     "seasonal, correlation 0.95": (0.95, 0.3),
 }
+KINDS = ("series", "maxima", "events")
 LEAST_COVERAGE = 0.9
 LEAST_FOR_OTHER_TAILS = 0.88
 #: The guard for a known limit, a little below the lowest figure in docs/levels.md.
@@ -50,52 +52,59 @@ LEAST_WITH_CLUSTERS = {0.0: 0.95, 0.9: 0.9, 0.95: 0.9, 0.98: 0.88}
 _T = np.geomspace(1e-9, 40, 3000)
 
 
-def rarities(correlation: float, count: int, rng: np.random.Generator) -> Any:
-    """Standard exponentials, from a Gaussian series with this correlation between neighbours."""
-    noise = rng.standard_normal(count + 200) * np.sqrt(1 - correlation**2)
-    return -special.log_ndtr(-signal.lfilter([1], [1, -correlation], noise)[200:])
+@dataclass(frozen=True)
+class Days:
+    """A model of daily values. Its quantiles are those of the yearly maxima, as a return level is one of them."""
+
+    parent: str
+    climate: str
+    seed: int
+    theta = 1.0  # which a study needs, and this one does not use
+
+    def sample(self, n: int, rng: np.random.Generator) -> Any:
+        correlation, amplitude = CLIMATES[self.climate]
+        rarities = models.AR1(models.Exponential(), correlation).sample(n, rng)
+        values = np.interp(rarities, _T, PARENTS[self.parent].inverse_hazard(_T))
+        return values * (1 + amplitude * np.cos(2 * np.pi * np.arange(n) / 365.25))
+
+    def inverse_hazard(self, t: float) -> float:
+        """From many years; its own error is about 1% of the level."""
+        rng = np.random.default_rng(self.seed)
+        maxima = [self.sample(4000 * 365, rng).reshape(-1, 365).max(axis=1) for _ in range(LONG_RUN // 4000)]
+        return float(np.quantile(maxima, -np.expm1(-t)))
 
 
-def daily(parent: models.Model, climate: str, count: int, rng: np.random.Generator) -> Any:
-    correlation, amplitude = CLIMATES[climate]
-    values = np.interp(rarities(correlation, count, rng), _T, parent.inverse_hazard(_T))
-    return values * (1 + amplitude * np.cos(2 * np.pi * np.arange(count) / 365.25))
+def fit_as(kind: str, values: Any) -> wtc.Fit:
+    record = pd.Series(values, DAYS)
+    if kind == "maxima":
+        record = record.groupby(DAYS.year).max()
+    elif kind == "events":
+        is_peak = record == record.rolling(7, center=True, min_periods=1).max()
+        record = record[is_peak].nlargest(3 * YEARS).sort_index()
+    return quiet_fit(record, kind=kind)
 
 
-def true_level(parent: models.Model, climate: str, rng: np.random.Generator) -> float:
-    """The quantile of many yearly maxima; its own error is about 1% of the level."""
-    maxima = [daily(parent, climate, 4000 * 365, rng).reshape(-1, 365).max(axis=1) for _ in range(LONG_RUN // 4000)]
-    return float(np.quantile(maxima, np.exp(-1 / PERIOD)))
+def level_as(kind: str, values: Any) -> wtc.Interval:
+    return fit_as(kind, values).return_level(PERIOD)
 
 
-def as_kinds(series: pd.Series) -> dict[str, pd.Series]:
-    is_peak = series == series.rolling(7, center=True, min_periods=1).max()
-    return {
-        "series": series,
-        "maxima": series.groupby(series.index.year).max(),
-        "events": series[is_peak].nlargest(3 * YEARS).sort_index(),
-    }
+def warns_of_a_trend(values: Any) -> int:
+    return int(any("yearly maxima" in text for text in fit_as("series", values).warnings))
 
 
-def one(name: str, climate: str, samples: int, seed: list[int]) -> list[dict[str, Any]]:
-    warnings.simplefilter("ignore", wtc.DataWarning)
-    rng, rows = np.random.default_rng(seed), []
-    truth = true_level(PARENTS[name], climate, rng)
-    for sample in range(samples):
-        series = pd.Series(daily(PARENTS[name], climate, len(DAYS), rng), DAYS)
-        for kind, record in as_kinds(series).items():
-            fit = wtc.fit(record, kind=kind)
-            level = fit.return_level(PERIOD)
-            row = {"climate": climate, "parent": name, "kind": kind, "covered": level.low <= truth <= level.high}
-            row |= {"width": (level.high - level.low) / truth, "trend": any("yearly maxima" in w for w in fit.warnings)}
-            if sample < 10:
-                shifted = wtc.fit(record + DATUM, kind=kind).return_level(PERIOD)
-                moves = np.subtract(
-                    [shifted.low, shifted.estimate, shifted.high], [level.low, level.estimate, level.high]
-                )
-                row["datum"] = np.abs(moves - DATUM).max() / (level.high - level.low)
-            rows.append(row)
-    return rows
+def effect_of_a_datum(kind: str, values: Any) -> float:
+    """The most that it moves the level or an end beyond the datum itself, as a share of the interval."""
+    level, shifted = level_as(kind, values), level_as(kind, values + DATUM)
+    moves = np.subtract([shifted.low, shifted.estimate, shifted.high], [level.low, level.estimate, level.high])
+    return np.abs(moves - DATUM).max() / (level.high - level.low)
+
+
+def on_days(methods: dict[str, Any], samples: int, seed: int, **options: Any) -> pd.DataFrame:
+    """The rows of a study of every climate and parent, by those and the method."""
+    cases = {f"{climate}/{name}": Days(name, climate, seed) for climate in CLIMATES for name in PARENTS}
+    rows = wtc.simulate(cases, methods, len(DAYS), samples, rng=seed, n_jobs=-1, nonpositive="keep", **options).optimal
+    rows[["climate", "parent"]] = rows["model"].str.split("/", expand=True)
+    return rows.set_index(["climate", "parent", "estimator"])
 
 
 def least_coverage(climate: str, parent: str, kind: str) -> float:
@@ -104,48 +113,41 @@ def least_coverage(climate: str, parent: str, kind: str) -> float:
     return LEAST_FOR_OTHER_TAILS if parent in UNDATED else LEAST_COVERAGE
 
 
-def undated(name: str, samples: int, seed: int) -> pd.Series:
-    """For each size n: how often the interval of `isf` covers the level that one value in 10 n exceeds."""
-    warnings.simplefilter("ignore", wtc.DataWarning)
-    shares = {}
-    for n in (500, 2000):
-        truth = UNDATED[name].inverse_hazard(np.log(10 * n))
-        levels = [wtc.fit(x).isf(1 / (10 * n)) for x in UNDATED[name].sample((samples, n), seed)]
-        shares[n] = np.mean([level.low <= truth <= level.high for level in levels])
-    return pd.Series(shares, name=name)
+def coverage_of_isf(chosen: dict[str, Any], n: int, period: int, samples: int, seed: int, **of_fit: Any) -> Any:
+    """For each model: how often the interval of `isf` covers the level that one value in `period` exceeds."""
+    method = {"isf": lambda x: quiet_fit(x, **of_fit).isf(1 / period)}
+    study = wtc.simulate(chosen, method, n, samples, target=wtc.Quantile(1 / period), rng=seed, n_jobs=-1)
+    return study.optimal["coverage"].to_numpy()
 
 
-def with_clusters(correlation: float, samples: int, seed: int) -> pd.Series:
-    """How often the interval of `isf` covers a far level and a near one, without a rate and with that of days."""
-    warnings.simplefilter("ignore", wtc.DataWarning)
-    rng, periods, rows = np.random.default_rng(seed), {"far": 20_000, "near": 20}, []
-    for _ in range(samples):
-        values, row = rarities(correlation, 2000, rng), {}
-        for scale, fit in (("no rate", wtc.fit(values)), ("days", wtc.fit(values, rate=365.25))):
-            for name, period in periods.items():
-                level = fit.isf(1 / period)
-                row[f"{name}, {scale}"] = level.low <= np.log(period) <= level.high
-        rows.append(row)
-    return pd.DataFrame(rows).mean().rename(correlation)
+def with_clusters(samples: int, seed: int) -> pd.DataFrame:
+    """For a far level and a near one, without a rate and with that of days."""
+    series = {str(rho): models.AR1(models.Exponential(), rho) for rho in LEAST_WITH_CLUSTERS}
+    columns = {
+        f"{name}, {scale}": coverage_of_isf(series, 2000, period, samples, seed, rate=rate)
+        for name, period in (("far", 20_000), ("near", 20))
+        for scale, rate in (("no rate", None), ("days", 365.25))
+    }
+    return pd.DataFrame(columns, pd.Index(LEAST_WITH_CLUSTERS, name="correlation"))
 
 
 def main(samples: int = 200, seed: int = 31415) -> bool:
-    cases = [(name, climate) for climate in CLIMATES for name in PARENTS]
-    parts = joblib.Parallel(-1)(joblib.delayed(one)(*case, samples, [seed, i]) for i, case in enumerate(cases))
-    table = pd.DataFrame([row for part in parts for row in part])
-    summary = table.groupby(["climate", "parent", "kind"], sort=False).agg({"covered": "mean", "width": "median"})
+    target = wtc.Quantile(-np.expm1(-1 / PERIOD))
+    levels = on_days({kind: partial(level_as, kind) for kind in KINDS}, samples, seed, target=target)
+    summary = levels[["coverage"]].assign(width=levels["width"] / levels["truth"])
     print(summary.unstack(sort=False).round(2).to_string())
-    print(f"\nA datum of {DATUM} moves a level or an end by at most {table['datum'].max():.0e} of the interval.")
-    print("\nShare of the series warned of a trend:")
-    print(table[table["kind"] == "series"].groupby("climate", sort=False)["trend"].mean().round(3).to_string())
-    missed = [case for case, share in summary["covered"].items() if share < least_coverage(*case)]
+    missed = [case for case, share in levels["coverage"].items() if share < least_coverage(*case)]
 
-    tasks = (joblib.delayed(with_clusters)(correlation, 5 * samples, seed) for correlation in LEAST_WITH_CLUSTERS)
-    clustered = pd.DataFrame(joblib.Parallel(-1)(tasks)).rename_axis("correlation")
+    datum = on_days({kind: partial(effect_of_a_datum, kind) for kind in KINDS}, 4, seed)["mean"].max()
+    print(f"\nA datum of {DATUM} moves a level or an end by {datum:.0e} of the interval, on average in the worst case.")
+    trends = on_days({"trend": warns_of_a_trend}, samples, seed)["mean"].groupby("climate", sort=False).mean()
+    print(f"\nShare of the series warned of a trend:\n{trends.round(3).to_string()}")
+
+    clustered = with_clusters(5 * samples, seed)
     print(f"\nCoverage of levels for single values:\n{clustered.round(3).to_string()}")
     missed += [case for case, share in clustered["far, no rate"].items() if share < LEAST_WITH_CLUSTERS[case]]
 
-    others = pd.DataFrame(joblib.Parallel(-1)(joblib.delayed(undated)(name, 2 * samples, seed) for name in UNDATED))
+    others = pd.DataFrame({n: coverage_of_isf(UNDATED, n, 10 * n, 2 * samples, seed) for n in (500, 2000)}, [*UNDATED])
     print(f"\nCoverage of a far level of undated values, by their number:\n{others.round(3).to_string()}")
     missed += [case for case, share in others.min(axis=1).items() if share < LEAST_FOR_OTHER_TAILS]
     print(*(f"MISSED: {case}" for case in missed), sep="\n")

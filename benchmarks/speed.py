@@ -1,6 +1,6 @@
 """Speed and memory, as ratios measured in one run. Usage: python benchmarks/speed.py [PART ...]
 
-The parts are study, path, rivals, scaling, censored, exact, explorers, fit, reading, waits and interrupts.
+The parts are study, path, rivals, scaling, methods, censored, exact, explorers, fit, reading, waits and interrupts.
 The exit status is 1 if a figure is outside its bounds.
 """
 
@@ -133,6 +133,20 @@ def scaling() -> None:
     code = "wtc.simulate(wtc.models.Gamma(), wtc.paper.ESTIMATORS['gamma'], 1000, {}, n_jobs=2, progress=False)"
     few, many = (in_new_process(code.format(count))[1] for count in (5000, 50_000))
     show("Growth of peak memory from 5,000 to 50,000 replications", many / few, "times", most=1.1)
+
+
+def methods() -> None:
+    model, rule = wtc.models.Weibull(2), wtc.rules.SlopeAverage()
+    studies = [partial(wtc.simulate, model, method, 1000, rng=1, progress=False) for method in (rule, wtc.PowerMean(1))]
+    of_rule, of_path = in_turns(*studies, repeat=7)
+    show("A study of SlopeAverage() over one of PowerMean(1), n = 1000", of_rule / of_path, "times", most=25)
+    x = model.sample(1000, rng=1)
+    estimate, whole_fit = in_turns(partial(wtc.PowerMean(1).estimate, x), partial(wtc.fit, x), repeat=201)
+    show("estimate at every k of 1000 values, over wtc.fit", estimate / whole_fit, "times", most=2)
+    with_intervals = "[wtc.rules.SlopeAverage(), wtc.PowerMean().estimate]"
+    call = f"wtc.simulate(wtc.models.Gumbel(), {with_intervals}, 1000, {{}}, rng=1, progress=False)"
+    few, many = (in_new_process(call.format(replications))[1] for replications in (2000, 20_000))
+    show("Memory of a study of intervals, at ten times the replications", many / few, "times", most=1.05)
 
 
 def censored() -> None:
@@ -319,6 +333,7 @@ if __name__ == "__main__":
         "path": path,
         "rivals": rivals,
         "scaling": scaling,
+        "methods": methods,
         "censored": censored,
         "exact": exact,
         "explorers": redraws,

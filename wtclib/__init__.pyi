@@ -32,6 +32,7 @@ from ._simulation.export import export as export
 from ._simulation.run import load_study as load_study
 from ._simulation.run import simulate as simulate
 from ._simulation.study import Study as Study
+from ._simulation.target import Quantile as Quantile
 from ._simulation.top_values import simulate_top as simulate_top
 from .estimators import Estimator as Estimator
 from .estimators import MeanOfOrder as MeanOfOrder

@@ -1,6 +1,7 @@
 """The benchmark for data-driven fitting: rules scored on models whose truth is known.
 
-Each sample uses its own positive values. docs/fitting.md has the results. There are three constants:
+Each function runs `wtclib.simulate`, and lays out its results. docs/fitting.md has those of the kit's own rules.
+There are three constants:
 
 - `MODELS` has the eleven models of the benchmark;
 - `HELD_OUT` has ten that were left out when the default's weights were tuned;
@@ -9,12 +10,12 @@ Each sample uses its own positive values. docs/fitting.md has the results. There
 
 from __future__ import annotations
 
-import math
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-import joblib
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -23,8 +24,12 @@ from . import models, rivals
 from ._applied.fitting.fit import fit
 from ._applied.fitting.tail_check import check_tail
 from ._base.errors import DataWarning
+from ._base.interval import Interval
 from ._base.validate import Floats, Seed, one_of, real, whole
-from ._simulation.design import resolve_seed
+from ._simulation.design import named, resolve_seed
+from ._simulation.run import simulate
+from ._simulation.study import Study
+from ._simulation.target import Quantile
 from .estimators import PowerMean
 from .paper import MODELS as _PAPER
 from .rules import Share, SlopeAverage, Stability, Window, diebolt_k, steadiest_power_mean
@@ -53,26 +58,43 @@ HELD_OUT = (
     models.FromScipy(stats.hypsecant(1), 1),
     models.FromScipy(stats.foldnorm(1), 0.5),
 )
+_OTHER_TAILS = [
+    models.Custom(lambda t: np.exp(t / 2), 1, "Pareto(2)"),
+    models.Custom(lambda t: np.expm1(t / 2), 1, "Pareto(2) from 0"),
+    models.Custom(lambda t: stats.lognorm(1).isf(np.exp(-t)), 1, "lognormal"),
+    models.Custom(lambda t: -np.expm1(-t), 1, "uniform"),
+    models.Custom(lambda t: stats.beta(2, 2).isf(np.exp(-t)), 1, "beta(2, 2)"),
+]
+
+
+def _quietly(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """The checks of a fit are bound to warn of some of many samples."""
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        return function(*arguments, **options)
 
 
 def _stability(x: Floats) -> float:
-    return Stability(steadiest_power_mean(x, len(x)))(x)
+    return Stability(steadiest_power_mean(np.sort(x)[::-1], len(x)))(x)
+
+
+def _diebolts_rule(x: Floats) -> float:
+    return rivals.Diebolt(reduce_bias=False).path(x)[diebolt_k(np.sort(x)[::-1], len(x)) - 1]
 
 
 def _shrunk_regression(x: Floats) -> float:
     """Z_j on 1/(1 + ln(n/j)) over the top 85%, with the slope b shrunk by b^2/(b^2 + var b)."""
     j = np.arange(1, int(0.85 * len(x)) + 1)
     t = np.log(len(x) / j)
-    z, u = j * t * -np.diff(np.log(x[: len(j) + 1])), 1 / (1 + t)
+    z, u = j * t * -np.diff(np.log(np.sort(x)[::-1][: len(j) + 1])), 1 / (1 + t)
     line = stats.linregress(u, z)
     return z.mean() - line.slope**3 / (line.slope**2 + line.stderr**2) * u.mean()
 
 
-_RULES: dict[str, Callable[[Floats], float]] = {  # each takes the values in descending order
-    "default": lambda x: SlopeAverage()(x).estimate,
-    "p and k from the data": lambda x: fit(x, p="auto").theta,
+_RULES: dict[str, Callable[[Floats], Any]] = {
+    "default": SlopeAverage(),
+    "p and k from the data": lambda x: _quietly(fit, x, p="auto").theta,
     "shrunk regression": _shrunk_regression,
-    "Diebolt's rule": lambda x: rivals.Diebolt(reduce_bias=False).path(x)[diebolt_k(x, len(x)) - 1],
+    "Diebolt's rule": _diebolts_rule,
     "steadiest window": Window(PowerMean()),
     "path stability": _stability,
     "classic G, n/10": Share(PowerMean(), 0.1),
@@ -86,30 +108,53 @@ _RULES: dict[str, Callable[[Floats], float]] = {  # each takes the values in des
 RULES = tuple(_RULES)
 
 
-def _by_model(work: Callable, chosen: Any, n: int, replications: int, rng: Seed, n_jobs: int) -> pd.DataFrame:
-    """A row for each model, from work(model, samples, generator)."""
-    chosen, seed = list(MODELS if chosen is None else chosen), resolve_seed(rng)
-    shape = whole("replications", replications, least=2), whole("n", n, least=100)
+@dataclass(frozen=True)
+class _WithUniformBody:
+    """A model whose lowest positive values are replaced by uniform ones."""
 
-    def one(model: models.Model, number: int) -> dict[str, float]:
-        generator = np.random.default_rng([seed, n, number])
-        with warnings.catch_warnings(action="ignore", category=DataWarning):
-            return work(model, models.draw_samples(model, shape, generator), generator)
+    model: Any
+    share: float
 
-    rows = joblib.Parallel(n_jobs)(joblib.delayed(one)(model, number) for number, model in enumerate(chosen))
-    return pd.DataFrame(rows, pd.Index(map(str, chosen), name="model"))
+    @property
+    def theta(self) -> float:
+        return self.model.theta
+
+    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+        x = models.draw_samples(self.model, (n,), rng)
+        ascending = np.argsort(x)[np.count_nonzero(x <= 0) :]
+        count = int(self.share * len(ascending))
+        x[ascending[:count]] = rng.uniform(0, x[ascending[count]], count)
+        return x
 
 
-def _rms(errors: Any) -> Any:
-    return np.sqrt(np.mean(np.square(errors), axis=0))
+def _study(chosen: Any, methods: dict[str, Any], n: int, replications: int, **options: Any) -> Study:
+    chosen = MODELS if chosen is None else chosen
+    return simulate(chosen, methods, whole("n", n, least=100), replications, progress=False, **options)
+
+
+def _by_model(rows: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
+    """The values of these rows of a study, with the models down and the methods across."""
+    table = rows.assign(values=values).pivot(index="model", columns="estimator", values="values")
+    return table.loc[rows["model"].unique(), rows["estimator"].unique()].rename_axis(columns=None)
+
+
+def _methods(rules: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
+    methods = named("rule", rules) if rules else {}
+    for name, rule in methods.items():
+        if isinstance(rule, str):
+            one_of("Each name among the rules", rule, RULES)
+            methods[name] = _RULES[rule]
+    if "oracle" in methods:
+        raise ValueError('The column "oracle" is the reference. Give your rule another name.')
+    return methods
 
 
 def theta_errors(
     n: int,
     replications: int,
     *,
-    models: Iterable[models.Model] | None = None,
-    rules: Sequence[str] = RULES,
+    models: Any = None,
+    rules: Iterable[Any] | Mapping[str, Any] = RULES,
     body: float = 0.0,
     rng: Seed = None,
     n_jobs: int = 1,
@@ -123,9 +168,10 @@ def theta_errors(
     replications
         Samples of each model.
     models
-        By default `MODELS`.
+        As for `wtclib.simulate`, so your own too. By default `MODELS`.
     rules
-        Names from `RULES`.
+        Names from `RULES`, and methods of your own, in a list or in a dict from names to them. A method that gives a
+        path is scored at its best fixed k, as the oracle is.
     body
         The share of the lowest values to replace by uniform ones. The oracle's k then stays above them.
     rng
@@ -146,21 +192,19 @@ def theta_errors(
                  oracle  default
     model
     Gamma(0.75)    0.15     0.17
+    >>> rules = {"window": "steadiest window", "mine": wtc.rules.Share(wtc.PowerMean(2), 0.2)}
+    >>> wtc.league.scores(wtc.league.theta_errors(200, 50, models=wtc.league.MODELS[:6], rules=rules, rng=1)).round(1)
     """
-    for rule in rules:
-        one_of("Each of rules", rule, RULES)
-    real("body", body, above=-1e-12, below=0.9)
+    chosen = named("model", MODELS if models is None else models)
+    if real("body", body, above=-1e-12, below=0.9) > 0:
+        chosen = {name: _WithUniformBody(model, body) for name, model in chosen.items()}
+    study = _study(chosen, {"oracle": PowerMean()} | _methods(rules), n, replications, rng=rng, n_jobs=n_jobs)
+    errors = _by_model(study.optimal, study.optimal["rmse"] / study.optimal["theta"])
 
-    def work(model: Any, samples: Floats, generator: np.random.Generator) -> dict[str, float]:
-        tops = [np.sort(x[x > 0])[::-1] for x in samples]
-        for x in tops:
-            kept = len(x) - int(body * len(x))
-            x[kept:] = np.sort(generator.uniform(0, x[kept - 1], len(x) - kept))[::-1]
-        last = int((1 - body) * min(map(len, tops))) - 1
-        row = {"oracle": _rms([PowerMean().path(x)[:last] / model.theta - 1 for x in tops]).min()}
-        return row | {rule: _rms([_RULES[rule](x) / model.theta - 1 for x in tops]) for rule in rules}
-
-    return _by_model(work, models, n, replications, rng, n_jobs)
+    classic = study.curves.query("estimator == 'oracle' and n_undefined == 0")
+    fewest_values = classic.groupby("model")["k"].transform("max") + 1
+    above_body = classic[classic["k"] + 1 <= (1 - body) * fewest_values]
+    return errors.assign(oracle=(above_body["rmse"] / above_body["theta"]).groupby(above_body["model"]).min())
 
 
 def scores(errors: pd.DataFrame, against: str = "oracle") -> pd.Series:
@@ -192,7 +236,7 @@ def levels_and_intervals(
     n: int,
     replications: int,
     *,
-    models: Iterable[models.Model] | None = None,
+    models: Any = None,
     p: float | str | None = None,
     rng: Seed = None,
     n_jobs: int = 1,
@@ -211,7 +255,8 @@ def levels_and_intervals(
     DataFrame
         A row for each model. Five columns have the RMSE of ln(level), at the probability 1/(10 n): "default"; from the
         top tenth, "classic", "refined" and "Pareto"; and from the top half, "de Valk-Cai". The others have the coverage
-        of the default's 95% intervals, for theta and for that level, and their median width over the true value.
+        of the default's 95% intervals, for theta and for that level, and their mean width: for theta over its true
+        value, and for the level as ln(high/low).
 
     Examples
     --------
@@ -220,38 +265,52 @@ def levels_and_intervals(
     >>> table.columns[:5].tolist()
     ['default', 'classic', 'refined', 'Pareto', 'theta coverage']
     """
+    probability = 0.1 / whole("n", n)
 
-    def work(model: Any, samples: Floats, generator: np.random.Generator) -> dict[str, float]:
-        truth, estimates, ends = float(model.inverse_hazard(math.log(10 * n))), [], []
-        for x in samples:
-            result, positive = fit(x, p=p), x[x > 0]
-            level, theta = result.isf(0.1 / n), result.confidence_interval()
-            question = positive, 0.1 / len(positive), len(positive) // 10
-            others = [rivals.extreme_quantile(*question, refined=refined) for refined in (False, True)]
-            generalised = rivals.DeValkCai().quantile(positive, 0.1 / len(positive), len(positive) // 2)
-            estimates.append([level.estimate, *others, rivals.pareto_quantile(*question), generalised])
-            ends.append([np.divide([theta.low, theta.high], model.theta), np.divide([level.low, level.high], truth)])
-        *errors, of_de_valk = _rms(np.log(np.divide(estimates, truth)))
-        row = dict(zip(("default", "classic", "refined", "Pareto"), errors, strict=True))
-        for name, (low, high) in zip(("theta", "level"), np.transpose(ends, (1, 2, 0)), strict=True):
-            row |= {f"{name} coverage": np.mean((low <= 1) & (high >= 1)), f"{name} width": np.median(high - low)}
-        return row | {"de Valk-Cai": of_de_valk}
+    def from_top(share: float, quantile: Callable[..., Any], x: Floats) -> float:
+        return quantile(x, probability, int(share * np.count_nonzero(x > 0)))
 
-    return _by_model(work, models, n, replications, rng, n_jobs)
+    def de_valk_cai(x: Floats) -> float:
+        positive = x[x > 0]
+        return rivals.DeValkCai().quantile(positive, 0.1 / len(positive), len(positive) // 2)
+
+    def for_theta(x: Floats) -> Interval:
+        return _quietly(fit, x, p=p).confidence_interval()
+
+    methods = {
+        "default": lambda x: _quietly(fit, x, p=p).isf(probability),
+        "classic": partial(from_top, 0.1, rivals.extreme_quantile),
+        "refined": partial(from_top, 0.1, partial(rivals.extreme_quantile, refined=True)),
+        "Pareto": partial(from_top, 0.1, rivals.pareto_quantile),
+        "de Valk-Cai": de_valk_cai,
+    }
+    options = {"rng": resolve_seed(rng), "n_jobs": n_jobs}
+    levels = _study(models, methods, n, replications, target=Quantile(probability, log=True), **options).optimal
+    theta = _study(models, {"default": for_theta}, n, replications, **options).optimal.set_index("model")
+    errors, level = _by_model(levels, levels["rmse"]), levels.query("estimator == 'default'").set_index("model")
+    intervals = {
+        "theta coverage": theta["coverage"],
+        "theta width": theta["width"] / theta["theta"],
+        "level coverage": level["coverage"],
+        "level width": level["width"],
+    }
+    return pd.concat([errors.drop(columns="de Valk-Cai"), pd.DataFrame(intervals), errors["de Valk-Cai"]], axis=1)
 
 
-def flag_rates(n: int, replications: int, *, rng: Seed = None, n_jobs: int = 1) -> pd.DataFrame:
+def flag_rates(n: int, replications: int, *, models: Any = None, rng: Seed = None, n_jobs: int = 1) -> pd.DataFrame:
     """How often `wtclib.check_tail`, and Goegebeur and Guillou's test at k = 0.3 n, reject at 5%.
 
     Parameters
     ----------
     n, replications, rng, n_jobs
         As for `theta_errors`.
+    models
+        By default the eleven models, and then five tails that are not of Weibull type.
 
     Returns
     -------
     DataFrame
-        A column for each test. The rows are the eleven models, and then five tails that are not of Weibull type.
+        A row for each model, and a column for each test.
 
     Examples
     --------
@@ -259,16 +318,14 @@ def flag_rates(n: int, replications: int, *, rng: Seed = None, n_jobs: int = 1) 
     >>> float(wtc.league.flag_rates(1000, 5, rng=1).loc["uniform", "check_tail"])
     1.0
     """
-    laws = {"Pareto(2)": stats.pareto(2), "Pareto(2) from 0": stats.lomax(2), "lognormal": stats.lognorm(1)}
-    laws |= {"uniform": stats.uniform(), "beta(2, 2)": stats.beta(2, 2)}
-    others = [models.Custom(lambda t, law=law: law.isf(np.exp(-t)), 1, name) for name, law in laws.items()]  # type: ignore[misc]
-
-    def work(model: Any, samples: Floats, generator: np.random.Generator) -> dict[str, Any]:
-        ours = [check_tail(x, rng=generator).flagged for x in samples]
-        theirs = [abs(rivals.goodness_of_fit(x[x > 0], int(0.3 * (x > 0).sum()))) > 1.96 for x in samples]
-        return {"check_tail": np.mean(ours), "Goegebeur-Guillou": np.mean(theirs)}
-
-    return _by_model(work, [*MODELS, *others], n, replications, rng, n_jobs)
+    # A test that gives 1 for a rejection has its rate for a mean.
+    tests = {
+        "check_tail": lambda x: int(_quietly(check_tail, x, rng=np.random.default_rng(x[:4].view("uint64"))).flagged),
+        "Goegebeur-Guillou": lambda x: int(abs(rivals.goodness_of_fit(x, int(0.3 * len(x)))) > stats.norm.ppf(0.975)),
+    }
+    chosen = [*MODELS, *_OTHER_TAILS] if models is None else models
+    rows = _study(chosen, tests, n, replications, rng=rng, n_jobs=n_jobs).optimal
+    return _by_model(rows, rows["mean"])
 
 
 def __dir__() -> list[str]:

@@ -17,6 +17,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -24,7 +25,9 @@ from ._base.names import label
 from ._base.validate import Floats, Seed, real, whole
 
 __all__ = [
+    "AR1",
     "Censored",
+    "Contaminated",
     "Custom",
     "Exponential",
     "FromScipy",
@@ -38,6 +41,9 @@ __all__ = [
     "Shifted",
     "Weibull",
 ]
+
+_WIDEST_LOG_ODDS = 40.0  # beside 1, a float cannot hold e^-40
+_HALVINGS = 60  # of a bracket, which then has all the digits of a float
 
 
 class Model:
@@ -119,7 +125,7 @@ class Model:
         return None
 
     def sample(self, size: int | tuple[int, ...], rng: Seed = None) -> Floats:
-        """Independent draws.
+        """Draws, which are independent for every model but `AR1`.
 
         Parameters
         ----------
@@ -162,7 +168,7 @@ class Model:
         Raises
         ------
         TypeError
-            If the model has a `sample` of its own, whose values need not be independent.
+            If the model is an `AR1`, or has a `sample` of its own, whose values need not be independent.
 
         Notes
         -----
@@ -219,7 +225,12 @@ def draw_samples(model: Any, shape: tuple[int, ...], rng: np.random.Generator) -
 
 def require_independent(model: Model) -> None:
     """For whatever works from Q alone, and so knows nothing of what a sampler adds to it."""
-    if isinstance(model, Shifted):
+    if isinstance(model, AR1):
+        raise TypeError(
+            f"The values of {label(model)} depend on each other, and this needs independent ones. Use wtc.simulate, "
+            f"or pass the margin, {label(model.model)}."
+        )
+    if isinstance(model, Shifted | Contaminated):
         require_independent(model.model)
     if has_own_sampler(model):
         raise TypeError(
@@ -546,7 +557,20 @@ class HalfLogistic(_Parametric):
 
 
 @dataclass(frozen=True)
-class Shifted(Model):
+class _Derived(Model):
+    """A model that is made from another, and has its theta."""
+
+    model: Model
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, Model):
+            name = type(self).__name__
+            raise TypeError(f"{name} needs a model first, such as Exponential(); got {self.model!r}.")
+        object.__setattr__(self, "theta", self.model.theta)
+
+
+@dataclass(frozen=True)
+class Shifted(_Derived):
     r"""A constant plus another model. That leaves theta alone, and adds a term of order :math:`t^{-\theta}` to B.
 
     With the shift c, that term is about :math:`-c\,\theta/Q(t)`.
@@ -566,14 +590,11 @@ class Shifted(Model):
     1 + Exponential 1.0 -1.0
     """
 
-    model: Model
     shift: float = 1.0
 
     def __post_init__(self) -> None:
-        if not isinstance(self.model, Model):
-            raise TypeError(f"Shifted needs a model first, as in Shifted(Exponential(), 1); got {self.model!r}.")
+        super().__post_init__()
         object.__setattr__(self, "shift", real("shift", self.shift))
-        object.__setattr__(self, "theta", self.model.theta)
 
     def __str__(self) -> str:
         return f"{self.shift:.12g} + {self.model}"
@@ -595,6 +616,128 @@ class Shifted(Model):
 
     def _draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
         return self.shift + draw_samples(self.model, shape, rng)
+
+
+@dataclass(frozen=True)
+class AR1(_Derived):
+    r"""A stationary series in which each value has the law of `model`, and depends on the one before.
+
+    With independent standard normals :math:`\varepsilon_i`, and :math:`Z_1 = \varepsilon_1`,
+
+    .. math:: Z_i = \rho Z_{i-1} + \sqrt{1 - \rho^2}\,\varepsilon_i, \qquad X_i = F^{-1}(\Phi(Z_i)).
+
+    Parameters
+    ----------
+    model
+        The margin: a `Model` of independent values. The series has its theta, Q and B.
+    rho
+        The correlation of neighbours in the Gaussian series, between -1 and 1.
+
+    Notes
+    -----
+    A series lies along the last axis of `sample`. Whatever supposes independent values refuses this model, as
+    `wtclib.exact` does.
+
+    Examples
+    --------
+    >>> import wtclib as wtc
+    >>> wtc.models.AR1(wtc.models.Exponential(), 0.9).sample(5, rng=1).round(2)
+    array([1.01, 1.38, 1.48, 0.78, 1.16])
+    """
+
+    rho: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_independent(self.model)
+        object.__setattr__(self, "rho", real("rho", self.rho, above=-1, below=1))
+
+    def __str__(self) -> str:
+        return f"AR1({label(self.model)}, {self.rho:.12g})"
+
+    @property
+    def alpha(self) -> float | None:
+        return self.model.alpha
+
+    def inverse_hazard(self, t: ArrayLike) -> Floats:
+        return self.model.inverse_hazard(t)
+
+    def B(self, t: ArrayLike) -> Floats:
+        return self.model.B(t)
+
+    def _draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+        innovations = rng.standard_normal(shape)
+        innovations[..., 1:] *= math.sqrt(1 - self.rho**2)
+        gaussian = scipy.signal.lfilter([1], [1, -self.rho], innovations)
+        return self.inverse_hazard(-special.log_ndtr(-gaussian))
+
+
+@dataclass(frozen=True)
+class Contaminated(_Derived):
+    r"""A model with outliers: each value is multiplied by `factor` with the probability `share`.
+
+    With S for the survival function of `model`, that of the values as they are seen is
+
+    .. math:: (1 - \text{share})\, S(x) + \text{share}\, S(x/\text{factor}).
+
+    It has the same theta, but a sample of usual size hardly shows that. Q and B are those of this mixture, and so is
+    the truth of a `wtclib.Quantile`.
+
+    Parameters
+    ----------
+    model
+        Any `Model`, an `AR1` too.
+    share
+        At least 0, and less than 1.
+    factor
+        Positive.
+
+    Examples
+    --------
+    The same seed gives the same values, but for the outliers.
+
+    >>> import wtclib as wtc
+    >>> clean = wtc.models.Weibull(2)
+    >>> wtc.models.Contaminated(clean, 0.2, 10).sample(6, rng=1) / clean.sample(6, rng=1)
+    array([ 1.,  1., 10.,  1.,  1.,  1.])
+    """
+
+    share: float
+    factor: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "share", real("share", self.share))
+        object.__setattr__(self, "factor", real("factor", self.factor, above=0))
+        if not 0 <= self.share < 1:
+            raise ValueError(f"share must be at least 0 and less than 1, such as 0.02 for 2%; got {self.share:g}.")
+
+    def __str__(self) -> str:
+        return f"Contaminated({label(self.model)}, {self.share:.12g}, {self.factor:.12g})"
+
+    def inverse_hazard(self, t: ArrayLike) -> Floats:
+        # The probability e^-t is split between the clean values and the outliers, so that both reach the same level.
+        t = np.asarray(t, dtype=float)
+        low, high = np.full(t.shape, -_WIDEST_LOG_ODDS), np.full(t.shape, _WIDEST_LOG_ODDS)
+        for _ in range(_HALVINGS):
+            halfway = (low + high) / 2
+            clean, outlier = self._levels(t, halfway)
+            low, high = np.where(clean > outlier, halfway, low), np.where(clean > outlier, high, halfway)
+        return np.minimum(np.maximum(*self._levels(t, low)), np.maximum(*self._levels(t, high)))
+
+    @np.errstate(divide="ignore")
+    def _levels(self, t: Floats, log_odds: Floats) -> tuple[Floats, Floats]:
+        """Of the clean values and of the outliers, if a value of rarity t has these odds of being clean."""
+        rarities = np.array([t - special.log_expit(log_odds), t - special.log_expit(-log_odds)])
+        rarities[0] += np.log1p(-self.share)
+        rarities[1] += np.log(self.share)
+        levels = np.full_like(rarities, -np.inf)  # where there are too few values of a kind for its part
+        levels[rarities > 0] = self.model.inverse_hazard(rarities[rarities > 0])
+        return levels[0], self.factor * levels[1]
+
+    def _draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+        values = draw_samples(self.model, shape, rng)
+        return np.where(rng.random(shape) < self.share, self.factor * values, values)
 
 
 @dataclass(frozen=True)
@@ -746,7 +889,7 @@ _FOOT = 1e-4  # below this t, exp(-t) has fewer than twelve of its digits
 _BODY = 8.0  # up to this t, even 1 - cdf has twelve digits left
 _PROBES = 8  # values of t that are tested in a call, the largest among them
 _TOLERANCE = 1e-6  # in t, which is a relative error of the probability
-_DOUBLINGS, _HALVINGS = 200, 60  # at most, to bracket a quantile; and then to find it
+_DOUBLINGS = 200  # at most, to bracket a quantile
 
 # A double-exponential rule for integrals from 0 to infinity.
 _STEP = 1 / 16

@@ -2,7 +2,8 @@ r"""Rules that turn one sample into one estimate of theta, by choosing k from th
 
 A path has an estimate for every k, and a rule picks among them. `Share`, `Window` and `Stability` serve any estimator,
 a user's own too, and see only that estimator's path. `SlopeAverage` is the default of `wtclib.fit`. Call a rule on a
-sample for its estimate; its method `k` gives the number of top values that it chose.
+sample for its estimate; its method `k` gives the number of top values that it chose. `wtclib.simulate` studies a
+rule as it does any other method.
 
 >>> import wtclib as wtc
 >>> x = wtc.models.Weibull(2).sample(1000, rng=1)
@@ -22,7 +23,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._base.errors import UndefinedEstimateWarning
+from ._base.errors import NoEstimateError, UndefinedEstimateWarning
 from ._base.inputs import as_data, one_sample, one_series
 from ._base.interval import Interval
 from ._base.names import label
@@ -245,7 +246,7 @@ class Stability(_PathRule):
 
     def _k(self, path: Floats) -> int:
         if not np.isfinite(path).any():
-            raise ValueError(f"{label(self.estimator)} has no finite estimate at any k. Choose another estimator.")
+            raise NoEstimateError(f"{label(self.estimator)} has no finite estimate at any k. Choose another estimator.")
         return stable_k(path)[0]
 
 
@@ -261,7 +262,9 @@ def window_k(path: Floats) -> int:
 
     is_whole = window_means(is_usable) == 1
     if not is_whole.any():
-        raise ValueError("The path has no window, from some k to twice that, of positive estimates. Fix k instead.")
+        raise NoEstimateError(
+            "The path has no window, from some k to twice that, of positive estimates. Fix k instead."
+        )
     unsteadiness = window_means(values**2)[is_whole] / window_means(values)[is_whole] ** 2  # 1 + (deviation / mean)^2
     start = m[is_whole][unsteadiness.argmin()]
     by_size = np.argsort(path[start - 1 : 2 * start])

@@ -29,7 +29,11 @@ def test_closed_forms_against_numerical_integration():
     slopes = local_slopes(spacings(wtc.models.Gamma(3).sample(300, rng=1))[:290], Ranks(300))
     depth, grid = 7, np.linspace(-4, 3, 4001)
     found = method.Candidates.of(slopes.t, slopes.covariance, [depth])
-    log_weights, log_thetas, variance = found.log_weights(slopes.y)[0], found.log_thetas(slopes.y)[0], found.variances[0]
+    log_weights, log_thetas, variance = (
+        found.log_weights(slopes.y)[0],
+        found.log_thetas(slopes.y)[0],
+        found.variances[0],
+    )
     noise = slopes.covariance + method._body_covariances(slopes.t, np.array([depth]))[0]
     evidence = []
     for shape in (0, 20, 35, 50):

@@ -45,6 +45,10 @@ class EstimatorError(RuntimeError):
         self.replication = replication
 
 
+class NoEstimateError(ValueError):
+    """A sample is too poor for a rule. A study counts that as a failure, and goes on."""
+
+
 def import_extra(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:

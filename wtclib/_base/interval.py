@@ -13,7 +13,9 @@ from .._public import public_in
 @public_in("wtclib")
 @dataclass(frozen=True)
 class Interval:
-    """An estimate with its confidence interval. The kit's functions return it. A single one prints in words.
+    """An estimate with its confidence interval. A single one prints in words.
+
+    The kit's functions return it. So may a method of yours in `simulate`: ``Interval(estimate, low, high, 0.95)``.
 
     Attributes
     ----------

@@ -35,10 +35,15 @@ def call_path(estimator: Any, x: Floats, n: int) -> Floats:
 
 
 def checked_path(estimator: Any, x: Floats, **options: Any) -> Floats:
-    path = floats(path_function(estimator)(x.copy(), **options), "a path")
-    if path.shape != (len(x) - 1,):
+    return as_path(path_function(estimator)(x.copy(), **options), len(x))
+
+
+def as_path(returned: Any, size: int) -> Floats:
+    """Of a sample of this size."""
+    path = floats(returned, "a path")
+    if path.shape != (size - 1,):
         raise ValueError(
-            f"a path must hold one estimate for each k = 1..{len(x) - 1} (NaN where there is none); "
+            f"a path must hold one estimate for each k = 1..{size - 1} (NaN where there is none); "
             f"got shape {path.shape}"
         )
     return path

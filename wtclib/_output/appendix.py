@@ -15,7 +15,7 @@ from .run_record import RunRecord, record_name
 
 
 class Appendix:
-    """A run's `results`, by name, for one folder. `pages` names the files still to come, which quote the README."""
+    """A run's `results`, by name, for one folder. `pages` names the files that `write` will be given."""
 
     def __init__(
         self,
@@ -32,12 +32,13 @@ class Appendix:
         self._files = {**results, self.names[REQUIREMENTS]: requirements(run).encode()}
         if script:
             self._files[self.names[SCRIPT]] = script.encode()
+        tables = {name: _header_and_length(content) for name, content in results.items() if name in TABLES}
         run = replace(
             run,
             files=[self.names[README], *pages, *self._files, record_name(run.kind)],
-            rows={name: _row_count(content) for name, content in results.items() if name in TABLES},
+            rows={name: length for name, (_, length) in tables.items()},
         )
-        self.readme = readme(run, self.names)
+        self.readme = readme(run, self.names, {name: header for name, (header, _) in tables.items()})
         self._files |= {self.names[README]: self.readme.encode(), record_name(run.kind): run.as_json()}
 
     def write(self, pages: Mapping[str, bytes] | None = None, *, outdates: Collection[str] = ()) -> list[Path]:
@@ -74,5 +75,6 @@ def _earlier_files(folder: Path, kind: str) -> set[str]:
     return set()
 
 
-def _row_count(table: bytes) -> int:
-    return sum(1 for _ in csv.reader(io.StringIO(table.decode(), newline=""))) - 1
+def _header_and_length(table: bytes) -> tuple[list[str], int]:
+    rows = csv.reader(io.StringIO(table.decode(), newline=""))
+    return next(rows), sum(1 for _ in rows)

@@ -63,6 +63,7 @@ def _on_run(a: Results, b: Results, tolerance: float) -> Finding:
 
 
 def _on_table(name: str, a: pd.DataFrame, b: pd.DataFrame, tolerance: float) -> Finding:
+    a, b = a.align(b, axis="columns")  # a column that one lacks is empty there
     shared = a.index.intersection(b.index)
     numbers = _on_numbers(a.loc[shared], b.loc[shared], tolerance)
     unmatched = [*_on_rows_alone("A", a, shared), *_on_rows_alone("B", b, shared)]

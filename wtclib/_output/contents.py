@@ -1,8 +1,10 @@
 """What each kind of folder holds: its files, and the columns of its tables."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 
 README, REQUIREMENTS, SCRIPT = "README.md", "requirements.txt", "rerun.py"
+OWN_CODE = "own_code.py"
 
 
 @dataclass(frozen=True)
@@ -12,6 +14,11 @@ class CsvTable:
     about: str
     keys: tuple[str, ...]
     columns: dict[str, str]
+    optional_columns: dict[str, str] = field(default_factory=dict)
+
+    def meanings(self, header: Collection[str]) -> dict[str, str]:
+        """Of the columns that a file with this header must have, and of those others that it has."""
+        return self.columns | {name: text for name, text in self.optional_columns.items() if name in header}
 
 
 @dataclass(frozen=True)
@@ -38,16 +45,24 @@ _OF_PAPER = {
 _ERRORS = {
     **_THETA,
     "mean": "the mean of the estimates at this k",
-    "rmse": "the root of their mean squared distance from theta",
+    "rmse": "the root of their mean squared distance from the true value",
     "mean_mcse": "the Monte Carlo standard error of mean",
     "rmse_mcse": "the Monte Carlo standard error of rmse, by the delta method",
     "n_undefined": "the replications with no finite estimate at this k, which the mean and the RMSE leave out",
+}
+_OF_SOME_STUDIES = {
+    "truth": "the true value of the target, with which the estimates are compared",
+    "confidence_level": "the coverage that the intervals claim; empty for a method that gives none",
+    "coverage": "the share of the intervals that hold the true value",
+    "width": "their mean width",
+    "coverage_mcse": "the Monte Carlo standard error of coverage",
+    "width_mcse": "the Monte Carlo standard error of width",
 }
 _OSF = {"osf": "the optimal sample fraction, k/n"}
 _N_USED = {"n_used": "the n in the normalisation; empty unless it is known to be the same in every sample"}
 _OPTIMAL = {
     "k": "the optimal level: the number of top values of least RMSE, among those with the fewest undefined "
-    "estimates; 0 if there is never an estimate",
+    "estimates; 0 if there is never an estimate, and empty for a method that gives one number",
     **_ERRORS,
     **_OSF,
     **_N_USED,
@@ -65,9 +80,14 @@ def _beside_exact(column: str, quantity: str) -> dict[str, str]:
 
 
 TABLES = {
-    "optimal.csv": CsvTable("each estimator at its optimal level", tuple(_OF_STUDY), _OF_STUDY | _OPTIMAL),
+    "optimal.csv": CsvTable(
+        "each estimator at its optimal level", tuple(_OF_STUDY), _OF_STUDY | _OPTIMAL, _OF_SOME_STUDIES
+    ),
     "curves.csv": CsvTable(
-        "each estimator at every k", (*_OF_STUDY, "k"), _OF_STUDY | {"k": "the number of top values used"} | _ERRORS
+        "each estimator that gives a path, at every k",
+        (*_OF_STUDY, "k"),
+        _OF_STUDY | {"k": "the number of top values used"} | _ERRORS,
+        _OF_SOME_STUDIES,
     ),
     "paired.csv": CsvTable(
         "each estimator against each other one on the same samples, both at their optimal levels",
@@ -120,11 +140,14 @@ TABLES = {
 
 #: By a pattern for their names.
 OTHER_FILES = {
-    "*table_mean.tex": "a LaTeX table of the column mean, with estimators down and n across; bold is nearest to theta",
+    "*table_mean.tex": "a LaTeX table of the column mean, with estimators down and n across; bold is least biased",
     "*table_rmse.tex": "likewise of rmse; bold is the least",
     "*table_osf.tex": "likewise of osf",
-    "*tables.tex": "a LaTeX document that holds those three",
-    "figure_*.pdf": "one model's means and RMSEs against k",
+    "table_coverage.tex": "likewise of coverage",
+    "table_width.tex": "likewise of width",
+    "*tables.tex": "a LaTeX document that holds those tables",
+    "figure_*.pdf": "one model's means and RMSEs against k, and the coverage and width of any intervals",
+    OWN_CODE: "the author's own models and methods, which the script imports",
     "summary.json": "the verdict and the design, for programs; `exact` says whether these are the paper's samples",
     "exact_summary.json": "the findings and the design, for programs",
     "*.html": "a page to read it all in, which needs no network",
@@ -144,7 +167,7 @@ KINDS = {
         "A simulation study of the Weibull tail coefficient",
         "wtc.export",
         "Samples were drawn from models whose Weibull tail coefficient, theta, is known. Every estimator was run on "
-        "the same samples, with every number k of top values. All the data are simulated.",
+        "the same samples, and one that gives a path with every number k of top values. All the data are simulated.",
         tables=("optimal.csv", "curves.csv"),
         optional_tables=("paired.csv",),
         clashes_with="paper",

@@ -3,6 +3,7 @@
 import csv
 import html
 import re
+from typing import Any
 
 import pandas as pd
 
@@ -68,3 +69,9 @@ def csv_text(frame: pd.DataFrame, header: list[str] | None = None) -> str:
 def _disarmed(value: object) -> object:
     """A leading apostrophe stops a spreadsheet from running a name as a formula."""
     return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r\n")) else value
+
+
+def target_in_words(target: dict[str, Any]) -> str:
+    """A `Quantile`, as the design of a study has it."""
+    level = f"the level that is exceeded with the probability {target['probability']:g}"
+    return f"the logarithm of {level}" if target["log"] else level

@@ -64,7 +64,7 @@ def _from_summary(folder: Path, kind: str) -> RunRecord | None:
 def _read_table(path: Path, rows: int | None) -> pd.DataFrame:
     """Indexed by its keys, which stay text."""
     table = TABLES[_present(path).name]
-    numbers = [column for column in table.columns if column not in table.keys]
+    numbers = [column for column in table.columns | table.optional_columns if column not in table.keys]
     try:
         frame = pd.read_csv(
             path,
@@ -81,7 +81,7 @@ def _read_table(path: Path, rows: int | None) -> pd.DataFrame:
             raise ValueError(f"it has {len(frame)} rows, and was written with {rows}")
         if frame.duplicated(list(table.keys)).any():
             raise ValueError("a row is repeated")
-        return frame.set_index(list(table.keys))[numbers].astype(float)
+        return frame.set_index(list(table.keys)).filter(numbers).astype(float)
     except ValueError as error:  # pandas' own errors are of this kind too
         raise StoreError(f"{path} is damaged, or is not the kit's: {str(error).strip()}. {RESTORE}") from None
 

@@ -7,12 +7,13 @@ from typing import Any
 from packaging.version import InvalidVersion, Version
 
 from .contents import KINDS, OTHER_FILES, REQUIREMENTS, SCRIPT, TABLES
+from .labels import target_in_words
 from .run_record import RunRecord
 from .software import MAIN_PACKAGES
 
 _UNKNOWN = "not recorded, as an earlier release ran the study"
 _LONGEST_IN_SECONDS, _LONGEST_IN_MINUTES = 120, 7200  # seconds
-_LONG_NAMES = {"figure_n": "the sample size in the figures"}
+_LONG_NAMES = {"figure_n": "the sample size in the figures", "truths": "its true value in each model"}
 _MEANINGS: dict[str, dict[Any, str]] = {
     "paired": {True: "the estimators are also compared in pairs", False: "there is no comparison in pairs"},
     "generator": {"R": "the numbers that R draws after set.seed(seed)", "numpy": "NumPy's PCG64"},
@@ -21,12 +22,16 @@ _MEANINGS: dict[str, dict[Any, str]] = {
         "own": "each sample uses its own positive values",
         "common": "each sample is cut to the fewest positive values that any has",
         "full": "values that are not positive count in n",
+        "keep": "the author's methods get every value, and the kit's own get the positive ones",
     },
 }
 
 
-def readme(run: RunRecord, names: dict[str, str]) -> str:
-    """As Markdown. `names` says what README.md, requirements.txt and rerun.py are called in this folder."""
+def readme(run: RunRecord, names: dict[str, str], headers: dict[str, list[str]]) -> str:
+    """As Markdown. `names` says what README.md, requirements.txt and rerun.py are called in this folder.
+
+    `headers` has the columns of each table.
+    """
     kind = KINDS[run.kind]
     sections = [
         f"# {kind.title}\n\n<!-- written by wtclib -->",
@@ -35,7 +40,7 @@ def readme(run: RunRecord, names: dict[str, str]) -> str:
         f"## How to run it again\n\n{_instructions(run, names)}",
         f"## Files\n\n{_table('File', 'Content', {name: _about_file(name) for name in run.files})}",
         "## Columns\n\nAn empty cell has no value. A name that a spreadsheet would run gets a leading apostrophe.",
-        *(f"### {name}\n\n{_table('Column', 'Meaning', TABLES[name].columns)}" for name in run.rows),
+        *(f"### {name}\n\n{_table('Column', 'Meaning', TABLES[name].meanings(has))}" for name, has in headers.items()),
     ]
     return "\n\n".join(sections) + "\n"
 
@@ -60,10 +65,12 @@ def _public(version: str) -> str:
 def _settings(settings: dict[str, Any]) -> str:
     lines = []
     for name, value in settings.items():
-        if isinstance(value, dict):
+        if name == "target":
+            lines.append(f"- target: {target_in_words(value)}")
+        elif isinstance(value, dict):
             lines += [f"- {name}:", *(f"  - {_code(key)}: {_code(item)}" for key, item in value.items())]
         elif isinstance(value, list):
-            lines.append(f"- {name}: {', '.join(map(_code, value))}")
+            lines.append(f"- {_LONG_NAMES.get(name, name)}: {', '.join(map(_code, value))}")
         elif name in _MEANINGS:
             lines.append(f"- {name}: {_code(value)}, that is, {_MEANINGS[name][value]}")
         else:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from .._base.validate import Floats
-from ..estimators import AnyEstimator
 from ..models import Censored, draw_samples
 from .r_stream import RStream, r_sampler
+from .target import Quantile
 
 _ROUNDING = 1e-9
 
@@ -42,11 +42,13 @@ class Cell:
     model: Any
     name: str
     n: int
-    estimators: dict[str, AnyEstimator]
+    estimators: dict[str, Any]
     replications: int
     seed: int
     generator: str
     nonpositive: str
+    target: Quantile | None = None  # None for theta
+    truth: float = np.nan  # on the scale of the errors
     common: int = 0  # the smallest count of positive values, under nonpositive="common"
 
     def blocks(self) -> Iterator[Block]:

@@ -3,7 +3,7 @@
 import hashlib
 import inspect
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import asdict, fields, is_dataclass
 from functools import partial
 from typing import Any
 
@@ -14,12 +14,15 @@ from .._base.own_estimators import accepts, path_function
 from .._base.validate import Seed, one_of, real, whole
 from ..estimators import PowerMean, SpacingEstimator, with_censored_form
 from ..models import Censored, is_newer_kind
+from ..rules import Share, Stability, Window
 from .blocks import Cell
 from .r_stream import r_sampler
 from .state import plain_code
+from .target import Quantile, truth_of
 
 CENSORED_FORM = "censored_power_mean"  # a key of the design: the number of that formula. Before 0.5.0 it was the first.
-_INNER_MODELS = ("model", "lifetime", "by")  # of a shifted model, and of a censored one
+_INNER_MODELS = ("model", "lifetime", "by")  # of one that is made from another, and of a censored one
+_INNER_PARTS = (*_INNER_MODELS, "function", "distribution", "estimator")  # where ours may hold a user's code
 
 
 def make_cells(
@@ -29,20 +32,30 @@ def make_cells(
     replications: int,
     seed: int,
     generator: str,
-    nonpositive: str,
+    nonpositive: str | None,
+    target: Quantile | None,
     stored: dict[str, Any],
 ) -> list[Cell]:
     """`stored` is the design of the study that is resumed, or is empty."""
     one_of("generator", generator, ("numpy", "R"))
-    one_of("nonpositive", nonpositive, ("own", "common", "full"))
+    if not isinstance(target, Quantile | None):
+        raise TypeError(f"target must be such as wtc.Quantile(1e-4), or be left out for theta; got {target!r}.")
+    if nonpositive is None:
+        nonpositive = "own" if target is None else "keep"  # the positive values alone have other quantiles
+    one_of("nonpositive", nonpositive, ("own", "common", "full", "keep"))
     replications = whole("replications", replications, least=2)
     sizes = [whole("n", size, least=2) for size in (n if _is_several(n) else [n])]
     if not sizes or len(set(sizes)) < len(sizes):
         raise ValueError(f"n must be a sample size or a list of different sizes; got {n!r}.")
-    models = _named("model", model, stored.get("models", []))
-    estimators = _named("estimator", estimators, stored.get("estimators", []))
+    models = named("model", model, stored.get("models", []))
+    estimators = named("estimator", estimators, stored.get("estimators", []))
     for name, estimator in estimators.items():
         path_function(estimator)
+        if target is not None and is_ours(estimator):
+            raise ValueError(
+                f"{name} estimates theta, and the target is a quantile. Pass a function that gives that level, such "
+                f"as lambda x: wtc.rivals.extreme_quantile(x, {target.probability:g}, estimator=wtc.PowerMean())."
+            )
         if nonpositive == "full" and not accepts(estimator, "n"):
             raise ValueError(f"nonpositive='full' needs the path of {name} to take a keyword argument n.")
     for name, one in models.items():
@@ -57,16 +70,17 @@ def make_cells(
         if generator == "R":
             r_sampler(one)
             whole("The seed for R's stream (rng)", seed, least=0, most=2**31 - 1)
+    truths = {name: truth_of(one, target) for name, one in models.items()}
     return [
-        Cell(one, name, size, estimators, replications, seed, generator, nonpositive)
+        Cell(one, name, size, estimators, replications, seed, generator, nonpositive, target, truths[name])
         for name, one in models.items()
         for size in sizes
     ]
 
 
 def _check_for_censoring(estimators: dict[str, Any], nonpositive: str) -> None:
-    if nonpositive != "own":
-        raise ValueError("Of a censored sample, only the positive values can be used. Leave out nonpositive.")
+    if nonpositive not in ("own", "keep"):
+        raise ValueError(f"A censored sample cannot be used with nonpositive={nonpositive!r}. Leave out nonpositive.")
     for name, estimator in estimators.items():
         takes_a_mask = accepts(estimator, "censored")
         if isinstance(estimator, SpacingEstimator) or (is_ours(estimator) and not takes_a_mask):
@@ -79,7 +93,7 @@ def _is_several(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str)
 
 
-def _named(kind: str, things: Any, stored: list[str]) -> dict[str, Any]:
+def named(kind: str, things: Any, stored: Iterable[str] = ()) -> dict[str, Any]:
     if isinstance(things, Mapping):
         pairs = [(str(name), thing) for name, thing in things.items()]
     else:
@@ -135,6 +149,8 @@ def describe(cells: list[Cell]) -> dict[str, Any]:
         "code": {name: digest for name, digest in code.items() if digest},
         "held_code": {name: digests for name, digests in held_code.items() if digests},
     }
+    if first.target is not None:
+        design |= {"target": asdict(first.target), "truths": list({cell.name: cell.truth for cell in cells}.values())}
     is_censored = any(isinstance(model, Censored) for model in models.values())
     if is_censored and any(isinstance(one, PowerMean) and one.p != 1 for one in first.estimators.values()):
         design[CENSORED_FORM] = 2
@@ -143,7 +159,7 @@ def describe(cells: list[Cell]) -> dict[str, Any]:
 
 def is_ours(thing: Any) -> bool:
     """Whether a model or estimator runs only this package's code."""
-    parts = [getattr(thing, name) for name in (*_INNER_MODELS, "function", "distribution") if hasattr(thing, name)]
+    parts = [getattr(thing, name) for name in _INNER_PARTS if hasattr(thing, name)]
     return type(thing).__module__.startswith("wtclib.") and all(map(is_ours, parts))
 
 
@@ -157,6 +173,8 @@ def _code_digest(thing: Any) -> str:
     """A digest of a user's code that ignores comments and position; empty for this package's own."""
     if is_ours(thing):
         return ""
+    if isinstance(thing, Share | Stability | Window):
+        return _code_digest(thing.estimator)
     parts: list[Any] = [
         thing,
         *(getattr(thing, name, None) for name in ("path", "sample", "inverse_hazard", "function")),

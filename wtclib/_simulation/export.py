@@ -6,7 +6,7 @@ import io
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +16,12 @@ from matplotlib.figure import Figure
 from .. import plots
 from .._base.validate import one_of
 from .._output.appendix import Appendix
-from .._output.labels import csv_text, for_html, for_latex, plain_html
+from .._output.contents import OWN_CODE
+from .._output.labels import csv_text, for_html, for_latex, plain_html, target_in_words
 from .._output.output_rule import user_path
 from .._public import public_in
 from ..plots._style import style
+from .authors_code import AuthorsCode
 from .rerun import record_of, script
 from .study import Study, is_best
 
@@ -27,6 +29,8 @@ _CAPTIONS = {
     "mean": "Simulated mean value at the optimal level. Bold: nearest to theta.",
     "rmse": "Simulated RMSE at the optimal level. Bold: smallest.",
     "osf": "Simulated optimal sample fraction.",
+    "coverage": "Simulated coverage of the intervals at the optimal level.",
+    "width": "Simulated mean width of the intervals at the optimal level.",
 }
 _DAGGER = " A dagger gives the number of replications that had no estimate at that level."
 
@@ -40,6 +44,8 @@ DOCUMENT = r"""\documentclass{article}
 \input{table_osf}
 \end{document}
 """
+_END = r"\end{document}"
+_OF_INTERVALS = ("coverage", "width")
 
 
 @public_in("wtclib")
@@ -52,7 +58,7 @@ class Table:
     study
         From `simulate`. `Study.table` has the same numbers as a DataFrame.
     column
-        "mean", "rmse", or "osf" for the optimal sample fraction.
+        "mean", "rmse", or "osf" for the optimal sample fraction. Intervals also have "coverage" and "width".
 
     Examples
     --------
@@ -68,32 +74,37 @@ class Table:
     column: str = "rmse"
 
     def __post_init__(self) -> None:
-        one_of("column", self.column, _CAPTIONS)
+        one_of("column", self.column, _columns(self.study))
 
     def __repr__(self) -> str:
         return self.study.table(self.column).to_string(float_format="{:.4f}".format)
 
     def _caption(self) -> str:
-        has_daggers = self.study.optimal["n_undefined"].any()
-        return _CAPTIONS[self.column] + (_DAGGER if has_daggers else "")
+        caption = _CAPTIONS[self.column]
+        if self.study.optimal["k"].isna().any():
+            caption += " A method that gives one number has no such level, and is taken as it is."
+        if target := self.study.design.get("target"):
+            caption = f"{caption.replace('theta', 'the target')} The target is {target_in_words(target)}."
+        return caption + (_DAGGER if self.study.optimal["n_undefined"].any() else "")
 
-    def _blocks(self, bold: str, dagger: str) -> Iterator[tuple[str, float, list[tuple[str, list[str]]]]]:
+    def _blocks(self, bold: str, dagger: str) -> Iterator[tuple[str, str, list[tuple[str, list[str]]]]]:
         optimal = self.study.optimal
-        numbers = [f"{value:.4f}" if np.isfinite(value) else "n/a" for value in optimal[self.column]]
+        numbers = ["n/a" if np.isnan(value) else f"{value:.4f}" for value in optimal[self.column]]
         text = [
             (bold % number if best else number) + (dagger % failed if failed else "")
             for number, best, failed in zip(numbers, is_best(optimal, self.column), optimal["n_undefined"], strict=True)
         ]
         for model, block in optimal.assign(text=text).groupby("model", sort=False):
             rows = [(name, list(row["text"])) for name, row in block.groupby("estimator", sort=False)]
-            yield model, block["theta"].iloc[0], rows
+            yield model, f"{block.get('truth', block['theta']).iloc[0]:g}", rows
 
     def _repr_html_(self) -> str:
         sizes = self.study.design["sizes"]
         lines = [f"<table><caption>{self._caption()}</caption>"]
         lines.append("<tr><th><i>n</i></th>" + "".join(f"<th>{n}</th>" for n in sizes) + "</tr>")
-        for model, theta, rows in self._blocks("<b>%s</b>", "<sup>&dagger;%d</sup>"):
-            heading = f"{plain_html(model)} (&theta; = {theta:g})"
+        symbol = "target" if "target" in self.study.design else "&theta;"
+        for model, truth, rows in self._blocks("<b>%s</b>", "<sup>&dagger;%d</sup>"):
+            heading = f"{plain_html(model)} ({symbol} = {truth})"
             lines.append(f'<tr><th colspan="{len(sizes) + 1}" style="text-align:center">{heading}</th></tr>')
             for name, cells in rows:
                 numbers = "".join(f"<td>{cell}</td>" for cell in cells)
@@ -112,15 +123,18 @@ class Table:
         lines = [r"{\renewcommand{\arraystretch}{1.25}", rf"\begin{{longtable}}{{l{'r' * len(sizes)}}}"]
         lines.append(rf"\caption{{{self._caption()}}} \\ \hline")
         lines.append(" & ".join(["$n$", *map(str, sizes)]) + r" \\ \hline")
-        for model, theta, rows in self._blocks(r"\textbf{%s}", r"$^{\dagger %d}$"):
-            lines.append(rf"\multicolumn{{{len(sizes) + 1}}}{{c}}{{{for_latex(model)} ($\theta={theta:g}$)}} \\*")
+        symbol = r"\mathrm{target}" if "target" in self.study.design else r"\theta"
+        for model, truth, rows in self._blocks(r"\textbf{%s}", r"$^{\dagger %d}$"):
+            lines.append(rf"\multicolumn{{{len(sizes) + 1}}}{{c}}{{{for_latex(model)} (${symbol}={truth}$)}} \\*")
             lines += [" & ".join([for_latex(name), *cells]) + r" \\" for name, cells in rows]
             lines.append(r"\hline")
         return "\n".join([*lines, r"\end{longtable}}", ""])
 
 
 @public_in("wtclib")
-def export(study: Study, folder: str | os.PathLike[str], *, n: int | None = None) -> list[Path]:
+def export(
+    study: Study, folder: str | os.PathLike[str], *, n: int | None = None, code: str | os.PathLike[str] | None = None
+) -> list[Path]:
     """Write a study to a folder, as an appendix for a journal. It replaces an earlier export.
 
     The folder gets CSV and LaTeX tables, a PDF figure for each model, the versions of the packages, a script that runs
@@ -134,6 +148,10 @@ def export(study: Study, folder: str | os.PathLike[str], *, n: int | None = None
         It is made if need be, and may be the `out` of the study.
     n
         The sample size of the figures. By default the largest.
+    code
+        A Python file with your own models and methods. It is copied as own_code.py, so that the appendix reruns as it
+        stands. Functions and dataclasses are found by their names. List anything else, such as a lambda, in a dict
+        `models` or `estimators`, under its name in the study. The file is run once, to check it.
 
     Returns
     -------
@@ -142,10 +160,12 @@ def export(study: Study, folder: str | os.PathLike[str], *, n: int | None = None
 
     Raises
     ------
+    ValueError
+        If `code` lacks a model or a method of the study, gives other results, or imports another file of yours.
     FileExistsError
         If a table or a figure would replace a file of yours, one that you have edited, or one of another kind of run.
     OSError
-        If a file cannot be written, as on a full disk. After either error, the folder is as it was.
+        If a file cannot be written, as on a full disk. After any error, the folder is as it was.
 
     Examples
     --------
@@ -160,9 +180,22 @@ def export(study: Study, folder: str | os.PathLike[str], *, n: int | None = None
     for name, frame in (("optimal", study.optimal), ("curves", study.curves), ("paired", study._pairs)):
         if frame is not None:
             files[f"{name}.csv"] = csv_bytes(frame)
-    run = record_of(study, "study", n)
-    appendix = Appendix(user_path(folder), run, files, script=script(study, run, "wtc.export"))
-    return appendix.write(outdates=[FIGURES, "paired.csv"])
+    folder, run = user_path(folder), record_of(study, "study", n)
+    outdates = [FIGURES, "paired.csv", *(f"table_{column}.tex" for column in _OF_INTERVALS)]
+    if code is None:
+        return Appendix(folder, run, files, script=script(study, run, "wtc.export")).write(outdates=outdates)
+
+    source, copy = user_path(code), folder / OWN_CODE
+    own = AuthorsCode.checked(source, study)
+    run = replace(run, own_code={}, software=run.software | {"packages": own.packages | run.software["packages"]})
+    appendix = Appendix(folder, run, files, script=script(study, run, "wtc.export", own.sources), pages=[OWN_CODE])
+    is_there = copy.is_file() and copy.read_bytes() == source.read_bytes()  # it may be the author's only one
+    return appendix.write({} if is_there else {OWN_CODE: source.read_bytes()}, outdates=outdates)
+
+
+def _columns(study: Study) -> list[str]:
+    """Those that have a table."""
+    return [column for column in _CAPTIONS if column in study.optimal]
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
@@ -171,8 +204,9 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
 
 def tables_and_figures(study: Study, n: int | None) -> dict[str, bytes]:
     """The LaTeX and PDF files, by name."""
-    files = {f"table_{column}.tex": Table(study, column).to_latex().encode() for column in ("mean", "rmse", "osf")}
-    files["tables.tex"] = DOCUMENT.encode()
+    files = {f"table_{column}.tex": Table(study, column).to_latex().encode() for column in _columns(study)}
+    more = "".join(f"\\input{{table_{column}}}\n" for column in _OF_INTERVALS if column in study.optimal)
+    files["tables.tex"] = DOCUMENT.replace(_END, more + _END).encode()
     for number, model in enumerate(study.design["models"], start=1):
         stem = re.sub(r"[^a-z0-9]+", "_", model.lower()).strip("_")[:60]
         files[f"figure_{number}_{stem}.pdf"] = _figure(study, model, n)
@@ -181,7 +215,9 @@ def tables_and_figures(study: Study, n: int | None) -> dict[str, bytes]:
 
 @style()
 def _figure(study: Study, model: str, n: int | None) -> bytes:
-    figure, pdf = Figure(figsize=(10, 3.6)), io.BytesIO()
-    plots.curves(study, model=model, n=n, axes=figure.subplots(1, 2))
+    drawings = [plots.curves, plots.intervals] if "coverage" in study.optimal else [plots.curves]
+    figure, pdf = Figure(figsize=(10, 3.6 * len(drawings))), io.BytesIO()
+    for draw, axes in zip(drawings, figure.subplots(len(drawings), 2, squeeze=False), strict=True):
+        draw(study, model=model, n=n, axes=axes)
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return pdf.getvalue()

@@ -28,6 +28,7 @@ class History:
     paper_models: list[str] = field(default_factory=list)  # the `models` of `wtclib.paper.run`, if that made the study
     state: dict[str, dict[str, str]] = field(default_factory=dict)  # of each that has no recipe; see `state_of`
     parameters: dict[str, dict[str, str]] = field(default_factory=dict)  # the plain ones of those, for the appendix
+    own_recipes: dict[str, Any] = field(default_factory=dict)  # of those, by the names that the author's code has
 
     @classmethod
     def of(cls, cells: list[Cell], code: dict[str, str], state: dict[str, dict[str, str]]) -> "History":
@@ -41,6 +42,7 @@ class History:
             software=software(),
             state=state,
             parameters={name: _plain_parameters(thing) for name, thing in _without_recipe(cells).items()},
+            own_recipes={name: recipe_of(thing, with_own=True) for name, thing in _without_recipe(cells).items()},
         )
 
     def change_since(self, stored: "History") -> str | None:

@@ -1,39 +1,51 @@
-"""The kit's own models and estimators as plain data, which can be stored, built again, or written as Python.
+"""Models and methods as plain data, which can be stored, built again, or written as Python.
 
 A recipe is a number, or a dict with the public "name" of a function or class and, for a class, its "arguments".
 """
 
 import inspect
-from dataclasses import fields
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
 from typing import Any
 
-from .. import estimators, models, rivals
+from .. import estimators, models, rivals, rules
+from .._base.names import attributes, is_plain
+from .callers_code import is_library
 
-_MODULES = {"wtc": estimators, "wtc.models": models, "wtc.rivals": rivals}
+_MODULES = {"wtc": estimators, "wtc.models": models, "wtc.rivals": rivals, "wtc.rules": rules}
 _PUBLIC = {f"{prefix}.{name}": getattr(module, name) for prefix, module in _MODULES.items() for name in module.__all__}
+_OWN = "own_code."
 
 
-def recipe_of(thing: Any) -> Any:
-    """None for anything that holds a user's code."""
+def recipe_of(thing: Any, *, with_own: bool = False) -> Any:
+    """None for anything that holds a user's code, unless `with_own` allows that to be named as in own_code.py."""
     if type(thing) in (bool, int, float, str):
         return thing
     maker = thing if inspect.isfunction(thing) else type(thing)
     name = next((name for name, public in _PUBLIC.items() if public is maker), None)
+    if name is None and with_own and not is_library(maker) and maker.__qualname__.isidentifier():
+        name = _OWN + maker.__qualname__
     if name is None:
         return None
     if maker is thing:
         return {"name": name}
-    arguments = {field.name: recipe_of(getattr(thing, field.name)) for field in fields(thing)}
+    held = {one.name: getattr(thing, one.name) for one in fields(thing) if one.init} if is_dataclass(thing) else {}
+    has_private_text = any(isinstance(value, str) and not is_plain(value) for value in held.values())
+    if name.startswith(_OWN) and (has_private_text or (not is_dataclass(thing) and attributes(thing))):
+        return None
+    arguments = {field: recipe_of(value, with_own=with_own) for field, value in held.items()}
     return None if None in arguments.values() else {"name": name, "arguments": arguments}
 
 
-def built(recipe: Any) -> Any:
+def built(recipe: Any, own_code: Mapping[str, Any] | None = None) -> Any:
+    """`own_code` has the variables of that file."""
     if not isinstance(recipe, dict):
         return recipe
-    maker = _PUBLIC[recipe["name"]]
+    name = recipe["name"]
+    maker = (own_code or {})[name.removeprefix(_OWN)] if name.startswith(_OWN) else _PUBLIC[name]
     if "arguments" not in recipe:
         return maker
-    return maker(**{name: built(value) for name, value in recipe["arguments"].items()})
+    return maker(**{field: built(value, own_code) for field, value in recipe["arguments"].items()})
 
 
 def as_python(recipe: Any) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.errors import DataWarning
 from .._base.validate import Floats
-from .blocks import Block, Cell, same_but_for_rounding
+from .blocks import Block, Cell, same_but_for_rounding, scheduled
 from .design import is_ours
 from .sums import error_sums
 
@@ -24,6 +24,20 @@ def checked_sums(cell: Cell, block: Block) -> dict[str, Floats]:
         _check_model(cell, block)
         _check_estimators(cell, block)
     return sums
+
+
+def probe_of(cell: Cell) -> Floats:
+    """A few results on two samples. They reveal changed parameters, helpers and libraries."""
+    _, block = next(scheduled([replace(cell, replications=2)], [0]))
+    totals = checked_sums(cell, replace(block, is_trial=True))
+    sums = totals["sums"] + totals.get("intervals", 0)
+    return np.stack([part.sum(axis=2) for part in np.array_split(sums[:, :2], 8, axis=2)])
+
+
+def changed_methods(cell: Cell, probe: Floats, stored: Floats) -> str:
+    """The names of those whose results in two probes differ; empty if none do."""
+    same = np.isclose(probe, stored, rtol=1e-9, atol=1e-9, equal_nan=True)
+    return ", ".join(name for i, name in enumerate(cell.estimators) if not same[:, i].all())
 
 
 def _check_model(cell: Cell, block: Block) -> None:
@@ -51,7 +65,8 @@ def _check_estimators(cell: Cell, block: Block) -> None:
         if is_ours(estimator):
             continue
         alone = replace(cell, estimators={name: estimator})
-        if not same_but_for_rounding(error_sums(alone, few)["sums"], error_sums(alone, few)["sums"]):
+        first, second = error_sums(alone, few), error_sums(alone, few)
+        if not all(same_but_for_rounding(first[key], second.get(key, np.inf)) for key in first):
             raise ValueError(
                 f"The estimator {name!r} gives different results on the same sample, so the study would not follow "
                 "rng, and its standard errors could be false. If it draws random numbers, seed them from the sample "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,17 +21,19 @@ from .._output.atomic_files import locked
 from .._output.output_rule import user_path
 from .._output.software import main_versions
 from .._public import public_in
-from ..estimators import AnyEstimator
+from .answers import check_one_form
 from .blocks import Block, Cell, fewest_positives, scheduled
 from .design import describe, is_ours, make_cells, must_stay_here, resolve_seed
+from .estimates import is_builtin
 from .history import History, states_of
 from .in_order import Workers
 from .memory import check_memory
-from .repeatable import checked_sums
+from .repeatable import changed_methods, checked_sums, probe_of
 from .state import steady
 from .store import Store
 from .study import Study, best_levels, summarise
 from .sums import pair_sums
+from .target import Quantile
 from .workers import open_workers, worker_count
 
 _SAVE_EVERY = 1.0  # seconds
@@ -40,32 +42,36 @@ _SAVE_EVERY = 1.0  # seconds
 @public_in("wtclib")
 def simulate(
     model: Any,
-    estimators: AnyEstimator | Iterable[AnyEstimator] | Mapping[str, AnyEstimator],
+    estimators: Any,
     n: int | Iterable[int],
     replications: int = 5000,
     *,
+    target: Quantile | None = None,
     rng: Seed = None,
     n_jobs: int = 1,
     generator: str = "numpy",
-    nonpositive: str = "own",
+    nonpositive: str | None = None,
     paired: bool = False,
     out: str | os.PathLike[str] | None = None,
     client: Any = None,
     progress: bool | None = None,
 ) -> Study:
-    r"""Mean and RMSE of estimators at every k, all on the same samples.
+    r"""The mean and RMSE of any methods, and the coverage and width of their intervals, all on the same samples.
 
     Parameters
     ----------
     model
         A model, a list of them, or a dict from names to models.
     estimators
-        Likewise. A user's own is a function, or an object with a `path` method, that takes the n positive
-        values of a sample and returns n - 1 estimates, with NaN where it has none.
+        The methods, likewise: the kit's estimators, its `wtclib.rules`, and your own. One of yours is a function, or an
+        object with a `path` method, that takes the n values of a sample. It returns a path of n - 1 estimates, a
+        number, or an `Interval` of either, with NaN where it has none. A study may mix these forms.
     n
         A sample size, or a list of them.
     replications
         Samples for each model and size. Memory does not depend on it.
+    target
+        What the methods estimate: by default theta, or else a `Quantile`.
     rng
         The seed. Every model and size starts from it afresh, so none depends on what else is in the study.
         None takes a new seed (or the one stored in `out`), and `study.design` records it. A model that draws
@@ -75,9 +81,10 @@ def simulate(
     generator
         "numpy", or "R" for the numbers that R draws after ``set.seed(rng)``.
     nonpositive
-        What stands for n when a sample has non-positive values. "own": its own count of positive values.
-        "common": the smallest such count over all replications, to which every sample is cut (the paper's
-        tables). "full": the nominal n.
+        What is done when a sample has values that are not positive. "own", the default for theta: they are left out,
+        and n counts the others. "common": every sample is cut to the smallest such count (the paper's tables). "full":
+        they are left out, but count in n. "keep", the default for a quantile: your methods get them too, and the kit's
+        own, which take logarithms, do as under "own".
     paired
         Go over the samples a second time, so that `Study.paired` can compare estimators at their optimal k.
     out
@@ -96,7 +103,7 @@ def simulate(
     Raises
     ------
     EstimatorError
-        If a user's estimator raises. It names the replication, and holds its sample.
+        If a method raises, or returns anything else. It names the replication, and holds its sample.
     StoreError
         If `out` is damaged, in use, or holds a study of another design.
 
@@ -114,6 +121,8 @@ def simulate(
         \mathrm{RMSE} = \sqrt{\frac{1}{R} \sum_r e_r^2}, \qquad
         \frac{\mathrm{sd}(e^2)}{2\,\mathrm{RMSE}\,\sqrt{R}}.
 
+    The coverage and the width of an interval are means, so the standard error of each is its sd over :math:`\sqrt R`.
+
     References
     ----------
     Morris, White and Crowther (2019). Using simulation studies to evaluate statistical methods. *Statistics in
@@ -126,12 +135,18 @@ def simulate(
     >>> study.optimal[["k", "mean", "rmse"]].round(4)
         k    mean    rmse
     0  68  1.0137  0.1223
+    >>> rules = {"window": wtc.rules.Window(wtc.PowerMean(1)), "default": wtc.rules.SlopeAverage()}
+    >>> study = wtc.simulate(wtc.models.Gamma(), rules, n=500, replications=200, rng=1)
+    >>> study.optimal[["estimator", "rmse", "coverage", "width"]].round(2)
+      estimator  rmse  coverage  width
+    0    window  0.19       NaN    NaN
+    1   default  0.20       1.0   1.11
     """
     clock = _Stopwatch()
     folder = None if out is None else user_path(out)
     stored = Store(folder).design if folder and (folder / "study.json").exists() else {}
     seed = resolve_seed(stored.get("seed") if rng is None else rng)
-    cells = make_cells(model, estimators, n, replications, seed, generator, nonpositive, stored)
+    cells = make_cells(model, estimators, n, replications, seed, generator, nonpositive, target, stored)
     count = worker_count(n_jobs)
     if any(must_stay_here(cell.model) for cell in cells):
         if client is not None:
@@ -139,16 +154,20 @@ def simulate(
         count = 1
     check_memory(cells, count)
     design = describe(cells)
+    is_all_ours = all(is_ours(thing) for cell in cells for thing in (cell.model, *cell.estimators.values()))
     # Probing first finds most mistakes in a user's code before a folder is tied to that code.
     probes, state = _probes_and_state(cells) if folder else ([np.empty(0)] * len(cells), {})
     history = History.of(cells, design["code"], state)
     stages = ["done", "pairs_done"] if paired else ["done"]
-    compiled = all(is_ours(thing) for cell in cells for thing in (cell.model, *cell.estimators.values()))
+    compiled = is_all_ours and all(map(is_builtin, cells[0].estimators.values()))
 
     with locked(folder) if folder else nullcontext():
         store = Store.open_for(folder, design, history) if folder else None
         jobs = _jobs(cells, probes, store)
         with open_workers(count, client, runs_users_code=not compiled) as workers, _bar(jobs, stages, progress) as bar:
+            if not folder and not is_all_ours:  # `export` checks the author's file by the probes
+                for job, probe in workers.in_order((job, partial(probe_of, cells[job.index])) for job in jobs):
+                    job.state["probe"] = probe
             for stage in stages:
                 _run_stage(stage, jobs, workers, store, bar.update, clock)
 
@@ -166,9 +185,10 @@ def _warn_of_undefined(optimal: pd.DataFrame, replications: int) -> None:
     # An estimator that never has a value at some k, as one that needs k >= 2, has not failed.
     if len(troubled := optimal.query("0 < n_failed < @replications or n_undefined > 0 and n_failed > 0")):
         worst = troubled.loc[troubled["n_failed"].idxmax()]
+        where = "" if np.isnan(worst["k"]) else " at some k"
         warnings.warn(
-            f"{worst['estimator']} had no finite estimate at some k in {worst['n_failed']} of {replications} "
-            f"replications of {worst['model']}, n = {worst['n']}. Summaries at a k use the replications that have "
+            f"{worst['estimator']} had no finite estimate{where} in {worst['n_failed']} of {replications} "
+            f"replications of {worst['model']}, n = {worst['n']}. Summaries use the replications that have "
             "one; see the columns n_undefined and n_failed for every estimator.",
             UndefinedEstimateWarning,
             stacklevel=3,
@@ -243,15 +263,8 @@ def _bar(jobs: list[_Job], stages: list[str], progress: bool | None) -> tqdm:
 
 def _probes_and_state(cells: list[Cell]) -> tuple[list[Any], dict[str, dict[str, str]]]:
     before = states_of(cells)
-    probes = [_probe(cell) for cell in cells]
+    probes = [probe_of(cell) for cell in cells]
     return probes, {name: steady(before[name], after) for name, after in states_of(cells).items()}
-
-
-def _probe(cell: Cell) -> Any:
-    """A few results on two samples. They reveal changed parameters, helpers and libraries."""
-    _, block = next(scheduled([replace(cell, replications=2)], [0]))
-    sums = checked_sums(cell, replace(block, is_trial=True))["sums"]
-    return np.stack([part.sum(axis=2) for part in np.array_split(sums[:, :2], 8, axis=2)])
 
 
 def _jobs(cells: list[Cell], probes: list[Any], store: Store | None) -> list[_Job]:
@@ -268,11 +281,9 @@ def _jobs(cells: list[Cell], probes: list[Any], store: Store | None) -> list[_Jo
 
 
 def _check_unchanged(cell: Cell, probe: Any, stored: Any, store: Store) -> None:
-    same = np.isclose(probe, stored, rtol=1e-9, atol=1e-9)
-    changed = [name for i, name in enumerate(cell.estimators) if not same[:, i].all()]
-    if changed:
+    if changed := changed_methods(cell, probe, stored):
         raise store.mismatch(
-            f"on {cell.name}, the results of {', '.join(changed)} are not what they were (a parameter, helper "
+            f"on {cell.name}, the results of {changed} are not what they were (a parameter, helper "
             "or library has changed)"
         )
 
@@ -330,7 +341,9 @@ def _run_stage(
     try:
         for (job, block), sums in workers.in_order(_tasks(stage, jobs)):
             # One assignment, so that an interrupt never leaves a block half added.
-            added = {name: job.state[name] + value for name, value in sums.items()}
+            added = {name: job.state.get(name, 0) + value for name, value in sums.items()}
+            if "forms" in added:
+                check_one_form(list(job.cell.estimators), added["forms"])
             job.state = job.state | added | {stage: block.start + block.rows}
             unsaved.add(job.index)
             if job.state[stage] == job.cell.replications or time.monotonic() > saved_at + _SAVE_EVERY:

@@ -84,7 +84,8 @@ def _parts(value: Any) -> Mapping[Any, Any]:
         return {"function": value.__wrapped__}
     if isinstance(value, type):
         return _of_class(value)
-    if is_library(type(value)) and not hasattr(value, "theta"):  # whose machinery may differ from run to run
+    is_model_or_rule = hasattr(value, "theta") or type(value).__module__ == "wtclib.rules"
+    if is_library(type(value)) and not is_model_or_rule:  # whose machinery may differ from run to run
         return {name: part for name, part in attributes(value).items() if _is_data(part)}
     return _of_class(type(value)) | attributes(value)
 

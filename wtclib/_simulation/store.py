@@ -16,7 +16,7 @@ from .._output.software import main_versions
 from .design import CENSORED_FORM
 from .history import History
 
-FORMAT, FORMAT_VERSION = "wtclib-study", 1
+FORMAT, FORMAT_VERSION = "wtclib-study", 2
 _ELSEWHERE = "Use another output folder, or delete this one to start again."
 
 
@@ -64,10 +64,12 @@ class Store:
 
     def _check_design(self, design: dict[str, Any]) -> None:
         stored = json.loads(without_addresses(json.dumps(self.design)))  # version 0.1.0 left them in names
+        if (target := design.get("target", "theta")) != (earlier := stored.get("target", "theta")):
+            raise self.mismatch(f"target was {earlier} and is now {target}")
         for key, value in design.items():
             if key == CENSORED_FORM and key not in stored:
                 raise self.mismatch("it has the formula that a power mean had under censoring before version 0.5.0")
-            if key not in stored:  # version 0.1.0 did not store "held_code"
+            if key not in stored or key == "truths":  # version 0.1.0 had no "held_code"; truths follow from the rest
                 continue
             if value in (stored[key], self.design[key]):
                 continue

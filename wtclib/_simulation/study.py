@@ -12,7 +12,9 @@ import pandas as pd
 from .._base.names import label
 from .._base.validate import Floats, one_of
 from .._output import html_tables
+from .._output.labels import target_in_words
 from .._public import public_in
+from .answers import FORMS, INTERVAL, NUMBER, PATH_INTERVAL, has_form
 from .history import History
 from .replay import replayed
 
@@ -26,14 +28,17 @@ class Study:
     ----------
     curves
         A row for each model, n, estimator and k: theta, mean, rmse, their Monte Carlo standard errors
-        mean_mcse and rmse_mcse, and n_undefined, the replications that have no finite estimate at that k.
+        mean_mcse and rmse_mcse, and n_undefined, the replications that have no finite estimate at that k. If the
+        target is a quantile, truth has it. If some method gives intervals, there are also their confidence_level,
+        their coverage and their mean width, with coverage_mcse and width_mcse.
     optimal
-        The rows of `curves` at the least RMSE, among the k with the fewest undefined replications. Also
+        A row for each model, n and method. For a path it is that of `curves` at the least RMSE, among the k with the
+        fewest undefined replications. A method that gives a number has only this row, whose k is NaN. Also
         osf = k/n; n_used, the n of the normalisations (NaN unless it is known to be the same in every sample);
         and n_failed, the replications in which the estimator gave no finite value at some k that the sample's
         positive values allowed.
     design
-        Models, sizes, estimators, replications, seed, generator, nonpositive and package versions.
+        Models, sizes, estimators, replications, seed, generator, nonpositive, any target, and package versions.
     """
 
     curves: pd.DataFrame
@@ -43,6 +48,7 @@ class Study:
     _names: dict[str, str] = field(default_factory=dict)  # of the estimators, by how each prints in this run
     _models: dict[str, Any] = field(default_factory=dict)  # by name; a stored study has none
     _history: History | None = None
+    _probes: tuple[Floats, ...] = ()  # of the cells; see `probe_of`
 
     def __getstate__(self) -> dict[str, Any]:
         """A user's model may hold a lambda, which must not keep its results from being pickled."""
@@ -55,14 +61,20 @@ class Study:
         )
 
     def _repr_html_(self) -> str:
+        shown = {"mean": "mean", "rmse": "RMSE", "coverage": "coverage", "width": "width"}
+        shown = {column: title for column, title in shown.items() if column in self.optimal}
+
         def row(number: int) -> list[str]:
             best = self.optimal.iloc[number]
-            names = [str(best[column]) for column in ("model", "n", "estimator", "k")]
-            numbers = [f"{best[column]:.4f} ± {best[f'{column}_mcse']:.4f}" for column in ("mean", "rmse")]
-            return [*names, *numbers, str(best["n_undefined"])]
+            names = [str(best[column]) for column in ("model", "n", "estimator")]
+            k = "" if np.isnan(best["k"]) else str(int(best["k"]))
+            numbers = [_with_error(best[column], best[f"{column}_mcse"]) for column in shown]
+            return [*names, k, *numbers, str(best["n_undefined"])]
 
-        header = ["model", "n", "estimator", "best k", "mean", "RMSE", "undefined"]
+        header = ["model", "n", "estimator", "best k", *shown.values(), "undefined"]
         caption = "A study of {replications} replications, with the seed {seed}. ± is a Monte Carlo standard error."
+        if "target" in self.design:
+            caption += f" The target is {target_in_words(self.design['target'])}."
         return html_tables.table(header, html_tables.abridged(len(self.optimal), row), caption.format(**self.design))
 
     def replay(self, i: int, *, model: Any = None, n: int | None = None) -> Any:
@@ -111,7 +123,7 @@ class Study:
         Parameters
         ----------
         column
-            Such as "rmse", "mean", "k" or "rmse_mcse".
+            Such as "rmse", "mean", "k", "coverage" or "rmse_mcse".
 
         Returns
         -------
@@ -133,7 +145,7 @@ class Study:
         return self.optimal.pivot(index=["model", "estimator"], columns="n", values=column).reindex(order)
 
     def paired(self, reference: Any = None) -> pd.DataFrame:
-        """Each estimator less a reference, on the same samples, and each at its own optimal k.
+        """Each estimator less a reference, on the same samples, and each path at its own optimal k.
 
         It needs ``simulate(..., paired=True)``.
 
@@ -170,6 +182,10 @@ class Study:
         return self._pairs[self._pairs["reference"] == name].reset_index(drop=True)
 
 
+def _with_error(value: float, error: float) -> str:
+    return "" if np.isnan(value) else f"{value:.4f} ± {error:.4f}"
+
+
 def best_levels(sums: Floats) -> Any:
     """Each estimator's optimal k; 0 if it is never defined.
 
@@ -181,10 +197,10 @@ def best_levels(sums: Floats) -> Any:
 
 
 def is_best(optimal: pd.DataFrame, column: str) -> pd.Series:
-    """The paper's rule for bold: in each model and size, the mean nearest to theta and the least RMSE."""
-    if column == "osf":
+    """The paper's rule for bold: in each model and size, the mean nearest to the truth and the least RMSE."""
+    if column not in ("mean", "rmse"):
         return pd.Series(False, optimal.index)
-    loss = (optimal["mean"] - optimal["theta"]).abs() if column == "mean" else optimal["rmse"]
+    loss = (optimal["mean"] - optimal.get("truth", optimal["theta"])).abs() if column == "mean" else optimal["rmse"]
     return loss == loss.groupby([optimal["model"], optimal["n"]]).transform("min")
 
 
@@ -195,10 +211,14 @@ def _standard_error(mean: Floats, mean_square: Floats, count: Floats) -> Floats:
 @np.errstate(all="ignore")
 def summarise(design: dict[str, Any], versions: dict[str, str], states: list[dict[str, Any]]) -> Study:
     names, replications = np.array(design["estimators"], dtype=object), design["replications"]
-    cells = product(zip(design["models"], design["thetas"], strict=True), design["sizes"])
+    truths = design.get("truths", design["thetas"])
+    cells = product(zip(design["models"], design["thetas"], truths, strict=True), design["sizes"])
+    has_intervals = any("intervals" in state for state in states)
     curves, optimal, pairs = [], [], []
-    for ((model, theta), n), state in zip(cells, states, strict=True):
-        count, *sums = state["sums"].transpose(1, 0, 2).reshape(4, -1)
+    for ((model, theta, truth), n), state in zip(cells, states, strict=True):
+        forms = state.get("forms", np.zeros((len(names), len(FORMS))))
+        is_number, is_interval = has_form(forms, NUMBER, INTERVAL), has_form(forms, PATH_INTERVAL, INTERVAL)
+        count, *sums = _by_row(state["sums"])
         bias, mse, fourth = sums / count
         curve = {
             "model": model,
@@ -206,19 +226,23 @@ def summarise(design: dict[str, Any], versions: dict[str, str], states: list[dic
             "estimator": np.repeat(names, n - 1),
             "k": np.tile(np.arange(1, n), len(names)),
             "theta": theta,
-            "mean": theta + bias,
+            **({"truth": truth} if "target" in design else {}),
+            "mean": truth + bias,
             "rmse": np.sqrt(mse),
             "mean_mcse": _standard_error(bias, mse, count),
             "rmse_mcse": _standard_error(mse, fourth, count) / np.maximum(2 * np.sqrt(mse), 1e-300),
             "n_undefined": (replications - count).astype(int),
         }
-        curves.append(pd.DataFrame(curve))
-        levels = best_levels(state["sums"])
-        best = curves[-1].iloc[np.arange(len(names)) * (n - 1) + np.maximum(levels, 1) - 1]
-        fixed_n = design["nonpositive"] == "full" or state["sums"][:, 0, -1].max() == replications
-        n_used = float(state["common"] or (n if fixed_n else np.nan))
-        osf = np.where(levels > 0, levels / n, np.nan)
-        optimal.append(best.assign(k=levels, osf=osf, n_used=n_used, n_failed=state["failed"].astype(int)))
+        if has_intervals:
+            sums_of_intervals = _by_row(state.get("intervals", np.zeros_like(state["sums"])))
+            curve |= _of_intervals(sums_of_intervals, count * np.repeat(is_interval, n - 1))
+        table, levels = pd.DataFrame(curve), best_levels(state["sums"])
+        curves.append(table[~np.repeat(is_number, n - 1)] if is_number.any() else table)
+
+        best = table.iloc[np.arange(len(names)) * (n - 1) + np.maximum(levels, 1) - 1]
+        k = np.where(is_number, np.nan, levels) if is_number.any() else levels
+        osf, n_used = np.where(k > 0, k / n, np.nan), _n_used(design, state, n)
+        optimal.append(best.assign(k=k, osf=osf, n_used=n_used, n_failed=state["failed"].astype(int)))
         if state["pairs_done"] == replications:
             keys = {"estimator": np.repeat(names, len(names)), "reference": np.tile(names, len(names))}
             frame = pd.DataFrame({"model": model, "n": n, **keys, **_differences(state["pairs"])})
@@ -228,7 +252,31 @@ def summarise(design: dict[str, Any], versions: dict[str, str], states: list[dic
         pd.concat(optimal, ignore_index=True),
         {key: value for key, value in design.items() if key not in ("code", "held_code")} | {"versions": versions},
         pd.concat(pairs, ignore_index=True) if len(pairs) == len(states) else None,
+        _probes=tuple(state["probe"] for state in states),
     )
+
+
+def _by_row(sums: Floats) -> Floats:
+    """Each of a cell's four sums, in the order of the rows of `Study.curves`."""
+    return sums.transpose(1, 0, 2).reshape(4, -1)
+
+
+def _of_intervals(sums: Floats, count: Floats) -> dict[str, Floats]:
+    coverage, width, squared_width, confidence_level = sums / count
+    return {
+        "confidence_level": confidence_level.round(12),
+        "coverage": coverage,
+        "width": width,
+        "coverage_mcse": _standard_error(coverage, coverage, count),
+        "width_mcse": _standard_error(width, squared_width, count),
+    }
+
+
+def _n_used(design: dict[str, Any], state: dict[str, Any], n: int) -> Any:
+    saw_all = state["sums"][:, 0, -1] == design["replications"]
+    if design["nonpositive"] != "keep":  # then every estimator saw the same values
+        saw_all = design["nonpositive"] == "full" or saw_all.any()
+    return float(state["common"]) or np.where(saw_all, n, np.nan)
 
 
 def _differences(pairs: Floats) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from .._public import public_in
 from ..estimators import GeneralisedMean, normaliser
 from ..models import Model
 from .blocks import block_size
-from .sums import unnormalised_paths
+from .estimates import unnormalised_paths
 
 
 @public_in("wtclib")

@@ -41,7 +41,7 @@ def _at_once(task: Callable[[], Any]) -> Future:
 
 @contextmanager
 def open_workers(count: int, client: Any, *, runs_users_code: bool) -> Iterator[Workers]:
-    """Compiled code releases the GIL, so threads serve it; users' Python code gets processes."""
+    """Compiled code releases the GIL, so threads serve it. Python code gets processes: a user's, and the rules."""
     if client is not None:
         with _on_cluster(client) as workers:
             yield _with_callers_code(workers) if runs_users_code else workers

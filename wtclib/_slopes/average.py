@@ -22,7 +22,6 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.special import softmax
 
 from .._base.validate import Floats
 from .._kernels.log_scale import log_spacings
@@ -201,7 +200,8 @@ def slope_average(sample: RankedSample, k: int | None = None, *, run: float = 1,
 
     # Favouring B = 0 steadies the estimate of theta. Levels and intervals do better without that hope.
     log_weights = candidates.log_weights(slopes.y)
-    even, steady = softmax(log_weights), softmax(log_weights + LOG_DOUBT)
+    even = _as_shares(np.exp(log_weights - log_weights.max()))
+    steady = _as_shares(even * np.exp(LOG_DOUBT))
     widening = factor / run
     return AveragedSlopes(
         slopes,
@@ -213,6 +213,10 @@ def slope_average(sample: RankedSample, k: int | None = None, *, run: float = 1,
         deviations=np.sqrt(widening * candidates.variances + (_UNSEEN / ranks.reach) ** 2),
         widening=widening,
     )
+
+
+def _as_shares(weights: Floats) -> Floats:
+    return weights / weights.sum()
 
 
 def _error_covariance(s: Floats, t: Floats) -> Floats:

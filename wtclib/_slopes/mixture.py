@@ -12,7 +12,7 @@ from scipy.special import expit, ndtr, ndtri
 from .._base.validate import Floats
 
 _NEGLIGIBLE = 1e-7  # a weight. At n = 1000 two in three laws have less, and move a 95% interval by under 0.01%.
-_PRECISION = 1e-5  # of a quantile
+_LAST_STEP = 1e-3  # of Newton's method, which then leaves an error of about its square
 _LAST_SHARE = 1e-15  # that a sum of floats can tell from 1
 _NODES, _TABULATED = 24, 300  # values of the distribution function: those that are computed, and those interpolated
 _SPLITS = expit(np.linspace(-10, 10, 201))  # of what an interval leaves out: the part that lies below it
@@ -27,25 +27,29 @@ class Mixture:
     @classmethod
     def of(cls, weights: Floats, means: Floats, deviations: Floats) -> "Mixture":
         """From a row of laws for each deviation."""
-        counts = weights > _NEGLIGIBLE
-        kept = weights[counts]
-        return cls(kept / kept.sum(), means[counts], np.repeat(deviations, counts.sum(axis=1)))
+        places = np.flatnonzero(weights > _NEGLIGIBLE)
+        kept = weights.take(places)
+        return cls(kept / kept.sum(), means.take(places), deviations.take(places // weights.shape[1]))
 
     def below(self, value: float | Floats) -> Floats:
         """Several values come as a column."""
         return ndtr((value - self.means) / self.deviations) @ self.weights
 
     def quantile(self, share: float) -> float:
-        """It is sought on the scale of normal scores, where the distribution function is nearly a line."""
-
-        def score(probability: float) -> float:
-            return ndtri(min(max(probability, _LAST_SHARE), 1 - _LAST_SHARE))
-
+        """By Newton's method on the scale of normal scores, where the distribution function is nearly a line."""
+        share = _within_reach(share)
+        sought, root_of_odds = float(ndtri(share)), math.sqrt(share / (1 - share))
         mean, deviation = self._mean_and_deviation
-        root_of_odds = math.sqrt(max(share, _LAST_SHARE) / max(1 - share, _LAST_SHARE))
         low, high = mean - deviation / root_of_odds, mean + deviation * root_of_odds  # by Cantelli's inequality
-        sought = score(share)
-        return brentq(lambda value: score(float(self.below(value))) - sought, low, high, xtol=_PRECISION)
+        value = mean + deviation * sought
+        while high - low > _LAST_STEP**2:
+            score, slope = self._score_and_slope(value)
+            if abs(sought - score) < _LAST_STEP * min(1, slope):
+                return value + (sought - score) / slope
+            low, high = (value, high) if score < sought else (low, value)
+            stays_within = (low - value) * slope < sought - score < (high - value) * slope
+            value = value + (sought - score) / slope if stays_within else (low + high) / 2
+        return value
 
     def half_width(self, centre: float, share: float) -> float:
         """Of the interval around `centre` that holds this share."""
@@ -65,7 +69,17 @@ class Mixture:
         # These two are equal within the table. Beyond it, the end that faces the mixture stays where it is.
         return np.maximum(centres - np.interp(centres, middles, lows), np.interp(centres, middles, highs) - centres)
 
+    def _score_and_slope(self, value: float) -> tuple[float, float]:
+        """The normal score of the distribution function, and its derivative."""
+        z = (value - self.means) / self.deviations
+        score = float(ndtri(_within_reach(ndtr(z) @ self.weights)))
+        return score, float((np.exp(-0.5 * z * z) / self.deviations) @ self.weights) * math.exp(score**2 / 2)
+
     @cached_property
     def _mean_and_deviation(self) -> tuple[float, float]:
         mean = float(self.weights @ self.means)
         return mean, math.sqrt(self.weights @ ((self.means - mean) ** 2 + self.deviations**2))
+
+
+def _within_reach(share: float) -> float:
+    return min(max(share, _LAST_SHARE), 1 - _LAST_SHARE)

@@ -65,13 +65,15 @@ class Slopes:
 def local_slopes(d: Floats, ranks: Ranks) -> Slopes:
     """From the first log-spacings `d` of a sample."""
     is_worth_keeping = not isinstance(ranks, CensoredRanks) and len(d) <= _LONGEST_REMEMBERED
-    edges, bins, bias, covariance = (_remembered_binning if is_worth_keeping else _binning)(len(d), ranks)
-    slopes = [d[start:end] @ one.weights for one, (start, end) in zip(bins, pairwise(edges), strict=True)]
-    return Slopes(edges, np.array([one.t for one in bins]), np.log(slopes) - bias, covariance)
+    edges, t, weights, bias, covariance = (_remembered_binning if is_worth_keeping else _binning)(len(d), ranks)
+    return Slopes(edges, t, np.log(np.add.reduceat(d * weights, edges[:-1])) - bias, covariance)
 
 
-def _binning(count: int, ranks: Ranks) -> tuple[Any, list["_Bin"], Floats, Floats]:
-    """What follows from the ranks alone: the edges, the bins, and the bias and covariance of their log slopes."""
+def _binning(count: int, ranks: Ranks) -> tuple[Any, Floats, Floats, Floats, Floats]:
+    """What follows from the ranks alone.
+
+    That is the bins' edges and t, each log-spacing's weight in its bin, and the bias and covariance of the log slopes.
+    """
     starts = [0]
     for edge in (_FRACTIONS * ranks.bounded_n).astype(int):
         if edge - starts[-1] >= _SMALLEST_BIN and count - edge >= max(_SMALLEST_BIN, 0.01 * edge):
@@ -84,7 +86,7 @@ def _binning(count: int, ranks: Ranks) -> tuple[Any, list["_Bin"], Floats, Float
     own = special.polygamma(1, counts)
     covariance *= np.sqrt(np.outer(counts * own, counts * own))
     bias = np.diag(covariance) / own * (special.digamma(counts) - np.log(counts))
-    return edges, bins, bias, covariance
+    return edges, np.array([one.t for one in bins]), np.concatenate([one.weights for one in bins]), bias, covariance
 
 
 _remembered_binning = lru_cache(maxsize=128)(_binning)

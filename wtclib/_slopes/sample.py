@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.errors import NoEstimateError
 from .._base.inputs import Data
 from .._base.validate import Floats
 from .ranks import CensoredRanks, Ranks
@@ -66,7 +67,7 @@ def censored_sample(values: Floats, censored: Any) -> RankedSample:
 def require_enough(ascending: Floats, what: str) -> None:
     distinct = len(distinct_starts(ascending))
     if len(ascending) < FEWEST_VALUES or distinct < _FEWEST_DISTINCT:
-        raise ValueError(
+        raise NoEstimateError(
             f"Too few {what}: a fit needs at least {FEWEST_VALUES}, with {_FEWEST_DISTINCT} different ones, and "
             f"there are {len(ascending)}, with {distinct} different. Check the column, or use a longer or finer record."
         )

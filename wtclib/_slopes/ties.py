@@ -11,7 +11,7 @@ _CHUNK = 2**18  # values at a time, to bound the memory
 
 def distinct_starts(ascending: Floats) -> Any:
     """Where each different positive value begins. Floating-point noise, as in 0.1 + 0.2 and 0.3, is no difference."""
-    return np.flatnonzero(np.diff(ascending, prepend=0) > 1e-13 * ascending)
+    return np.flatnonzero(np.diff(np.concatenate([[0], ascending])) > 1e-13 * ascending)
 
 
 def spread_ties(ascending: Floats) -> tuple[Floats, float]:

@@ -4,8 +4,9 @@ from importlib import import_module
 from typing import Any
 
 from .._public import publish
-from ._figures import amse_curves, curves, kaplan_meier_qq, normal_qq, paired, paths
+from ._figures import amse_curves, kaplan_meier_qq, normal_qq, paths
 from ._notebook import show
+from ._studies import curves, intervals, paired
 from ._style import colour, legend_name, use_style
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "diagnostics",
     "error_map",
     "fit_paths",
+    "intervals",
     "kaplan_meier_qq",
     "legend_name",
     "local_slopes",

@@ -1,4 +1,4 @@
-"""Estimates against k, for one sample and over a study; and the asymptotic predictions."""
+"""Estimates against k for one sample, and the asymptotic predictions."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
@@ -14,11 +13,9 @@ from scipy.special import ndtri
 from .._base.conversion import floats
 from .._base.inputs import as_data, one_sample, positive, require_same_labels
 from .._base.interval import Interval, PathInterval
-from .._base.validate import one_of
 from .._kernels.hazards import cumulative_hazard, sorted_downwards
-from .._output.labels import plain_plot_text
 from .._slopes.ranks import thinned_ranks
-from ._style import TRUTH, axes_or_new, colour, legend_name, line_styles, side_legend, style
+from ._style import TRUTH, axes_or_new, colour, line_styles, side_legend, style
 
 K_LABEL = "$k$, the number of top values used"
 
@@ -142,102 +139,6 @@ def kaplan_meier_qq(z: ArrayLike, censored: ArrayLike | None = None, *, ax: Axes
         ax.plot(np.log(t[shown])[::-1], np.log(top[shown])[::-1], marker, ms=4, color=shade, label=name)
     ax.set(xlabel=r"$\ln t$, by Kaplan and Meier", ylabel="ln(days)" if data.are_durations else "ln(value)")
     ax.legend()
-    return ax
-
-
-def _select(frame: pd.DataFrame, model: Any, n: int | None) -> pd.DataFrame:
-    models = list(frame["model"].unique())
-    name = models[0] if model is None else str(model)
-    one_of("model", name, models)
-    sizes = frame["n"].unique().tolist()
-    if n is not None and n not in sizes:
-        raise ValueError(f"n must be one of the study's sizes {sizes}; got {n}.")
-    return frame[(frame["model"] == name) & (frame["n"] == (n or max(sizes)))]
-
-
-@style()
-def curves(study: Any, *, model: Any = None, n: int | None = None, axes: Any = None) -> Any:
-    """The paper's figure: mean (left) and RMSE (right) against k, for one model and sample size.
-
-    A good estimator stays on the dashed line, theta, over a long stretch of k. Dots mark the optimal k. Curves stop
-    where more than half of the replications have no estimate.
-
-    Parameters
-    ----------
-    study
-        From `wtclib.simulate`.
-    model
-        One of its models, or that model's name. By default the first.
-    n
-        One of its sizes. By default the largest.
-    axes
-        Two to draw on. By default, those of a new figure.
-
-    Returns
-    -------
-    array of Axes
-
-    Examples
-    --------
-    >>> import wtclib as wtc
-    >>> study = wtc.simulate(wtc.models.Gamma(), [wtc.PowerMean(1), wtc.PowerMean(2)], 200, 500, rng=1)
-    >>> left, right = wtc.plots.curves(study)
-    """
-    left, right = axes = axes_or_new(axes, 1, 2, (10, 3.6))
-    cell, best = _select(study.curves, model, n), _select(study.optimal, model, n)
-    cell = cell[cell["n_undefined"] <= study.design["replications"] / 2]
-    theta = best["theta"].iloc[0]
-    for row, line in zip(best.itertuples(), line_styles(best["estimator"]), strict=True):
-        curve = cell[cell["estimator"] == row.estimator]
-        for ax, column in ((left, "mean"), (right, "rmse")):
-            ax.plot(curve["k"], curve[column], linewidth=1.4, **line)
-            ax.plot(row.k, getattr(row, column), "o", color=line["color"], markersize=4)
-    left.axhline(theta, **TRUTH)
-    reach = float(np.fmax(0.5 * theta, np.fmin(1.5 * best["rmse"].max(), 2 * theta)))
-    title = f"{plain_plot_text(best['model'].iloc[0])}, $n$ = {best['n'].iloc[0]}"
-    left.set(xlabel=K_LABEL, ylabel="mean", ylim=(max(0, theta - reach), theta + reach), title=title)
-    right.set(xlabel=K_LABEL, ylabel="RMSE", ylim=(0, reach))
-    side_legend(right)
-    return axes
-
-
-@style()
-def paired(differences: pd.DataFrame, *, model: Any = None, n: int | None = None, ax: Axes | None = None) -> Axes:
-    """The RMSE differences of `Study.paired`, with two Monte Carlo errors on each side.
-
-    An estimator whose bar lies wholly left of zero beats the reference.
-
-    Parameters
-    ----------
-    differences
-        From `wtclib.Study.paired`.
-    model, n
-        As for `curves`.
-    ax
-        Where to draw. By default, on a new figure.
-
-    Returns
-    -------
-    Axes
-
-    Examples
-    --------
-    >>> import wtclib as wtc
-    >>> study = wtc.simulate(wtc.models.Gamma(), [wtc.PowerMean(1), wtc.PowerMean(2)], 200, 500, rng=1, paired=True)
-    >>> ax = wtc.plots.paired(study.paired())
-    """
-    cell = _select(differences, model, n)
-    ax = axes_or_new(ax, size=(6, 1.4 + 0.3 * len(cell)))
-    for place, row in enumerate(cell.itertuples()):
-        error = 2 * row.rmse_difference_mcse
-        ax.errorbar(row.rmse_difference, -place, xerr=error, fmt="o", ms=4, capsize=3, color=colour(row.estimator))
-    ax.axvline(0, **TRUTH)
-    ax.set_yticks(-np.arange(len(cell)), [legend_name(name) for name in cell["estimator"]])
-    ax.set(
-        xlabel=f"RMSE minus that of {legend_name(cell['reference'].iloc[0])}",
-        ylim=(0.5 - len(cell), 0.5),
-        title=f"{plain_plot_text(cell['model'].iloc[0])}, $n$ = {cell['n'].iloc[0]}",
-    )
     return ax
 
 

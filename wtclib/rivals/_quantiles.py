@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
-import math
-
+import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from .._base.validate import real
-from ..estimators import PowerMean
-from ._samples import descending_and_k, for_a_level
+from .._base.own_estimators import checked_path
+from .._base.validate import Floats, real, whole
+from ..estimators import AnyEstimator, PowerMean
+from ._samples import for_a_level, positives_and_size
 
 
-def extreme_quantile(x: ArrayLike, probability: float, k: int, *, refined: bool = False) -> float:
+def extreme_quantile(
+    x: ArrayLike,
+    probability: float,
+    k: int | None = None,
+    *,
+    estimator: AnyEstimator | None = None,
+    refined: bool = False,
+) -> float | Floats:
     r"""A level beyond the sample, by extending the Weibull plot from the threshold.
 
     .. math:: X_{(k+1)}\, r^{\widehat\theta}, \qquad r = \frac{\ln(1/\text{probability})}{\ln(n/k)}
@@ -20,17 +27,20 @@ def extreme_quantile(x: ArrayLike, probability: float, k: int, *, refined: bool 
     Parameters
     ----------
     x
-        One sample of positive values.
+        One sample. Only its positive values are used: n is their number, and the probability is taken among them.
     probability
-        With which the level is exceeded; below k/n.
+        With which a value like those of `x` exceeds the level; below the share of the top k.
     k
-        The number of top values. The classic G estimator gives theta from them.
+        The number of top values. By default all, for a path.
+    estimator
+        It gives theta from them: one of the paper's, a rival, or your own. By default, the classic G estimator.
     refined
         Whether to take theta from :math:`n (k/n)^\beta` values instead, with :math:`\beta = r \ln r/(r - 1)`.
 
     Returns
     -------
-    float
+    float or ndarray
+        In a path, element k-1 is the level from the top k values. It is NaN where there is none.
 
     References
     ----------
@@ -43,12 +53,26 @@ def extreme_quantile(x: ArrayLike, probability: float, k: int, *, refined: bool 
     >>> x = wtc.models.Weibull(2).sample(5000, rng=1)
     >>> round(wtc.rivals.extreme_quantile(x, probability=1e-5, k=500), 1)  # the truth is 3.4
     3.4
+    >>> wtc.rivals.extreme_quantile(x, 1e-5, estimator=wtc.rivals.Zipf())[[99, 999]].round(1)
+    array([3.4, 3.5])
     """
-    top, k = descending_and_k(for_a_level(x), k)
-    n = len(top)
-    r = math.log(real("probability", probability, above=0, below=k / n)) / math.log(k / n)
-    level = max(1, round(n * (k / n) ** (r * math.log(r) / (r - 1)))) if refined else k
-    return float(top[k] * r ** PowerMean().path(top)[level - 1])
+    values, size = positives_and_size(for_a_level(x))
+    top, n = np.sort(values)[::-1], len(values)
+    last = n - 1 if k is None else whole("k", k, most=n - 1)
+    among_positives = real("probability", probability, above=0, below=last / size) * size / n
+    thetas = checked_path(PowerMean() if estimator is None else estimator, values)
+
+    ks = np.arange(1, last + 1)
+    ks = ks[ks / n > among_positives]
+    r = np.log(among_positives) / np.log(ks / n)
+    ks_of_theta = ks
+    if refined:
+        beta = r / scipy.special.exprel(np.log(r))  # r ln(r)/(r - 1), also at r = 1
+        ks_of_theta = np.round(n * (ks / n) ** beta).astype(int).clip(1)
+    levels = np.full(size - 1, np.nan)
+    with np.errstate(over="ignore"):
+        levels[ks - 1] = top[ks] * r ** thetas[ks_of_theta - 1]
+    return levels if k is None else float(levels[last - 1])
 
 
 def pareto_quantile(x: ArrayLike, probability: float, k: int) -> float:
@@ -74,8 +98,9 @@ def pareto_quantile(x: ArrayLike, probability: float, k: int) -> float:
     >>> round(wtc.rivals.pareto_quantile(x, probability=1e-5, k=500), 1)  # the truth is 3.4
     3.3
     """
-    top, k = descending_and_k(for_a_level(x), k)
-    share = real("probability", probability, above=0, below=k / len(top)) * len(top) / k
+    values, size = positives_and_size(for_a_level(x))
+    top, k = np.sort(values)[::-1], whole("k", k, most=len(values) - 1)
+    share = real("probability", probability, above=0, below=k / size) * size / k
     excesses = top[:k] - top[k]
     if not excesses.any():
         raise ValueError(f"The top {k + 1} values are equal. Use a larger k.")

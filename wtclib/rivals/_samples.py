@@ -19,6 +19,13 @@ def for_a_level(x: ArrayLike) -> Data:
     return data
 
 
+def positives_and_size(data: Data) -> tuple[Floats, int]:
+    """The positive values, and the count of all."""
+    values = uncensored(data).values
+    is_too_low = np.isfinite(values) & (values <= 0)
+    return positive(as_data(values[~is_too_low])), len(values)
+
+
 def descending_and_k(data: Data, k: int) -> tuple[Floats, int]:
     values = positive(uncensored(data))
     return np.sort(values)[::-1], whole("k", k, most=len(values) - 1)

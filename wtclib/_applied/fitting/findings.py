@@ -83,6 +83,15 @@ def on_size(count: int, k: int) -> list[Note]:
     return [caution(f"Small sample: {count} values, with k = {k}. Theta is rough, and the tail check is weak.")]
 
 
+def on_estimator(name: str, has_pilots_k: bool) -> Note:
+    """The fit of any other estimator leans on the default, and so says little of that estimator's own merit."""
+    of_k = f", and so does k: it is where {name} is expected to come nearest to that default" if has_pilots_k else ""
+    return Note(
+        f"The interval for theta comes from the kit's slope average{of_k}. To judge an estimator by itself, give it a "
+        "rule of wtc.rules, which sees only its path, and study that with wtc.simulate."
+    )
+
+
 def on_change(models: ModelPair, rng: Seed) -> list[Note]:
     """With a trend in the model, only what is left beside it counts."""
     record = models.years.trend.removed_from(models.record) if models.years else models.record

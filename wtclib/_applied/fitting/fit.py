@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._base.errors import DataWarning
+from ..._base.names import label
 from ..._base.validate import Seed, one_of, real
 from ..._public import public_in
 from ...estimators import AnyEstimator
@@ -76,7 +77,8 @@ def fit(
     estimator
         One of the paper's, a rival, or your own. The default is the slope average of docs/fitting.md. This, `p`,
         `k` and `rule` choose how theta is estimated, and with any of them `isf` and `sf` extend the Weibull plot.
-        Levels in years do not depend on them.
+        Levels in years do not depend on them. An estimator's interval, and by default its k, come from the slope
+        average. So a fit is no test of an estimator: for that, see `wtclib.rules`.
     p
         The p of `estimator`; on its own, it selects ``PowerMean(p, "G")``. "auto" chooses that p from the data.
     k
@@ -170,12 +172,15 @@ def _fit(
         *findings.on_unused(record),
         *findings.on_negative_values(scale),
     ]
+    rule = choice.rule if choice.k is None else "given"
+    if values.estimator is not None:
+        notes.append(findings.on_estimator(label(values.estimator), has_pilots_k=rule == "auto"))
     return Fit(
         theta=values.theta,
         k=values.k,
         n=sample.n,
         estimator=values.estimator,
-        rule=choice.rule if choice.k is None else "given",
+        rule=rule,
         max=float(np.nanmax(record.values)),
         tail_check=check,
         record=record,

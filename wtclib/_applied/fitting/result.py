@@ -72,7 +72,10 @@ class Fit:
     _models: ModelPair
 
     def __repr__(self) -> str:
-        return f"Fit(theta={self.theta:.4g}, k={self.k}, n={self.n}, method={self.method!r}, rule={self.rule!r})"
+        text = f"Fit(theta={self.theta:.4g}, k={self.k}, n={self.n}, method={self.method!r}, rule={self.rule!r}"
+        if self.estimator is not None:
+            text += f"; {'k and interval' if self.rule == 'auto' else 'interval'} from the slope average"
+        return f"{text})"
 
     def _repr_html_(self) -> str:
         facts = [
