@@ -194,6 +194,9 @@ def theta_errors(
     Gamma(0.75)    0.15     0.17
     >>> rules = {"window": "steadiest window", "mine": wtc.rules.Share(wtc.PowerMean(2), 0.2)}
     >>> wtc.league.scores(wtc.league.theta_errors(200, 50, models=wtc.league.MODELS[:6], rules=rules, rng=1)).round(1)
+    window    1.2
+    mine      1.4
+    dtype: float64
     """
     chosen = named("model", MODELS if models is None else models)
     if real("body", body, above=-1e-12, below=0.9) > 0:

@@ -38,3 +38,24 @@ def test_the_pareto_level_against_a_profile_likelihood():
     expected = TOP[K] + ((K / N / PROBABILITY) ** index(best) - 1) / best
     assert rivals.pareto_quantile(X, PROBABILITY, K) == pytest.approx(expected, rel=1e-3)
     assert rivals.pareto_quantile(3 * X + 5, PROBABILITY, K) == pytest.approx(3 * expected + 5, rel=1e-3)
+
+
+@pytest.mark.parametrize("refined", [False, True])
+def test_a_path_has_the_level_of_every_k_that_lies_below_it(refined):
+    path = rivals.extreme_quantile(X, 0.01, refined=refined)
+    assert (len(path), np.flatnonzero(np.isnan(path)).tolist()) == (N - 1, list(range(20)))
+    for k in (21, K, N - 1):
+        assert path[k - 1] == pytest.approx(rivals.extreme_quantile(X, 0.01, k, refined=refined))
+
+
+def test_any_estimator_gives_the_slope():
+    ratio = math.log(1 / PROBABILITY) / math.log(N / K)
+    level = rivals.extreme_quantile(X, PROBABILITY, K, estimator=lambda x: np.arange(1, len(x)) / 1000)
+    assert level == pytest.approx(TOP[K] * ratio**0.4)
+
+
+@pytest.mark.parametrize("quantile", [rivals.extreme_quantile, rivals.pareto_quantile])
+def test_values_that_are_not_positive_count_in_the_probability(quantile):
+    assert quantile(np.r_[X, -X], PROBABILITY, K) == pytest.approx(quantile(X, 2 * PROBABILITY, K))
+    with pytest.raises(ValueError, match="infinite"):
+        quantile(np.r_[X, -np.inf], PROBABILITY, K)

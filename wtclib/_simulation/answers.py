@@ -42,7 +42,7 @@ def answer_of(returned: Any, size: int) -> Answer:
     if all(map(_is_number, parts)):
         k, values = _AT_FIRST_K, np.array(parts, dtype=float)[:, None]
         form = INTERVAL if is_interval else NUMBER
-    elif not all(map(np.ndim, parts)):
+    elif not all(map(np.ndim, parts)) or (isinstance(returned, tuple) and len(returned) != size - 1):
         raise TypeError(
             "a method must return a path, a number, or a wtc.Interval of either, with NaN where it has none; "
             f"got {type(returned).__name__}: {reprlib.repr(returned)}"

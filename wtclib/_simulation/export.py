@@ -77,7 +77,14 @@ class Table:
         one_of("column", self.column, _columns(self.study))
 
     def __repr__(self) -> str:
-        return self.study.table(self.column).to_string(float_format="{:.4f}".format)
+        return replace(self.study, optimal=self._rows()).table(self.column).to_string(float_format="{:.4f}".format)
+
+    def _rows(self) -> pd.DataFrame:
+        """A table of intervals leaves out the methods that give none."""
+        optimal = self.study.optimal
+        if self.column not in _OF_INTERVALS:
+            return optimal
+        return optimal[optimal["estimator"].isin(optimal.dropna(subset="confidence_level")["estimator"])]
 
     def _caption(self) -> str:
         caption = _CAPTIONS[self.column]
@@ -88,7 +95,7 @@ class Table:
         return caption + (_DAGGER if self.study.optimal["n_undefined"].any() else "")
 
     def _blocks(self, bold: str, dagger: str) -> Iterator[tuple[str, str, list[tuple[str, list[str]]]]]:
-        optimal = self.study.optimal
+        optimal = self._rows()
         numbers = ["n/a" if np.isnan(value) else f"{value:.4f}" for value in optimal[self.column]]
         text = [
             (bold % number if best else number) + (dagger % failed if failed else "")
