@@ -1,4 +1,4 @@
-"""The accuracy of `wtc.fit`, as the tables of docs/fitting.md. It takes about 25 minutes on two cores.
+"""The accuracy of `wtc.fit`, as the tables of docs/fitting.md. It takes about six minutes on two cores.
 
 The seed was not used in tuning. The exit status is 1 if one of the checks at the end fails.
 """
@@ -91,8 +91,9 @@ def main() -> bool:
     }
     levels = pd.DataFrame({name: league.scores(table[METHODS], "Pareto") for name, table in tables.items()})
     show("Score for levels, n = 1000", levels)
-    show("RMSE/theta at n = 1000", errors["n = 1000"][["oracle", "default"]], 3)
+    show("RMSE/theta at n = 1000", errors["n = 1000"], 3)
     for name, table in tables.items():
+        show(f"RMSE of ln(level) at n = 1000, {name}", table[METHODS], 3)
         show(f"95% intervals at n = 1000, {name}", table.filter(regex="coverage|width"), 3)
     flags = league.flag_rates(1000, SAMPLES, **OPTIONS)
     show("Share flagged at n = 1000", pd.concat([flags, hard_cases_of_the_tail_check()]), 3)

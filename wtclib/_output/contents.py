@@ -167,7 +167,7 @@ KINDS = {
         "A simulation study of the Weibull tail coefficient",
         "wtc.export",
         "Samples were drawn from models whose Weibull tail coefficient, theta, is known. Every estimator was run on "
-        "the same samples, and one that gives a path with every number k of top values. All the data are simulated.",
+        "the same samples. A path has an estimate for every number k of top values. All the data are simulated.",
         tables=("optimal.csv", "curves.csv"),
         optional_tables=("paired.csv",),
         clashes_with="paper",
