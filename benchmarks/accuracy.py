@@ -19,7 +19,7 @@ OPTIONS: dict[str, Any] = {"rng": 31415, "n_jobs": -1}
 SIZES = (200, 1000, 5000)
 METHODS = ["default", "classic", "refined", "de Valk-Cai", "Pareto"]
 AUTO = "p and k from the data"
-#: Guards against a loss of accuracy. Each is about 5% above the score in docs/fitting.md, whose own error is 2%.
+#: Guards against a loss of accuracy. Each is about 6% above the score in docs/fitting.md, whose own error is 2%.
 WORST_AUTO_SCORES = {"the six": 1.08, "held out": 1.27}
 
 
