@@ -1,4 +1,4 @@
-"""The tables of docs/censoring.md. Usage: python benchmarks/censored.py. It takes about four minutes."""
+"""The tables of docs/censoring.md. Usage: python benchmarks/censored.py. It takes about a minute."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -173,7 +173,7 @@ def theta_errors(
         Names from `RULES`, and methods of your own, in a list or in a dict from names to them. A method that gives a
         path is scored at its best fixed k, as the oracle is.
     body
-        The share of the lowest values to replace by uniform ones. The oracle's k then stays above them.
+        The share of the lowest values to replace by uniform ones. The k of any path then stays above them.
     rng
         A seed, or a NumPy generator. None gives other numbers each time.
     n_jobs
@@ -202,12 +202,13 @@ def theta_errors(
     if real("body", body, above=-1e-12, below=0.9) > 0:
         chosen = {name: _WithUniformBody(model, body) for name, model in chosen.items()}
     study = _study(chosen, {"oracle": PowerMean()} | _methods(rules), n, replications, rng=rng, n_jobs=n_jobs)
-    errors = _by_model(study.optimal, study.optimal["rmse"] / study.optimal["theta"])
+    curves = study.curves.query("n_undefined == 0")
+    fewest_values = curves.query("estimator == 'oracle'").groupby("model")["k"].max() + 1
+    above_body = curves[curves["k"] + 1 <= (1 - body) * curves["model"].map(fewest_values)]
+    of_paths = above_body.groupby(["model", "estimator"])["rmse"].min().rename("rmse_above_body")
 
-    classic = study.curves.query("estimator == 'oracle' and n_undefined == 0")
-    fewest_values = classic.groupby("model")["k"].transform("max") + 1
-    above_body = classic[classic["k"] + 1 <= (1 - body) * fewest_values]
-    return errors.assign(oracle=(above_body["rmse"] / above_body["theta"]).groupby(above_body["model"]).min())
+    rows = study.optimal.join(of_paths, on=["model", "estimator"])
+    return _by_model(rows, rows["rmse_above_body"].fillna(rows["rmse"]) / rows["theta"])
 
 
 def scores(errors: pd.DataFrame, against: str = "oracle") -> pd.Series:

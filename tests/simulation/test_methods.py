@@ -172,7 +172,7 @@ def test_a_sample_that_is_too_poor_for_a_rule_is_a_failure():
         (lambda x: {"theta": 1}, "a path, a number, or a wtc.Interval"),
         (lambda x: wtc.fit(np.arange(1, 500) ** 0.5), "a path, a number, or a wtc.Interval.*Fit"),
         (lambda x: (1.0, 0.5, 2.0), "a path, a number, or a wtc.Interval.*tuple"),
-        (lambda x: wtc.Interval(x[1:], 0, 1, 0.9), "a path, a number, or a wtc.Interval"),
+        (lambda x: wtc.Interval(1, x[1:], x[1:], 0.9), "a path, a number, or a wtc.Interval"),
         (lambda x: wtc.Interval(0.5, 2, 1, 0.9), "low above high"),
         (lambda x: wtc.Interval(1, 0, 2, 95), "confidence_level"),
         (lambda x: x[1:] if x[0] > 2 else 1.0, "both a path and a number"),
@@ -190,7 +190,7 @@ def test_bad_targets():
         wtc.simulate(MODEL, at_20, N, target=1e-4)
     with pytest.raises(ValueError, match="between 0 and 1"):
         wtc.Quantile(100)
-    for of_theta in (CLASSIC, rules.Window(CLASSIC), rules.SlopeAverage()):
+    for of_theta in (CLASSIC, CLASSIC.estimate, rules.Window(CLASSIC), rules.SlopeAverage()):
         with pytest.raises(ValueError, match="estimates theta"):
             wtc.simulate(MODEL, of_theta, N, target=wtc.Quantile(1e-4))
 
@@ -228,9 +228,10 @@ def test_it_resumes_after_an_interrupt_and_keeps_to_its_target(study, tmp_path, 
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(run.tqdm, "update", interrupt)
+    monkeypatch.setattr(run.tqdm, "update", interrupt)
+    with pytest.raises(KeyboardInterrupt):
         wtc.simulate(MODEL, METHODS, N, R, rng=1, paired=True, out=tmp_path)
+    monkeypatch.undo()
     with pytest.raises(wtc.StoreError, match="256 of 300"):
         wtc.load_study(tmp_path)
     assert_same(wtc.simulate(MODEL, METHODS, N, R, paired=True, out=tmp_path), study)
@@ -288,3 +289,26 @@ def test_the_league_takes_users_rules_and_models():
     )
     assert_allclose(table.to_numpy().ravel(), study.optimal["rmse"] / study.optimal["theta"])
     assert math.isfinite(wtc.league.scores(table)["at_20"])
+
+
+def test_the_league_keeps_every_path_above_the_body():
+    table = wtc.league.theta_errors(100, 50, models=models.Gamma(), rules={"same": CLASSIC}, body=0.5, rng=1)
+    assert table["same"].item() == table["oracle"].item()
+
+
+def test_the_kits_estimate_is_known_for_its_own(tmp_path, monkeypatch):
+    methods = [CLASSIC.estimate, wtc.PowerMean(2).estimate]
+    study = wtc.simulate(models.Normal(1), methods, N, 5, rng=1, nonpositive="keep")
+    assert study.design["estimators"] == ["PowerMean(p=1, G).estimate", "PowerMean(p=2, G).estimate"]
+    monkeypatch.chdir(tmp_path)
+    wtc.export(study, ".")
+    rerun = {}
+    exec((tmp_path / "rerun.py").read_text("utf-8").replace("n_jobs=-1", "n_jobs=1"), rerun)
+    pd.testing.assert_frame_equal(rerun["study"].optimal, study.optimal)
+    x = MODEL.sample(N, rng=1)
+    assert rules.Window(CLASSIC.estimate)(x) == rules.Window(CLASSIC)(x)
+
+
+def test_a_one_sided_band():
+    study = wtc.simulate(MODEL, lambda x: wtc.Interval(CLASSIC.path(x), 0, np.inf, 0.9), N, 5, rng=1)
+    assert study.optimal[["coverage", "width"]].to_numpy().tolist() == [[1, np.inf]]

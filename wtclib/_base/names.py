@@ -17,6 +17,8 @@ def label(thing: Any) -> str:
 
     Names are published, and a repr shows all that an object holds. So of that, only the plain parameters stay.
     """
+    if is_estimate_method(thing):
+        return f"{label(thing.__self__)}.estimate"
     if name := own_name(thing):
         return name
     name = "partial" if isinstance(thing, partial) else full_label(thing)
@@ -26,6 +28,11 @@ def label(thing: Any) -> str:
         if len(text) > len("[]"):
             name = name.replace(text, _LEFT_OUT)
     return name
+
+
+def is_estimate_method(thing: Any) -> bool:
+    """Whether it is such as ``PowerMean(2).estimate``, of one of the kit's estimators."""
+    return inspect.ismethod(thing) and thing.__name__ == "estimate" and thing.__module__.startswith("wtclib.")
 
 
 def own_name(thing: Any) -> str | None:

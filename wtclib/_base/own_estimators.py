@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .conversion import floats
+from .interval import Interval
 from .names import label
 from .validate import Floats
 
@@ -40,7 +41,9 @@ def checked_path(estimator: Any, x: Floats, **options: Any) -> Floats:
 
 def as_path(returned: Any, size: int) -> Floats:
     """Of a sample of this size."""
-    path = floats(returned, "a path")
+    path = floats(returned.estimate if isinstance(returned, Interval) else returned, "a path")
+    if path.ndim == 0:
+        raise ValueError("A path must hold one estimate for each k; got one number. Of a rule, pass its .estimator.")
     if path.shape != (size - 1,):
         raise ValueError(
             f"a path must hold one estimate for each k = 1..{size - 1} (NaN where there is none); "

@@ -1,5 +1,6 @@
 """What a method may return for one sample: a path, a number, or an Interval of either."""
 
+import math
 import reprlib
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -20,7 +21,7 @@ _AT_FIRST_K = np.array([1])  # where the sums of a number are kept
 
 @dataclass(frozen=True)
 class Answer:
-    form: str | None  # None for a bare NaN, by which any method may say that it has no answer
+    form: str | None  # None for NaN, by which any method may say that it has no answer
     k: Any
     values: Floats  # a row of estimates and, for an interval, one of its lower ends and one of its upper ends
     confidence_level: float = np.nan
@@ -40,9 +41,11 @@ def answer_of(returned: Any, size: int) -> Answer:
     is_interval = isinstance(returned, Interval)
     parts = [returned.estimate, returned.low, returned.high] if is_interval else [returned]
     if all(map(_is_number, parts)):
+        if math.isnan(parts[0]):
+            return NO_ANSWER
         k, values = _AT_FIRST_K, np.array(parts, dtype=float)[:, None]
         form = INTERVAL if is_interval else NUMBER
-    elif not all(map(np.ndim, parts)) or (isinstance(returned, tuple) and len(returned) != size - 1):
+    elif not np.ndim(parts[0]) or (isinstance(returned, tuple) and len(returned) != size - 1):
         raise TypeError(
             "a method must return a path, a number, or a wtc.Interval of either, with NaN where it has none; "
             f"got {type(returned).__name__}: {reprlib.repr(returned)}"
@@ -50,11 +53,11 @@ def answer_of(returned: Any, size: int) -> Answer:
     elif isinstance(returned, PathInterval):
         form, k, values = PATH_INTERVAL, returned.k, floats(parts, "an Interval")
     else:
-        k, values = np.arange(1, size), np.array([as_path(part, size) for part in parts])
-        form = PATH_INTERVAL if is_interval else PATH
+        paths = [np.full(size - 1, part) if _is_number(part) else as_path(part, size) for part in parts]
+        form, k, values = PATH_INTERVAL if is_interval else PATH, np.arange(1, size), np.array(paths)
 
     if not is_interval:
-        return NO_ANSWER if form == NUMBER and np.isnan(values[0, 0]) else Answer(form, k, values)
+        return Answer(form, k, values)
     if (values[1] > values[2]).any():
         raise ValueError("an Interval has low above high. Its order is Interval(estimate, low, high, confidence_level)")
     return Answer(form, k, values, confidence(returned.confidence_level))

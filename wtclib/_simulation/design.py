@@ -51,13 +51,15 @@ def make_cells(
     estimators = named("estimator", estimators, stored.get("estimators", []))
     for name, estimator in estimators.items():
         path_function(estimator)
-        if target is not None and is_ours(estimator):
+        if target is not None and is_our_estimator(estimator):
             raise ValueError(
                 f"{name} estimates theta, and the target is a quantile. Pass a function that gives that level, such "
                 f"as lambda x: wtc.rivals.extreme_quantile(x, {target.probability:g}, estimator=wtc.PowerMean())."
             )
         if nonpositive == "full" and not accepts(estimator, "n"):
-            raise ValueError(f"nonpositive='full' needs the path of {name} to take a keyword argument n.")
+            raise ValueError(
+                f"nonpositive='full' needs {name} to take a keyword argument n. Give it one, or use 'own' or 'keep'."
+            )
     for name, one in models.items():
         if isinstance(one, type) or not (hasattr(one, "theta") and hasattr(one, "sample")):
             raise TypeError(
@@ -161,6 +163,11 @@ def is_ours(thing: Any) -> bool:
     """Whether a model or estimator runs only this package's code."""
     parts = [getattr(thing, name) for name in _INNER_PARTS if hasattr(thing, name)]
     return type(thing).__module__.startswith("wtclib.") and all(map(is_ours, parts))
+
+
+def is_our_estimator(method: Any) -> bool:
+    """Whether it is one of the kit's estimators or rules, or the `path` or `estimate` of one."""
+    return is_ours(method.__self__ if inspect.ismethod(method) else method)
 
 
 def must_stay_here(model: Any) -> bool:

@@ -19,7 +19,7 @@ from ..models import Censored
 from ..rivals import CensoredHazard
 from .answers import FORMS, NO_ANSWER, Answer, answer_of
 from .blocks import Block, Cell
-from .design import is_ours
+from .design import is_our_estimator
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def _normalisers(name: str, sizes: list[int], count: int) -> Floats:
 
 def _gets_every_value(cell: Cell, estimator: Any) -> bool:
     """The kit's own take logarithms."""
-    return cell.nonpositive == "keep" and not is_ours(estimator) and not is_builtin(estimator)
+    return cell.nonpositive == "keep" and not is_our_estimator(estimator) and not is_builtin(estimator)
 
 
 def _on_samples(cell: Cell, block: Block) -> Iterator[Estimates]:
@@ -186,7 +186,8 @@ def _failure(name: str, cell: Cell, block: Block, row: int, sample: Floats, caus
     where = f"replication {replication}" if is_in_study else "a trial sample"
     return EstimatorError(
         f"The estimator {name!r} failed on the model {cell.name} with n = {cell.n} and the seed {cell.seed}, "
-        f"in {where}: {type(cause).__name__}: {cause}. Replications count from 0, as in Study.replay. "
+        f"in {where}: {type(cause).__name__}: {str(cause).removesuffix('.')}. "
+        "Replications count from 0, as in Study.replay. "
         "The values are this error's .sample attribute.",
         drawn if isinstance(cell.model, Censored) else sample,
         replication if is_in_study else None,

@@ -175,6 +175,8 @@ def paired(differences: pd.DataFrame, *, model: Any = None, n: int | None = None
     >>> study = wtc.simulate(wtc.models.Gamma(), [wtc.PowerMean(1), wtc.PowerMean(2)], 200, 500, rng=1, paired=True)
     >>> ax = wtc.plots.paired(study.paired())
     """
+    if not isinstance(differences, pd.DataFrame) or differences.empty:
+        raise ValueError("Give study.paired(), from a study of two or more methods.")
     cell = _select(differences, model, n)
     ax = axes_or_new(ax, size=(6, 1.4 + 0.3 * len(cell)))
     _dots(ax, cell, "rmse_difference")

@@ -27,9 +27,9 @@ def extreme_quantile(
     Parameters
     ----------
     x
-        One sample. Only its positive values are used: n is their number, and the probability is taken among them.
+        One whole sample. The formula is applied to its positive values, with the probability divided by their share.
     probability
-        With which a value like those of `x` exceeds the level; below the share of the top k.
+        With which a value like any of `x` exceeds the level; below k over the length of `x`.
     k
         The number of top values. By default all, for a path.
     estimator
