@@ -3,6 +3,7 @@
 import sys
 import warnings
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -23,9 +24,7 @@ ESTIMATORS = [
 COLUMNS = {"Interval": ("theta", False), "Interval, rounded values": ("theta", True), "Noise band": ("noise", False)}
 
 
-def at_levels(
-    estimator: wtc.estimators.SpacingEstimator, interval: str, is_rounded: bool, x: np.ndarray
-) -> wtc.Interval:
+def at_levels(estimator: Any, interval: str, is_rounded: bool, x: np.ndarray) -> wtc.Interval:
     x = (x / STEP).round() * STEP if is_rounded else x
     return estimator.estimate(x[x > 0], LEVELS, interval=interval)
 

@@ -64,7 +64,7 @@ class Days:
     def sample(self, n: int, rng: np.random.Generator) -> Any:
         correlation, amplitude = CLIMATES[self.climate]
         # A study gives every model the same seed. With shared days, the eight parents would share their luck too.
-        own_seed = [list(PARENTS).index(self.parent), list(CLIMATES).index(self.climate), rng.integers(2**63)]
+        own_seed = [list(PARENTS).index(self.parent), list(CLIMATES).index(self.climate), int(rng.integers(2**63))]
         rarities = models.AR1(models.Exponential(), correlation).sample(n, np.random.default_rng(own_seed))
         values = np.interp(rarities, _T, PARENTS[self.parent].inverse_hazard(_T))
         return values * (1 + amplitude * np.cos(2 * np.pi * np.arange(n) / 365.25))

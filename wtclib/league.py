@@ -128,7 +128,6 @@ class _WithUniformBody:
 
 
 def _study(chosen: Any, methods: dict[str, Any], n: int, replications: int, **options: Any) -> Study:
-    chosen = MODELS if chosen is None else chosen
     return simulate(chosen, methods, whole("n", n, least=100), replications, progress=False, **options)
 
 
@@ -269,7 +268,7 @@ def levels_and_intervals(
     >>> table.columns[:5].tolist()
     ['default', 'classic', 'refined', 'Pareto', 'theta coverage']
     """
-    probability = 0.1 / whole("n", n)
+    chosen, probability = named("model", MODELS if models is None else models), 0.1 / whole("n", n)
 
     def from_top(share: float, quantile: Callable[..., Any], x: Floats) -> float:
         return quantile(x, probability, int(share * np.count_nonzero(x > 0)))
@@ -289,8 +288,8 @@ def levels_and_intervals(
         "de Valk-Cai": de_valk_cai,
     }
     options = {"rng": resolve_seed(rng), "n_jobs": n_jobs}
-    levels = _study(models, methods, n, replications, target=Quantile(probability, log=True), **options).optimal
-    theta = _study(models, {"default": for_theta}, n, replications, **options).optimal.set_index("model")
+    levels = _study(chosen, methods, n, replications, target=Quantile(probability, log=True), **options).optimal
+    theta = _study(chosen, {"default": for_theta}, n, replications, **options).optimal.set_index("model")
     errors, level = _by_model(levels, levels["rmse"]), levels.query("estimator == 'default'").set_index("model")
     intervals = {
         "theta coverage": theta["coverage"],
