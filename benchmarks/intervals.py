@@ -1,7 +1,7 @@
 """The coverage of 95% intervals: for the 100-year level, on 40 simulated years of each kind of record; and for levels
 of single values that come in clusters, or have other tails. It also gives the size of the test for a trend.
 
-Usage: python benchmarks/intervals.py [SAMPLES [SEED]]. It takes about twenty minutes on two cores.
+Usage: python benchmarks/intervals.py [SAMPLES [SEED]]. It takes about ten minutes on two cores.
 The exit status is 1 if a coverage is below its bound.
 """
 

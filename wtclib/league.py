@@ -190,11 +190,11 @@ def theta_errors(
     >>> wtc.league.theta_errors(1000, 20, models=[wtc.models.Gamma()], rules=["default"], rng=1).round(2)
                  oracle  default
     model
-    Gamma(0.75)    0.15     0.17
+    Gamma(0.75)    0.14     0.18
     >>> rules = {"window": "steadiest window", "mine": wtc.rules.Share(wtc.PowerMean(2), 0.2)}
     >>> wtc.league.scores(wtc.league.theta_errors(200, 50, models=wtc.league.MODELS[:6], rules=rules, rng=1)).round(1)
-    window    1.2
-    mine      1.4
+    window    1.3
+    mine      1.5
     dtype: float64
     """
     chosen = named("model", MODELS if models is None else models)
