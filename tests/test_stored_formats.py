@@ -6,6 +6,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 from numpy.testing import assert_allclose
@@ -111,3 +112,20 @@ def test_a_study_of_0_4_0_whose_name_holds_data_resumes(tmp_path):
     assert_allclose(resumed.curves["rmse"], stored.curves["rmse"])
     with pytest.raises(wtc.StoreError, match="another design"):
         wtc.simulate(Resampled((1, 2, 4)), wtc.PowerMean(2), 12, 20, out=folder)
+
+
+def study_of_a_level(**options):
+    def interval(x):
+        level = wtc.rivals.extreme_quantile(x, 0.01, 5)
+        return wtc.Interval(level, 0.8 * level, 1.2 * level, 0.9)
+
+    methods = {"interval": interval, "path": lambda x: wtc.rivals.extreme_quantile(x, 0.01)}
+    model = models.Contaminated(models.AR1(models.Weibull(2), 0.5), 0.1, 2)
+    return wtc.simulate(model, methods, 12, 20, target=wtc.Quantile(0.01), rng=1, paired=True, **options)
+
+
+def test_a_study_in_format_2_loads_and_replays():
+    fresh, stored = study_of_a_level(), wtc.load_study(DATA / "study_0_5_0")
+    for table, expected in ((stored.optimal, fresh.optimal), (stored.curves, fresh.curves)):
+        pd.testing.assert_frame_equal(table, expected)
+    assert_allclose(stored.replay(7), fresh.replay(7))
