@@ -40,27 +40,34 @@ def answer_of(returned: Any, size: int) -> Answer:
     """What a method has returned for a sample of this size, checked."""
     is_interval = isinstance(returned, Interval)
     parts = [returned.estimate, returned.low, returned.high] if is_interval else [returned]
-    if all(map(_is_number, parts)):
-        if math.isnan(parts[0]):
-            return NO_ANSWER
+    is_one_number = all(map(_is_number, parts))
+    if is_one_number and math.isnan(parts[0]):
+        return NO_ANSWER
+    if is_one_number:
         k, values = _AT_FIRST_K, np.array(parts, dtype=float)[:, None]
-        form = INTERVAL if is_interval else NUMBER
-    elif not np.ndim(parts[0]) or (isinstance(returned, tuple) and len(returned) != size - 1):
+    else:
+        k, values = _paths(returned, parts, size)
+
+    if not is_interval:
+        return Answer(NUMBER if is_one_number else PATH, k, values)
+    _, low, high = values
+    if (low > high).any():
+        raise ValueError("an Interval has low above high. Its order is Interval(estimate, low, high, confidence_level)")
+    return Answer(INTERVAL if is_one_number else PATH_INTERVAL, k, values, confidence(returned.confidence_level))
+
+
+def _paths(returned: Any, parts: list[Any], size: int) -> tuple[Any, Floats]:
+    """The values of k, and a row for each part. An end that is one number holds at every k."""
+    is_some_other_tuple = isinstance(returned, tuple) and len(returned) != size - 1  # as (estimate, low, high) is
+    if np.ndim(parts[0]) == 0 or is_some_other_tuple:
         raise TypeError(
             "a method must return a path, a number, or a wtc.Interval of either, with NaN where it has none; "
             f"got {type(returned).__name__}: {reprlib.repr(returned)}"
         )
-    elif isinstance(returned, PathInterval):
-        form, k, values = PATH_INTERVAL, returned.k, floats(parts, "an Interval")
-    else:
-        paths = [np.full(size - 1, part) if _is_number(part) else as_path(part, size) for part in parts]
-        form, k, values = PATH_INTERVAL if is_interval else PATH, np.arange(1, size), np.array(paths)
-
-    if not is_interval:
-        return Answer(form, k, values)
-    if (values[1] > values[2]).any():
-        raise ValueError("an Interval has low above high. Its order is Interval(estimate, low, high, confidence_level)")
-    return Answer(form, k, values, confidence(returned.confidence_level))
+    if isinstance(returned, PathInterval):
+        return returned.k, floats(parts, "an Interval")
+    rows = [np.full(size - 1, part) if _is_number(part) else as_path(part, size) for part in parts]
+    return np.arange(1, size), np.array(rows)
 
 
 def _is_number(value: Any) -> bool:

@@ -12,7 +12,7 @@ from typing import Any
 from .design import make_cells
 from .recipes import as_python, built
 from .repeatable import changed_methods, probe_of
-from .rerun import PARTS, recipes_in
+from .rerun import PARTS, listed_source, recipes_in
 from .study import Study
 from .target import Quantile
 
@@ -62,7 +62,7 @@ def _found(study: Study, part: str, name: str, namespace: dict[str, Any], path: 
     """A model or an estimator, and its source. Of the author's own, the file's dict comes before its plain names."""
     recipe, listed = recipes_in(study, part)[name], namespace.get(part)
     if recipe is None and isinstance(listed, dict) and name in listed:
-        return listed[name], f"own_code.{part}[{name!r}]"
+        return listed[name], listed_source(part, name)
     if recipe is None and study._history:
         recipe = study._history.own_recipes.get(name)
     try:

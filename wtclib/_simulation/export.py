@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -26,7 +26,7 @@ from .rerun import record_of, script
 from .study import Study, is_best
 
 _CAPTIONS = {
-    "mean": "Simulated mean value at the optimal level. Bold: nearest to theta.",
+    "mean": "Simulated mean value at the optimal level. Bold: nearest to {truth}.",
     "rmse": "Simulated RMSE at the optimal level. Bold: smallest.",
     "osf": "Simulated optimal sample fraction.",
     "coverage": "Simulated coverage of the intervals at the optimal level.",
@@ -35,16 +35,7 @@ _CAPTIONS = {
 _DAGGER = " A dagger gives the number of replications that had no estimate at that level."
 
 FIGURES = "figure_*.pdf"
-DOCUMENT = r"""\documentclass{article}
-\usepackage[margin=2cm]{geometry}
-\usepackage{longtable}
-\begin{document}
-\input{table_mean}
-\input{table_rmse}
-\input{table_osf}
-\end{document}
-"""
-_END = r"\end{document}"
+_PREAMBLE = (r"\documentclass{article}", r"\usepackage[margin=2cm]{geometry}", r"\usepackage{longtable}")
 _OF_INTERVALS = ("coverage", "width")
 
 
@@ -87,11 +78,12 @@ class Table:
         return optimal[optimal["estimator"].isin(optimal.dropna(subset="confidence_level")["estimator"])]
 
     def _caption(self) -> str:
-        caption = _CAPTIONS[self.column]
+        target = self.study.design.get("target")
+        caption = _CAPTIONS[self.column].format(truth="the target" if target else "theta")
         if self.study.optimal["k"].isna().any():
             caption += " A method that gives one number has no such level, and is taken as it is."
-        if target := self.study.design.get("target"):
-            caption = f"{caption.replace('theta', 'the target')} The target is {target_in_words(target)}."
+        if target:
+            caption += f" The target is {target_in_words(target)}."
         return caption + (_DAGGER if self.study.optimal["n_undefined"].any() else "")
 
     def _blocks(self, bold: str, dagger: str) -> Iterator[tuple[str, str, list[tuple[str, list[str]]]]]:
@@ -205,6 +197,12 @@ def _columns(study: Study) -> list[str]:
     return [column for column in _CAPTIONS if column in study.optimal]
 
 
+def document(tables: Iterable[str]) -> str:
+    """The LaTeX that holds the tables in these files."""
+    inputs = [rf"\input{{{name.removesuffix('.tex')}}}" for name in tables]
+    return "\n".join([*_PREAMBLE, r"\begin{document}", *inputs, r"\end{document}", ""])
+
+
 def csv_bytes(frame: pd.DataFrame) -> bytes:
     return csv_text(frame).encode()
 
@@ -212,8 +210,7 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
 def tables_and_figures(study: Study, n: int | None) -> dict[str, bytes]:
     """The LaTeX and PDF files, by name."""
     files = {f"table_{column}.tex": Table(study, column).to_latex().encode() for column in _columns(study)}
-    more = "".join(f"\\input{{table_{column}}}\n" for column in _OF_INTERVALS if column in study.optimal)
-    files["tables.tex"] = DOCUMENT.replace(_END, more + _END).encode()
+    files["tables.tex"] = document(files).encode()
     for number, model in enumerate(study.design["models"], start=1):
         stem = re.sub(r"[^a-z0-9]+", "_", model.lower()).strip("_")[:60]
         files[f"figure_{number}_{stem}.pdf"] = _figure(study, model, n)

@@ -33,12 +33,21 @@ def recipe_of(thing: Any, *, with_own: bool = False) -> Any:
         return None
     if maker is thing:
         return {"name": name}
-    held = {one.name: getattr(thing, one.name) for one in fields(thing) if one.init} if is_dataclass(thing) else {}
-    has_private_text = any(isinstance(value, str) and not is_plain(value) for value in held.values())
-    if name.startswith(_OWN) and (has_private_text or (not is_dataclass(thing) and attributes(thing))):
+    if name.startswith(_OWN) and not _may_be_written_out(thing):
         return None
-    arguments = {field: recipe_of(value, with_own=with_own) for field, value in held.items()}
+    arguments = {field: recipe_of(value, with_own=with_own) for field, value in _arguments(thing).items()}
     return None if None in arguments.values() else {"name": name, "arguments": arguments}
+
+
+def _arguments(thing: Any) -> dict[str, Any]:
+    return {one.name: getattr(thing, one.name) for one in fields(thing) if one.init} if is_dataclass(thing) else {}
+
+
+def _may_be_written_out(thing: Any) -> bool:
+    """Of a user's object, only a dataclass tells how it was made. Text that is not plain may be a path."""
+    if not is_dataclass(thing):
+        return not attributes(thing)
+    return all(is_plain(value) for value in _arguments(thing).values() if isinstance(value, str))
 
 
 def built(recipe: Any, own_code: Mapping[str, Any] | None = None) -> Any:

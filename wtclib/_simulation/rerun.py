@@ -68,6 +68,11 @@ def _definitions(study: Study, history: History) -> dict[str, str]:
     return definitions
 
 
+def listed_source(part: str, name: str) -> str:
+    """How a script finds what the author has listed in a dict of own_code.py."""
+    return f"own_code.{part}[{name!r}]"
+
+
 def _sources(study: Study, part: str) -> dict[str, str]:
     recipes = recipes_in(study, part)
-    return {name: as_python(recipe) if recipe else f"own_code.{part}[{name!r}]" for name, recipe in recipes.items()}
+    return {name: as_python(recipe) if recipe else listed_source(part, name) for name, recipe in recipes.items()}

@@ -44,11 +44,12 @@ class Mixture:
         value = mean + deviation * sought
         while high - low > _LAST_STEP**2:
             score, slope = self._score_and_slope(value)
-            if abs(sought - score) < _LAST_STEP * min(1, slope):
-                return value + (sought - score) / slope
-            low, high = (value, high) if score < sought else (low, value)
-            stays_within = (low - value) * slope < sought - score < (high - value) * slope
-            value = value + (sought - score) / slope if stays_within else (low + high) / 2
+            gap = sought - score
+            if abs(gap) < _LAST_STEP * min(1, slope):
+                return value + gap / slope
+            low, high = (value, high) if gap > 0 else (low, value)
+            stays_within = (low - value) * slope < gap < (high - value) * slope
+            value = value + gap / slope if stays_within else (low + high) / 2  # between two far laws it is flat
         return value
 
     def half_width(self, centre: float, share: float) -> float:

@@ -19,7 +19,7 @@ from .._output.output_rule import check_folder
 from .._output.page_frame import framed
 from .._output.run_record import RunRecord, reproduce_command
 from .._output.software import main_versions, provenance, software
-from .._simulation.export import DOCUMENT, Table, csv_bytes
+from .._simulation.export import Table, csv_bytes, document
 from .._simulation.study import Study
 from .._simulation.workers import local_cores, worker_count
 from ._design import MODELS, model_keys
@@ -69,7 +69,7 @@ def reproduce_exactly(folder: Path, models: list[str], sizes: list[int], n_jobs:
     named = tables.assign(model=[str(MODELS[key]) for key in tables["model"]], n_undefined=0)
     study = Study(named, named, {"sizes": sorted(sizes)})
     texts = {name: _ExactTable(study, column).to_latex() for column, name in _TABLES.items()}
-    texts["exact_tables.tex"] = DOCUMENT.replace("{table_", "{exact_table_")
+    texts["exact_tables.tex"] = document(_TABLES.values())
     texts["exact_summary.json"] = json.dumps(summary, indent=1)
     files = {name: text.encode() for name, text in texts.items()}
     files["exact_tables.csv"] = csv_bytes(tables)
