@@ -1,9 +1,11 @@
 """Speed and memory, as ratios measured in one run. Usage: python benchmarks/speed.py [PART ...]
 
-The parts are study, path, rivals, scaling, methods, censored, exact, explorers, fit, reading, waits and interrupts.
-The exit status is 1 if a figure is outside its bounds.
+The parts are study, path, rivals, scaling, methods, censored, exact, distribution, explorers, fit, reading, waits and
+interrupts. The exit status is 1 if a figure is outside its bounds.
 """
 
+import contextlib
+import itertools
 import math
 import os
 import signal
@@ -187,6 +189,35 @@ def exact() -> None:
     show("`wtc reproduce --exact`, relative to `wtc reproduce`", exactly / usual, "times", most=4)
 
 
+def distribution() -> None:
+    estimators = [*(wtc.PowerMean(p) for p in (-0.75, 0.7, 2, 12)), *(wtc.MeanOfOrder(p) for p in (-10, -1, 2))]
+    models = [wtc.models.Exponential(), wtc.models.Gamma(0.75)]
+    sizes = [(1000, 1), (1000, 2), (1000, 100), (1000, 900), (2 * 10**6, 10**6), (10**100, 10**6)]
+
+    def cdf(*case: Any) -> None:
+        wtc.exact.distribution(*case).cdf(np.linspace(0, 2, 200))
+
+    cases = [(estimator, model, *size) for estimator, model, size in itertools.product(estimators, models, sizes)]
+    times = np.array([in_turns(partial(cdf, *case), partial(wtc.exact.moments, *case)) for case in cases])
+    ratios = times[:, 0] / times[:, 1]
+    show(f"An exact cdf at 200 points, the median of {len(cases)} cases", np.median(times[:, 0]), "s")
+    show("Its time, relative to the moments at that k: the median", np.median(ratios), "times")
+    show("The same, in the worst case", ratios.max(), "times", most=20)
+
+    call = "wtc.exact.distribution(wtc.PowerMean(12), wtc.models.Gamma(0.75), {}).cdf(range(200))"
+    memory = max(in_new_process(call.format(size))[1] for size in ("3, 2", "10**6 + 1, 10**6", "10**100, 10**6"))
+    show("Peak memory of an exact cdf, the most of k = 2 and 10^6", memory, "MB", most=300)
+
+    def refusal() -> None:
+        rarities = np.linspace(0, 50, 200)
+        table = wtc.models.Custom(lambda t: np.interp(t, rarities, np.sqrt(rarities)), theta=0.5)
+        with contextlib.suppress(ValueError):
+            wtc.exact.moments(wtc.PowerMean(2), table, 1000)
+
+    refused, served = in_turns(refusal, partial(wtc.exact.moments, wtc.PowerMean(2), models[0], 1000, 100))
+    show("Refusing a table of 200 points, relative to the moments at one k", refused / served, "times", most=1)
+
+
 def redraws() -> None:
     names = ("sample_paths", "monte_carlo", "amse", "limit_law", "exact_error", "censoring")
     made = {name: getattr(explorers, name)() for name in names}
@@ -198,6 +229,10 @@ def redraws() -> None:
         show(f"Redrawing `{name}` after a step of p", times["p"][0], "s")
         worst = max(move / afresh for move, afresh in times.values())
         show(f"Slowest redraw of `{name}`, relative to building a new figure", worst, "times", most=0.5)
+
+    slow_quantiles = explorers.limit_law(model="Gamma(0.25)")
+    slow, usual = (move_and_afresh(one, one.controls["p"])[0] for one in (slow_quantiles, made["limit_law"]))
+    show("Redrawing `limit_law` on Gamma(0.25), relative to its default model", slow / usual, "times", most=2)
 
 
 def move_and_afresh(explorer: Any, slider: Any) -> Any:
@@ -336,6 +371,7 @@ if __name__ == "__main__":
         "methods": methods,
         "censored": censored,
         "exact": exact,
+        "distribution": distribution,
         "explorers": redraws,
         "fit": fit,
         "reading": reading,

@@ -23,7 +23,8 @@ NAMES = {
 }
 # A user gets these from a function, or catches them, and does not call them.
 RESULTS = {"Comparison", "Explorer", "Fit", "Interval", "Moments", "OptimalP", "Record", "Study", "TailCheck"}
-RESULTS |= {"TailFamily", "DataWarning", "UndefinedEstimateWarning", "EstimatorError", "ReadError", "StoreError"}
+RESULTS |= {"DataWarning", "UndefinedEstimateWarning", "EstimatorError", "ReadError", "StoreError"}
+RESULTS |= {"Distribution", "TailFamily"}
 NEEDS_ANOTHER_PACKAGE = {"delaware_flows"}
 
 

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import mpmath as mp
@@ -73,6 +74,48 @@ def test_optimal_levels_against_numerical_minimisation(n):
     assert theory.relative_efficiency(*pair, 2, alpha=1) == pytest.approx(1 / 3)
 
 
+@pytest.mark.parametrize("k_max", [1, 300, 99_999])
+@pytest.mark.parametrize("model", ["Weibull(2)", "Gamma(0.75)", "HalfNormal", "Gumbel", "HalfLogistic"])
+def test_optimal_levels_for_any_b_against_every_k(model, k_max):
+    """For some, the least AMSE is in a narrow dip where the bias changes sign, and for some at the last k."""
+    model, n = wtc.parameters.model("model", model), 100_000
+    k = np.arange(1, k_max + 1)
+    k = k[model.inverse_hazard(np.log(n / k)) > 0]
+    roots = {}
+    for e in (PowerMean(1), PowerMean(0.5), PowerMean(2), PowerMean(3.5), MeanOfOrder(-1, "GG")):
+        curve = theory.amse(e, model.theta, n, k, B=model.B)
+        assert abs(theory.optimal_k(e, model.theta, n, B=model.B, k_max=k_max) - k[curve.argmin()]) < 1
+        roots[e] = math.sqrt(curve.min())
+        efficiency = theory.relative_efficiency(e, PowerMean(1), model.theta, n=n, B=model.B, k_max=k_max)
+        assert efficiency == pytest.approx(roots[PowerMean(1)] / roots[e], rel=1e-3)
+
+
+def test_alpha_over_t_as_a_function_solves_the_same_equation():
+    for n in (1000, 10**30):
+        k = theory.optimal_k(PowerMean(2, "GG"), 2, n, B=lambda t: 1 / t)
+        assert k == pytest.approx(2**2 * 1.25 / (2 * (1 - 3) ** 2) * math.log(n / k) ** 3, rel=1e-5)
+
+
+def test_the_covariance_factor_against_a_simulation():
+    estimators = [PowerMean(-0.2), PowerMean(0.5, "GG"), PowerMean(2), MeanOfOrder(-3)]
+    model, k = wtc.models.Weibull(2), 1000
+    estimates = wtc.simulate_top(model, estimators, 10**1000, k, 20_000, rng=1)
+    scaled = math.sqrt(k) * (estimates - estimates.mean()) / model.theta
+    for one, other in itertools.combinations_with_replacement(estimators, 2):
+        products = scaled[one] * scaled[other]
+        assert abs(products.mean() - theory.covariance_factor(one, other)) < 4 * products.sem() < 0.15
+
+
+@pytest.mark.parametrize("p", [-0.45, -1e-12, 1e-7, 0.05, 1, 30])
+@mp.workdps(50)
+def test_the_covariance_factor_against_its_formula(p):
+    for q in map(mp.mpf, (-0.5, 1e-10, 1, 7)):
+        expected = (mp.gamma(p + q + 1) / mp.gamma(mp.mpf(p) + 1) / mp.gamma(q + 1) - 1) / (p * q)
+        assert theory.covariance_factor(PowerMean(p), PowerMean(float(q))) == pytest.approx(float(expected), rel=1e-6)
+    assert theory.covariance_factor(PowerMean(p), PowerMean(p)) == pytest.approx(theory.variance_factor(PowerMean(p)))
+    assert theory.covariance_factor(PowerMean(-0.7), PowerMean(-0.3)) == math.inf
+
+
 def test_refusals():
     with pytest.raises(ValueError, match="no leading bias"):
         theory.optimal_k(PowerMean(), 1, 1000)
@@ -122,9 +165,13 @@ def test_the_quadrature_at_its_limits(estimator, t):
     [
         (lambda: theory.noise_free_bias(MeanOfOrder(-2), wtc.models.Weibull(2), [5, 1e8]), "at most 10,000"),
         (lambda: theory.noise_free_bias(PowerMean(-0.99), wtc.models.Weibull(2), 5), "from -0.95 to 1000"),
-        (lambda: theory.optimal_k(PowerMean(1), 1, 100, alpha=-10), "k = 0.64.*exact.best_k"),
+        (lambda: theory.optimal_k(PowerMean(1), 1, 100, alpha=-10), "below k = 1.*exact.best_k"),
         (lambda: theory.relative_efficiency(PowerMean(2), PowerMean(1), 1, alpha=-10, n=100), "exact.best_k"),
         (lambda: theory.optimal_k(PowerMean(1), 1, 100), "exact.best_k"),
+        (lambda: theory.optimal_k(PowerMean(1), 1, 100, B=wtc.models.Exponential().B), "no leading bias"),
+        (lambda: theory.optimal_k(PowerMean(1), 1, 10**40, alpha=1e-9), "still falls at k = 1e\\+15"),
+        (lambda: theory.optimal_k(PowerMean(1), 1, 100, alpha=1, B=np.reciprocal), "not both"),
+        (lambda: theory.relative_efficiency(PowerMean(2), PowerMean(1), 1, B=np.reciprocal), "need a sample size"),
         (lambda: theory.amse(PowerMean(1), 1, 100, 10, alpha=wtc.models.Gamma().alpha), "B=model.B"),
     ],
 )

@@ -12,7 +12,8 @@ power mean        :math:`(p - 1)/2`  :math:`(p + 1)/2`  `variance_factor`
 ================  =================  =================  =================
 
 Give a model's second-order behaviour as ``B=model.B`` (any function of t), as ``alpha`` for :math:`B(t) = \alpha/t`,
-or not at all for B = 0. `optimal_k`, `relative_efficiency` and `noise_free_bias` are not in the paper.
+or not at all for B = 0. `covariance_factor`, `optimal_k`, `relative_efficiency` and `noise_free_bias` are not in the
+paper.
 """
 
 from __future__ import annotations
@@ -38,6 +39,7 @@ __all__ = [
     "better_normalisation",
     "bias",
     "bias_constant",
+    "covariance_factor",
     "limit_law",
     "noise_free_bias",
     "optimal_k",
@@ -49,6 +51,11 @@ _SecondOrder = Callable[[Floats], ArrayLike] | None
 
 _LARGEST_T, _LARGEST_P, _LEAST_POWER = 1e4, 1000, -0.95  # within which `noise_free_bias` keeps its digits
 _LINEAR_BELOW = 1e-5  # the E/t under which a difference of two logarithms has few digits left
+_FLAT_BELOW = 1e-8  # the |p| under which a covariance changes by less than its rounding error
+_LARGEST_K = 10**15  # beyond it, the noise is lost in the rounding of a bias
+_GRID = 400  # values of t, among which the dips of an AMSE are sought
+_NO_BIAS = 1e-12  # t times a bias, over theta
+_BEST_K = "For the best k, use wtc.exact.best_k."
 
 
 def _require_papers(estimator: GeneralisedMean) -> None:
@@ -90,6 +97,43 @@ def variance_factor(estimator: GeneralisedMean) -> float:
     return estimator._variance_factor()
 
 
+def covariance_factor(one: GeneralisedMean, other: GeneralisedMean) -> float:
+    r"""The asymptotic covariance of two estimators at one k, over :math:`\theta^2/k`. For the powers p and q it is
+
+    .. math:: \frac{1}{pq} \left( \frac{\Gamma(p + q + 1)}{\Gamma(p + 1)\,\Gamma(q + 1)} - 1 \right).
+
+    Parameters
+    ----------
+    one, other
+        Each is a `PowerMean` or a `MeanOfOrder`. A mean of any order counts as the power 1.
+
+    Returns
+    -------
+    float
+        For an estimator with itself it is `variance_factor`. It is infinite if p + q <= -1.
+
+    Notes
+    -----
+    The formula is ours. To first order, the relative error of a power mean is 1/p of that of a mean of :math:`E^p`.
+
+    Examples
+    --------
+    Twice the power 2, less the power 3, has no bias from curvature. Its variance factor is
+
+    >>> import numpy as np
+    >>> import wtclib as wtc
+    >>> pair, weights = [wtc.PowerMean(2), wtc.PowerMean(3)], np.array([2, -1])
+    >>> factors = [[wtc.theory.covariance_factor(one, other) for one in pair] for other in pair]
+    >>> float((weights @ factors @ weights).round(3))
+    1.111
+    """
+    p, q = (estimator.p if _is_power_mean(estimator) else 1 for estimator in (one, other))
+    if p + q <= -1:
+        return math.inf
+    p, q = (math.copysign(max(abs(power), _FLAT_BELOW), power) for power in (p, q))
+    return float(special.expm1(log_gamma_1p(p + q) - log_gamma_1p(p) - log_gamma_1p(q))) / (p * q)
+
+
 def bias_constant(estimator: GeneralisedMean, theta: float, *, alpha: float = 0.0) -> float:
     r"""The b for which the bias is :math:`b/\ln(n/k)`, when :math:`B(t) = \alpha/t`.
 
@@ -121,8 +165,8 @@ def bias_constant(estimator: GeneralisedMean, theta: float, *, alpha: float = 0.
     """
     if alpha is None:
         raise ValueError(
-            "alpha is None, as this model's B(t) is not of the form alpha/t. To bias and amse, give B=model.B in its "
-            "place. For the best k or p on any model, use wtc.exact.best_k or wtc.exact.best_p."
+            "alpha is None, as this model's B(t) is not of the form alpha/t. Give B=model.B in its place, where the "
+            "function takes it. For the best p on any model, use wtc.exact.best_p."
         )
     c = (estimator.p - 1) / 2 if _is_power_mean(estimator) else 0
     if estimator.normalisation == "GG":
@@ -175,9 +219,12 @@ def bias(
     n, k = whole("n", n, least=2), np.asarray(k, dtype=float)
     if not (k.min() >= 1 and float(k.max()) < n):
         raise ValueError(f"k must be from 1 to n - 1; got values from {k.min():g} to {k.max():g}.")
+    return _bias_at(estimator, theta, log_ratio(n, k), alpha, B)
+
+
+def _bias_at(estimator: GeneralisedMean, theta: float, t: Floats, alpha: float, B: _SecondOrder) -> Floats:
     if B is not None and alpha:
         raise ValueError("Give B or alpha, not both: alpha stands for B(t) = alpha/t.")
-    t = log_ratio(n, k)
     return bias_constant(estimator, theta, alpha=alpha) / t + (0.0 if B is None else np.asarray(B(t)))
 
 
@@ -345,31 +392,70 @@ def better_normalisation(estimator: GeneralisedMean, theta: float, *, alpha: flo
     return "equal" if math.isclose(g, gg) else "G" if g < gg else "GG"
 
 
-def _optimal_t(estimator: GeneralisedMean, theta: float, n: int, alpha: float) -> float:
-    b, factor = bias_constant(estimator, theta, alpha=alpha), variance_factor(estimator)
-    if abs(b) < 1e-12 * theta or math.isinf(factor):
-        why = "an infinite v(p)" if math.isinf(factor) else "no leading bias, so its AMSE falls with k throughout"
-        raise ValueError(f"{estimator} has {why}: there is no AMSE-optimal k. Use wtc.exact.best_k for the best k.")
+def _least_amse(
+    estimator: GeneralisedMean, theta: float, n: int, alpha: float, B: _SecondOrder, k_max: int | None
+) -> tuple[float, float]:
+    """The k of least AMSE, and the root of that. A bias that changes sign makes a narrow dip, so each dip is tried."""
+    if math.isinf(factor := variance_factor(estimator)):
+        raise ValueError(f"{estimator} has an infinite v(p), and so no AMSE. {_BEST_K}")
     n = whole("n", n, least=2)
-    log_size = math.log(n) - math.log(theta**2 * factor / (2 * b * b))
-    t = 3 * float(special.wrightomega(log_size / 3 - math.log(3)))
-    if not -math.log1p(-1 / n) <= t <= math.log(n):
+    last_k = n - 1 if k_max is None else min(whole("k_max", k_max), n - 1)
+    log_n, first_t = math.log(n), float(log_ratio(n, float(min(last_k, _LARGEST_K))))
+
+    @np.errstate(all="ignore")
+    def log_amse(t: Any) -> Any:
+        log_squared_bias = 2 * np.log(np.abs(_bias_at(estimator, theta, t, alpha, B)))
+        log_variance = math.log(theta**2 * factor) + t - log_n
+        is_positive = B is None or theta + np.asarray(B(t)) > 0  # the threshold, as that sum is t Q'(t)/Q(t)
+        return np.where(is_positive, np.logaddexp(log_squared_bias, log_variance), np.inf)
+
+    grid = np.geomspace(first_t, log_n, _GRID)
+    if k_max is None and (np.abs(_bias_at(estimator, theta, grid, alpha, B) * grid) < _NO_BIAS * theta).all():
+        raise ValueError(f"{estimator} has no leading bias, so its AMSE falls with k throughout. {_BEST_K}")
+    t = _lowest_dip(log_amse, grid)
+    if t == first_t and last_k > _LARGEST_K:
         raise ValueError(
-            f"The AMSE of {estimator} is least at k = {math.exp(math.log(n) - t):.4g}, which is not from 1 to n - 1. "
-            "First-order theory does not serve at this n. Use wtc.exact.best_k for the best k."
+            f"The AMSE of {estimator} still falls at k = {_LARGEST_K:.0e}, where the search ends. {_BEST_K}"
         )
-    return t
+    if t == log_n and last_k > 1:
+        raise ValueError(f"The AMSE of {estimator} is least below k = 1, so n is too small for the theory. {_BEST_K}")
+    return float(last_k) if t == first_t else math.exp(log_n - t), math.exp(log_amse(t) / 2)
 
 
-def optimal_k(estimator: GeneralisedMean, theta: float, n: int, *, alpha: float = 0.0) -> float:
-    r"""The k of least AMSE, when :math:`B(t) = \alpha/t`. With the b of `bias_constant`, it solves
+def _lowest_dip(function: Callable[[Any], Any], grid: Floats) -> float:
+    """Where a function is least: at an end of the grid, or at the bottom of a dip that shows on it."""
+
+    def near(step: float, start: float) -> float:
+        return float(function(start + step))  # a search in the step has more digits than one in the sum
+
+    heights, candidates = function(grid), [grid[0], grid[-1]]
+    for dip in np.flatnonzero(np.isfinite(heights) & (heights == scipy.ndimage.minimum_filter(heights, 3))):
+        around = np.sort(grid.take([dip - 1, dip + 1], mode="clip") - grid[dip])
+        with np.errstate(invalid="ignore"):
+            found = scipy.optimize.minimize_scalar(near, bounds=around, args=grid[dip], options={"xatol": 1e-12})
+        candidates.append(grid[dip] + found.x)
+    return min(candidates, key=function)
+
+
+def optimal_k(
+    estimator: GeneralisedMean,
+    theta: float,
+    n: int,
+    *,
+    alpha: float = 0.0,
+    B: _SecondOrder = None,
+    k_max: int | None = None,
+) -> float:
+    r"""The k of least AMSE. When :math:`B(t) = \alpha/t`, with the b of `bias_constant`, it solves
 
     .. math:: k = \frac{\theta^2 v}{2 b^2} \ln^3\frac{n}{k}.
 
     Parameters
     ----------
-    estimator, theta, n, alpha
+    estimator, theta, n, alpha, B
         As for `bias`.
+    k_max
+        The largest k that competes. By default it is n - 1.
 
     Returns
     -------
@@ -379,7 +465,7 @@ def optimal_k(estimator: GeneralisedMean, theta: float, n: int, *, alpha: float 
     Raises
     ------
     ValueError
-        If b is 0 or v is infinite, as there is then no minimum; or if that lies outside 1 to n - 1.
+        If v is infinite; if there is no leading bias, and no `k_max`; or if the minimum lies below 1 or above 1e15.
 
     See Also
     --------
@@ -389,6 +475,9 @@ def optimal_k(estimator: GeneralisedMean, theta: float, n: int, *, alpha: float 
     -----
     The formula is ours. The minimum flattens as n grows, so that in the limit any multiple of this k is as good;
     compare Asimit, Li and Peng (2010), who show that no optimal sample fraction exists.
+
+    With another B, the first-order bias may vanish at some t, as the half-logistic's B does at 0. The least AMSE of a
+    large sample is then near that t, at a k that is not intermediate. `k_max` rules it out.
 
     References
     ----------
@@ -400,12 +489,22 @@ def optimal_k(estimator: GeneralisedMean, theta: float, n: int, *, alpha: float 
     >>> import wtclib as wtc
     >>> round(wtc.theory.optimal_k(wtc.PowerMean(1, "GG"), theta=1, n=1000))
     25
+    >>> model = wtc.models.HalfNormal()
+    >>> round(wtc.theory.optimal_k(wtc.PowerMean(1), model.theta, n=1000, B=model.B))
+    34
     """
-    return math.exp(-_optimal_t(estimator, theta, n, alpha) + math.log(n))
+    return _least_amse(estimator, theta, n, alpha, B, k_max)[0]
 
 
 def relative_efficiency(
-    estimator: GeneralisedMean, reference: GeneralisedMean, theta: float, *, alpha: float = 0.0, n: int | None = None
+    estimator: GeneralisedMean,
+    reference: GeneralisedMean,
+    theta: float,
+    *,
+    alpha: float = 0.0,
+    n: int | None = None,
+    B: _SecondOrder = None,
+    k_max: int | None = None,
 ) -> float:
     r"""The root AMSE of a reference over that of an estimator, each at its own optimal k.
 
@@ -414,29 +513,43 @@ def relative_efficiency(
     estimator, reference
         Each is a `PowerMean` or a `MeanOfOrder`.
     theta, alpha
-        As for `bias_constant`.
+        As for `bias`.
     n
         The size of the sample. By default the result is the limit :math:`|b_\text{reference}/b|`, in which the
         variances play no part.
+    B, k_max
+        As for `optimal_k`. They need an `n`.
 
     Returns
     -------
     float
         Above 1 favours `estimator`. The limit is infinite if only that is free of leading bias, and NaN if both are.
 
+    Notes
+    -----
+    For an intermediate k and any B, the limit is that for the alpha to which t B(t) tends. If t B(t) grows without
+    bound, as for a gamma or a half-normal, the model's bias outlasts the estimators' own, and the limit is 1.
+
     Examples
     --------
     >>> import wtclib as wtc
     >>> wtc.theory.relative_efficiency(wtc.PowerMean(2), wtc.PowerMean(1), theta=1, alpha=1)
     2.0
+    >>> model = wtc.models.HalfNormal()
+    >>> pair = wtc.PowerMean(2), wtc.PowerMean(1)
+    >>> round(wtc.theory.relative_efficiency(*pair, model.theta, n=10**6, B=model.B, k_max=1000), 2)
+    1.5
     """
+    if n is None and (B is not None or k_max is not None):
+        raise ValueError(
+            "B and k_max need a sample size, such as n=10**6. For the limit, give the alpha to which t B(t) tends; "
+            "if t B(t) grows without bound, the limit is 1."
+        )
 
     def root_amse(one: GeneralisedMean) -> float:
-        b = abs(bias_constant(one, theta, alpha=alpha))
-        if n is None:
-            return math.inf if math.isinf(variance_factor(one)) else b
-        t = _optimal_t(one, theta, n, alpha)
-        return b / t * math.sqrt(1 + 2 / t)
+        if n is not None:
+            return _least_amse(one, theta, n, alpha, B, k_max)[1]
+        return math.inf if math.isinf(variance_factor(one)) else abs(bias_constant(one, theta, alpha=alpha))
 
     with np.errstate(divide="ignore", invalid="ignore"):
         return float(np.divide(root_amse(reference), root_amse(estimator)))

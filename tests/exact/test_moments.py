@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import integrate, special, stats
+from scipy import integrate, interpolate, special, stats
 
 import wtclib as wtc
 from wtclib import MeanOfOrder, PowerMean, UndefinedEstimateWarning, exact, models
@@ -311,12 +311,47 @@ def test_a_threshold_that_may_not_be_positive_gives_nan(model, chance):
     assert np.isnan(result.mean).tolist() == np.isnan(result.rmse).tolist() == expected.tolist()
 
 
-def test_a_model_with_jumps_gives_nan():
-    steps = models.Custom(lambda t: 1 + np.floor(t), 1)
+def test_integrals_that_do_not_settle_give_nan():
+    jump = models.Custom(lambda t: t + (t > 3), 1)
     with pytest.warns(UndefinedEstimateWarning, match="do not settle"):
-        assert math.isnan(exact.moments(PowerMean(), steps, 100, 50).rmse)
-    with pytest.warns(UndefinedEstimateWarning, match="do not settle"):
-        assert math.isnan(exact.best_k(PowerMean(), steps, 30).rmse)
+        assert math.isnan(exact.moments(PowerMean(2), jump, 100, 3).rmse)
+
+
+def table_of(rarities):
+    return lambda t: np.interp(t, rarities, np.sqrt(rarities))
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        table_of(np.linspace(0, 50, 200)),
+        table_of(np.linspace(0, 300, 200)),
+        table_of(np.geomspace(1e-6, 300, 200)),
+        lambda t: 1 + np.floor(t),
+        lambda t: 1 + np.round(np.sqrt(t), 3),
+    ],
+)
+def test_a_rough_model_is_refused_before_any_integral(function):
+    evaluations = []
+    model = models.Custom(lambda t: evaluations.append(t.size) or function(t), 0.5)
+    for call in (
+        lambda: exact.moments(PowerMean(), model, 1000),
+        lambda: exact.distribution(PowerMean(), model, 1000, 100),
+        lambda: exact.best_k(PowerMean(), model, 1000),
+        lambda: exact.best_p(PowerMean, model, 1000),
+    ):
+        evaluations.clear()
+        with pytest.raises(ValueError, match="too rough.*smooth function.*simulate"):
+            call()
+        assert sum(evaluations) < 1000
+
+
+def test_a_spline_through_a_table_is_served():
+    rarities = np.geomspace(1e-6, 300, 200)
+    spline = interpolate.CubicSpline(np.log(rarities), np.log(models.Gamma().inverse_hazard(rarities)))
+    right = exact.moments(PowerMean(2), models.Gamma(), 1000, 100)
+    model = models.Custom(lambda t: np.exp(spline(np.log(t))), 1)
+    assert_moments(exact.moments(PowerMean(2), model, 1000, 100), right.mean, right.sd)
 
 
 @pytest.mark.parametrize(
@@ -366,6 +401,23 @@ def test_the_best_k_is_the_least_of_the_curve(estimator, model):
     best = exact.best_k(estimator, model, 150)
     assert best.k == curve.k[curve.rmse.argmin()]
     assert best.rmse == pytest.approx(curve.rmse.min(), rel=1e-5)
+
+
+@pytest.mark.parametrize("k_max", [1, 7, 40, 10**6])
+def test_no_k_above_k_max_competes(k_max):
+    curve = exact.moments(MeanOfOrder(1), models.HalfNormal(), 150)
+    best = exact.best_k(MeanOfOrder(1), models.HalfNormal(), 150, k_max=k_max)
+    assert best.k == 1 + curve.rmse[:k_max].argmin()
+
+
+def test_the_best_p_below_k_max():
+    model = models.HalfNormal()
+    best = exact.best_p(PowerMean, model, 1000, k_max=100)
+    assert best.k == 100
+    for p in (best.estimator.p - 0.02, best.estimator.p + 0.02):
+        assert exact.best_k(PowerMean(p), model, 1000, k_max=100).rmse > best.rmse
+    with pytest.raises(ValueError, match="k_max must be at least 1"):
+        exact.best_p(PowerMean, model, 1000, k_max=0)
 
 
 def test_the_best_k_of_a_billion_finds_the_change_of_sign():

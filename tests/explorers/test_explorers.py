@@ -117,6 +117,20 @@ def test_a_model_in_the_spelling_of_the_other_notebooks():
     assert [controls[name].value for name in ("model", "shape", "shift")] == ["Gamma", 7.5, 1.5]
 
 
+def test_the_limit_law_draws_the_exact_density():
+    explorer = explorers.limit_law(model="Gamma(0.25)", p=3, k=50, digits=3)
+    (_, (drawn, *_)), _ = explorer._scene.panels
+    errors, heights = (np.split(coordinate, 2)[1] for coordinate in (drawn.x, drawn.y))
+    law = wtc.exact.distribution(wtc.PowerMean(3), wtc.models.Gamma(0.25), 1000, 50)
+    assert heights == pytest.approx(law.pdf(1 + errors / 50**0.5) / 50**0.5, abs=2e-3)
+    assert explorers.limit_law(seed=2).snapshot().data == explorers.limit_law().snapshot().data
+
+
+def test_the_limit_law_is_all_but_reached_at_the_largest_n():
+    message = explorers.limit_law(model="Exponential", p=1, normalisation="GG", k=500, digits=1000).message
+    assert message.endswith("The two cdfs differ by up to 0.01.")
+
+
 def test_the_dip_at_the_optimal_p_has_its_whole_depth():
     _, (_, curves) = explorers.amse(theta=1, alpha=0.7, digits=12, p=2)._scene.panels
     floor = wtc.theory.variance_factor(wtc.PowerMean(2.4)) / (10**12 / 2)

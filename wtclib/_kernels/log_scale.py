@@ -4,12 +4,13 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import exp1, zeta
+from scipy.special import exp1, hyperu, zeta
 
 from .._base.validate import Floats
 
 _SERIES_BELOW = 0.1  # |p|
 _PLAIN_TERMS = 200  # at each end of a long sum
+_OVERFLOW = 700  # of exp
 
 
 def log_spacings(descending: Floats) -> Floats:
@@ -55,7 +56,8 @@ def mean_run(n: int, k: int) -> float:
     def sum_up_to(i: float) -> float:
         """Apart from a constant: the integral of the terms, less 1/24 of their slope."""
         t = log_ratio(n + 1, i)
-        return i * (term(i) + np.exp(t) * exp1(t)) + 1 / (24 * i * t)
+        scaled_exp1 = np.exp(t) * exp1(t) if t < _OVERFLOW else hyperu(1, 1, t)  # which has fewer digits at a small t
+        return i * (term(i) + scaled_exp1) + 1 / (24 * i * t)
 
     if k <= 2 * _PLAIN_TERMS:
         return float(term(np.arange(1.0, k + 1)).mean())

@@ -1,4 +1,4 @@
-r"""The mean and the RMSE of the paper's estimators at any n and k, with no random numbers.
+r"""The moments and the law of the paper's estimators at any n and k, with no random numbers.
 
 Let T be the rarity of the threshold, so that :math:`e^{-T}` has the law Beta(k + 1, n - k). Given T, the k log-excesses
 are independent copies of :math:`V = \ln(Q(T + E)/Q(T))`, where E is a standard exponential. Both families are made
@@ -16,7 +16,8 @@ gives
 .. math:: \mathbb{E}[S^c] = \frac{1}{\Gamma(m - c)} \int_0^\infty s^{m - c - 1}\, \mathbb{E}[S^m e^{-sS}]\, ds,
 
 and :math:`e^{-sS}` is a product of k independent factors. That leaves three nested integrals, over T, s and E, whose
-cost does not depend on n or k. Each is a trapezoid rule. Chapter 11 derives all this, and docs/exact.md has the limits.
+cost does not depend on n or k. Each is a trapezoid rule. For the whole law of S, the k-th power of a Fourier transform
+takes the place of the integral over s. Chapter 11 derives all this, and docs/exact.md has the limits.
 
 >>> import wtclib as wtc
 >>> best = wtc.exact.best_k(wtc.PowerMean(1), wtc.models.Exponential(), n=100)
@@ -25,10 +26,11 @@ cost does not depend on n or k. Each is a trapezoid rule. Chapter 11 derives all
 """
 
 from .._public import publish
-from ._interface import best_k, best_p, moments
+from ._distribution import Distribution
+from ._interface import best_k, best_p, distribution, moments
 from ._moments import Moments
 
-__all__ = ["Moments", "best_k", "best_p", "moments"]
+__all__ = ["Distribution", "Moments", "best_k", "best_p", "distribution", "moments"]
 publish(__name__)
 
 

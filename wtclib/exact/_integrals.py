@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,36 +12,14 @@ from scipy import special
 
 from .._base.validate import Floats
 from .._kernels.log_scale import log_sum_exp
-from ._quantiles import LOWEST_RARITY, Quantiles, crowded
+from ._quantiles import LOWEST_RARITY
+from ._rules import LawOfMean, ThresholdRule, exponential_rule, half_line, nodes_up_to
 
-_THRESHOLD_STEP = 1.3  # before any refinement, in standard deviations of the log-odds of T
-_WIDEST = 0.6  # such a deviation counts as no more than this, as its law is then skewed
-_EXCESS_STEP = 0.7  # likewise in ln E; a larger |p| makes it smaller
-_SHRINKAGE = 1.4  # of those two steps, at each refinement
 _NEGLIGIBLE = math.log(1e-10)  # a term of a rule, beside the largest
 _DEEP = math.log(1e-7)  # likewise; what lies beyond so deep a valley is too rare to count
 _FAR = 40  # exp(-40) is lost beside 1
-_BORDER = 1e-6  # a moment that is within this share of the condition for being infinite is taken to be so
 _BATCH = 1200  # pairs of T and E that are integrated over s at once
 _PARABOLA_BELOW = 1e-8  # |x|
-
-
-@dataclass(frozen=True)
-class LawOfMean:
-    """What decides the law of S at each k: the kind of term Y, its power, the model and the size of the sample."""
-
-    is_power_mean: bool
-    p: float
-    quantiles: Quantiles
-    n: int
-
-    def decay(self, k: Any, order: Any) -> Any:
-        """As T nears 0, the terms of a moment fall like T^decay. With p < 0, 1/S grows like the threshold^p."""
-        growth = 0 if self.is_power_mean else max(-self.p, 0) * self.quantiles.exponent
-        return float(self.n) - k - order * growth
-
-    def may_be_finite(self, k: Any, order: int) -> Any:
-        return self.decay(k, order) > _BORDER * (float(self.n) - k)
 
 
 # The outer integral, over T
@@ -79,9 +56,7 @@ def _thresholds(law: LawOfMean, k: int, orders: Any, refinement: int) -> list[_T
     """The nodes on both sides of the likeliest T, as far as their terms matter. None if those never die away."""
     if not law.may_be_finite(k, orders[-1]):
         return None
-    deviation = math.sqrt(1 / (law.n - k) + 1 / (k + 1))  # of the log-odds ln(exp(T) - 1)
-    step = _THRESHOLD_STEP * min(deviation, _WIDEST) / _SHRINKAGE**refinement
-
+    step = ThresholdRule(law, k).step(refinement)
     above, below = (_side(law, k, orders, refinement, signed_step) for signed_step in (step, -step))
     return None if above is None or below is None else above + below
 
@@ -109,26 +84,15 @@ def _side(law: LawOfMean, k: int, orders: Any, refinement: int, step: float) -> 
 
 
 def _walk(law: LawOfMean, k: int, orders: Any, refinement: int, step: float) -> Iterator[_Threshold]:
-    """Nodes in equal steps of the log-odds ln(exp(T) - 1), away from its mode, while the threshold is positive."""
-    below, above = float(law.n - k), float(k + 1)
-    mode = math.log(below / above)
-    corners = np.log(np.expm1(law.quantiles.corners)) - mode
-    width = abs(step) * _SHRINKAGE**refinement
-
-    def log_density(shift: Any) -> Floats:
-        """Of the log-odds, as the beta law has it, less the value at the mode."""
-        upper = above * np.log1p(np.expm1(shift) * below / (below + above))
-        lower = below * np.log1p(np.expm1(-shift) * above / (below + above))
-        return -upper - lower
-
-    batch = 2 + np.count_nonzero(log_density(step * np.arange(1000)) > _NEGLIGIBLE)  # which mostly is enough
+    """Nodes in equal steps away from the likeliest T, while the threshold is positive."""
+    rule = ThresholdRule(law, k)
+    batch = 2 + np.count_nonzero(rule.log_density(step * np.arange(1000)) > _NEGLIGIBLE)  # which mostly is enough
     for first in itertools.count(0.5, batch):
-        shifts, log_steps = crowded(step * (first + np.arange(batch)), corners, width)
-        rarities = np.logaddexp(0, mode + shifts)
+        rarities, log_weights = rule.nodes(step * (first + np.arange(batch)))
         rarities = rarities[rarities > law.quantiles.zero]
         if len(rarities):
             centres, gaps = _given_threshold(law, rarities, k, orders, refinement)
-            yield from map(_Threshold, rarities, log_density(shifts) + log_steps, centres, gaps)
+            yield from map(_Threshold, rarities, log_weights, centres, gaps)
         if len(rarities) < batch:
             return
 
@@ -139,12 +103,9 @@ def _walk(law: LawOfMean, k: int, orders: Any, refinement: int, step: float) -> 
 def _given_threshold(law: LawOfMean, rarities: Floats, k: int, orders: Any, refinement: int) -> tuple[Floats, Floats]:
     """The centre a ln E[Y], and the gaps, for each rarity of the threshold."""
     p = law.p
-    excesses, log_weights = _exponential_rule(law, rarities, k, orders[-1], refinement)
-    v = law.quantiles.log_excesses(rarities, excesses)  # a row for each rarity
-    if law.is_power_mean:
-        log_y, a = p * np.log(v) - math.lgamma(p + 1), 1 / p
-    else:
-        log_y, a = p * v, -1.0
+    excesses, log_weights = exponential_rule(law, rarities, k, refinement, highest=orders[-1])
+    log_y = law.log_terms(law.quantiles.log_excesses(rarities, excesses))  # a row for each rarity
+    a = 1 / p if law.is_power_mean else -1.0
     if a < 0:  # a Y that is far above the usual largest of k makes S^a nothing, however far it is
         usual = np.searchsorted(excesses[0], 1 / k if p < 0 else 1 + math.log(k))
         log_y = np.minimum(log_y, log_y[:, [usual]] + _FAR)
@@ -155,22 +116,6 @@ def _given_threshold(law: LawOfMean, rarities: Floats, k: int, orders: Any, refi
     count = max(1, _BATCH // log_y.shape[1])
     batches = [slice(first, first + count) for first in range(0, len(rarities), count)]
     return a * log_mean, np.vstack([_log_powers_of_mean(log_y[i], log_weights[i], k, a * orders) for i in batches])
-
-
-def _exponential_rule(law: LawOfMean, rarities: Floats, k: int, highest: int, refinement: int) -> tuple[Floats, Floats]:
-    """Values of E, and the logarithms of their weights, with a row for each rarity."""
-    p, knee = law.p, -1.0
-    largest = 35 + 3 * refinement + math.log(k)  # no sample of k goes further
-    if p < 0:  # the smallest E rules S. It is near 1/k, but counts the more for being large
-        knee -= math.log(k)
-        largest += (2 + refinement) * highest * abs(p) * law.quantiles.model.theta / k
-    coarsest = _EXCESS_STEP / math.sqrt(1 + abs(p))
-    step = coarsest / _SHRINKAGE**refinement
-    log_e, log_steps = _half_line(knee, step, np.arange(_nodes_up_to(largest, knee, step)))
-    corners = np.log(law.quantiles.corners - rarities[:, None])
-    log_e, log_crowding = crowded(np.tile(log_e, (len(rarities), 1)), corners, coarsest)
-    log_weights = log_steps + log_crowding + log_e - np.exp(log_e)
-    return np.exp(log_e), log_weights - log_sum_exp(log_weights)[:, None]
 
 
 # The middle integral, over s
@@ -189,10 +134,10 @@ def _log_powers_of_mean(log_y: Floats, log_weights: Floats, k: int, powers: Floa
     if wholes.any():  # a large S then counts, and shows at s = 1/S
         knee -= np.logaddexp(0, log_y.max() - math.log(k))
 
-    batch = _nodes_up_to(_FAR + 3 * shapes.max(), knee, step)  # which is enough if S is near 1
+    batch = nodes_up_to(_FAR + 3 * shapes.max(), knee, step)  # which is enough if S is near 1
     plain, less_one = np.full((len(powers), len(log_y)), -np.inf), 0.0
     for first in itertools.count(0, batch):
-        log_s, log_steps = _half_line(knee, step, first + np.arange(batch))
+        log_s, log_steps = half_line(knee, step, first + np.arange(batch))
         log_transform, log_gain = _transform(log_y, log_weights, k, log_s, wholes)
         terms = log_steps + shapes * log_s + log_transform - special.gammaln(shapes)
         plain = np.logaddexp(plain, log_sum_exp(terms))
@@ -272,19 +217,6 @@ def _log_whole_moments(deviations: Floats, weights: Floats, k: int, wholes: Any)
 
 
 # What the three integrals share
-
-_BELOW_KNEE = 3.8  # the first node is then some exp(-48) times the knee
-
-
-def _half_line(knee: float, step: float, numbers: Any) -> tuple[Floats, Floats]:
-    """Nodes ln x of a trapezoid rule, and the logarithms of their steps. Below the knee these grow exponentially."""
-    even = step * numbers - _BELOW_KNEE
-    stretch = np.exp(-even)
-    return knee + even - stretch, np.log(step * (1 + stretch))
-
-
-def _nodes_up_to(x: float, knee: float, step: float) -> int:
-    return 1 + math.ceil((math.log(x) - knee + _BELOW_KNEE) / step)
 
 
 def _log_mean_exp(centred: Floats, extra: Any, log_weights: Floats) -> Floats:

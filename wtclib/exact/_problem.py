@@ -15,12 +15,13 @@ from .._base.validate import Floats, real, whole
 from .._kernels.log_scale import log_ratio, mean_run
 from ..estimators import GeneralisedMean, MeanOfOrder, PowerMean
 from ..models import Model, require_independent
-from ._integrals import LawOfMean, log_moments
+from ._integrals import log_moments
 from ._moments import Moments
 from ._quantiles import Quantiles
+from ._rules import LawOfMean
 
 _POWERS = {PowerMean: [(0.05, 12.0), (-0.99, -0.05)], MeanOfOrder: [(-30.0, 30.0)]}
-_LARGEST_N, _LARGEST_K = 1e100, 10**9
+_LARGEST_K = 10**9
 NEGATIVE_CHANCE = 1e-9  # a threshold that fails to be positive more often than this leaves no moments
 
 _TOLERANCE = 2e-6  # between two successive refinements of the rules
@@ -37,13 +38,12 @@ class Problem:
     quantiles: Quantiles
     n: int
     n_used: int
+    k_max: int = _LARGEST_K
 
     @classmethod
     def of(cls, estimator: GeneralisedMean, model: Model, n: int) -> Problem:
         _check_served(estimator, model)
         n = whole("n", n, least=2)
-        if n > _LARGEST_N:
-            raise ValueError("n must be at most 10**100. For a larger one, use wtc.simulate_top or wtc.theory.")
         return cls(estimator, Quantiles.of(model), n, n)
 
     @property
@@ -58,7 +58,7 @@ class Problem:
 
     @property
     def last_k(self) -> int:
-        return min(self.n_used - 1, _LARGEST_K)
+        return min(self.n_used - 1, self.k_max, _LARGEST_K)
 
     @property
     def powers(self) -> list[tuple[float, float]]:
@@ -69,7 +69,7 @@ class Problem:
 
     def is_defined(self, k: Any) -> Any:
         """Whether the threshold is all but sure to be positive."""
-        return special.betainc(float(self.n) - k, k + 1.0, -math.expm1(-self.quantiles.zero)) <= NEGATIVE_CHANCE
+        return special.betainc(self.law.count_below(k), k + 1.0, -math.expm1(-self.quantiles.zero)) <= NEGATIVE_CHANCE
 
     def normaliser(self, k: int) -> float:
         if self.estimator.normalisation == "GG":
@@ -128,14 +128,12 @@ class Problem:
 def _check_served(estimator: Any, model: Any) -> None:
     path_function(estimator)  # which refuses a class
     if type(estimator) not in _POWERS:
-        raise TypeError(
-            f"Exact moments are known for PowerMean and MeanOfOrder alone; got {label(estimator)}. Use wtc.simulate."
-        )
+        raise TypeError(f"wtc.exact serves PowerMean and MeanOfOrder alone; got {label(estimator)}. Use wtc.simulate.")
     if isinstance(model, type | str):
         raise TypeError(f"model must be an instance, such as wtc.models.Gamma(0.75), and not {model!r}.")
     if not isinstance(model, Model):
         raise TypeError(
-            f"Exact moments need a Model whose values are all seen; got {label(model)}. "
+            f"wtc.exact needs a Model whose values are all seen; got {label(model)}. "
             "For a censored one use wtc.simulate, and wrap a SciPy distribution in FromScipy."
         )
     require_independent(model)
@@ -143,4 +141,4 @@ def _check_served(estimator: Any, model: Any) -> None:
     ranges = _POWERS[type(estimator)]
     if not any(low <= estimator.p <= high for low, high in ranges):
         served = ", or ".join(f"from {low:g} to {high:g}" for low, high in ranges)
-        raise ValueError(f"Exact moments of {estimator} are out of reach: p must be {served}. Use wtc.simulate.")
+        raise ValueError(f"{estimator} is out of the reach of wtc.exact: p must be {served}. Use wtc.simulate.")

@@ -23,6 +23,8 @@ _ORDER = 6  # of the differences that show a corner; a smooth function leaves al
 _SPIKE = 100  # such a difference, over the usual one nearby
 _ROUNDING = 1e-11  # such a difference, over the level
 _ZOOMS = 7  # each of which finds a corner four times as closely
+_SHARP = 1e-4  # such a difference, over the level; a smaller one is of a corner that does little harm
+_MOST_CORNERS = 10  # that are sharp
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,24 +104,40 @@ def crowded(x: Floats, corners: Floats, width: float) -> tuple[Floats, Floats]:
 def _corners(model: Any) -> Floats:
     """The rarities at which Q, or one of its first few derivatives, has a lone jump."""
 
-    def roughness(log_t: Floats) -> tuple[Floats, Floats]:
+    def roughness(log_t: Floats, levels: Floats) -> tuple[Floats, Floats]:
         """The sizes of the differences, and the places that they are about."""
-        levels, middle = model.inverse_hazard(np.exp(log_t)), slice(_ORDER // 2, -_ORDER // 2)
+        middle = slice(_ORDER // 2, -_ORDER // 2)
         return np.fmax(np.abs(np.diff(levels, _ORDER)), _ROUNDING * np.abs(levels[middle])), log_t[middle]
 
-    sizes, places = roughness(_SCAN)
+    levels = model.inverse_hazard(np.exp(_SCAN))
+    _check_smooth(model, levels)
+    sizes, places = roughness(_SCAN, levels)
     is_spike = sizes > _SPIKE * median_filter(sizes, 4 * _ORDER + 1, mode="nearest")
     corners = []
     for place in places[is_spike & (sizes == maximum_filter(sizes, 2 * _ORDER + 1))]:
         step = _SCAN[1] - _SCAN[0]
         for _ in range(_ZOOMS):
             step /= 4
-            near_sizes, near = roughness(place + step * np.arange(-2 * _ORDER, 2 * _ORDER + 1))
+            around = place + step * np.arange(-2 * _ORDER, 2 * _ORDER + 1)
+            near_sizes, near = roughness(around, model.inverse_hazard(np.exp(around)))
             if near_sizes.max() < 2 * near_sizes.min():  # only rounding is left
                 break
             place = near[near_sizes.argmax()]
         corners.append(place)
     return np.exp(corners)
+
+
+def _check_smooth(model: Any, levels: Floats) -> None:
+    """Differences of a higher order are smaller where Q is smooth, and larger at `_ORDER` places by each corner."""
+    differences = np.diff(levels, _ORDER)
+    sizes, higher = np.abs(differences[1:-1]), np.abs(np.diff(differences, 2))
+    middle = slice(_ORDER // 2 + 1, -_ORDER // 2 - 1)
+    is_rough = (higher > sizes) & (sizes > _SHARP * np.abs(levels[middle]))
+    if is_rough.sum() > _ORDER * _MOST_CORNERS:
+        raise ValueError(
+            f"The inverse_hazard of {label(model)} is too rough for wtc.exact: it has more than {_MOST_CORNERS} "
+            "corners or jumps, as a table or rounded values have. Give it as a smooth function, or use wtc.simulate."
+        )
 
 
 def _last_zero(model: Any) -> float:

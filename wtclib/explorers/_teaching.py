@@ -8,14 +8,15 @@ from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr
 
 from .. import models, parameters, theory
 from .._base.validate import Floats
 from .._simulation.run import simulate
-from .._simulation.top_values import simulate_top
 from .._slopes.ranks import thinned_ranks
 from ..estimators import GeneralisedMean, MeanOfOrder, PowerMean
+from ..exact._distribution import Distribution
+from ..exact._mixture import law_of_log_mean
 from ..exact._problem import Problem
 from ..exact._searches import sketch
 from ..plots._style import colour
@@ -27,7 +28,7 @@ _SHAPED, _LOCATED = ["Weibull", "Gamma"], ["Gumbel", "Normal", "Logistic"]
 FAMILIES = {"PowerMean": PowerMean, "MeanOfOrder": MeanOfOrder}
 _LARGEST_P = 8
 _POINTS = 60  # of a smooth curve
-_REPLICATIONS, _BINS = 1000, 72  # of the limit law's histogram
+_LARGEST_SCORE = 4  # a law is drawn between its quantiles at these normal scores
 
 CLASSIC = Look("0.6", "classic G", width=1.2)
 THEORY = Look("black", "first-order theory", width=1.2, dashes=(1, 1.6))
@@ -61,10 +62,10 @@ def estimator_controls(p: float, *, is_main: bool = True) -> dict[str, Any]:
 
 
 def _explorer(compute: Callable[..., Scene], model: str, own: dict[str, Any], initial: dict[str, Any]) -> Explorer:
-    """An explorer of one model and one estimator; `compute` takes those, the seed and the `own` controls."""
+    """An explorer of one model and one estimator; `compute` takes those and the `own` controls."""
     choice = menu("model", model, ["Exponential", *_SHAPED, "HalfNormal", "HalfLogistic", *_LOCATED])
     of_model = {"model": choice, "shape": slider("shape", 0.75, 0.25, 5, 0.05), "shift": slider("shift", 0, -2, 5, 0.1)}
-    controls = {**of_model, **own, "seed": seed_box(), **estimator_controls(2)}
+    controls = {**of_model, **own, **estimator_controls(2)}
     widgets.dlink((choice, "value"), (controls["shape"], "disabled"), lambda name: name not in _SHAPED)
 
     if initial.get("model", model) not in choice.options:
@@ -74,6 +75,8 @@ def _explorer(compute: Callable[..., Scene], model: str, own: dict[str, Any], in
         chosen = _model(model, shape, round(shift, 9))
         return compute(chosen, FAMILIES[family](round(p, 9), normalisation), **rest)
 
+    if "seed" not in controls:
+        return Explorer(build, controls, initial)
     button = widgets.Button(description="New sample", layout={"width": "max-content"})
     button.on_click(lambda _: setattr(controls["seed"], "value", controls["seed"].value + 1))
     warm_up(controls["p"].max)
@@ -128,7 +131,7 @@ def sample_paths(**initial: Any) -> Explorer:
     The dashed line is θ = 0.5. The paths use the sample's 200 positive values.
     """
     sizes = steps("n", 1000, [20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 100_000])
-    return _explorer(_paths, "Gamma", {"n": sizes}, initial)
+    return _explorer(_paths, "Gamma", {"n": sizes, "seed": seed_box()}, initial)
 
 
 def _paths(model: models.Model, estimator: GeneralisedMean, n: int, seed: int) -> Scene:
@@ -165,6 +168,7 @@ def monte_carlo(**initial: Any) -> Explorer:
     """
     own = {"n": steps("n", 500, [50, 100, 200, 500, 1000, 2000, 5000])}
     own["replications"] = steps("replications", 500, [50, 100, 200, 500, 1000, 2000])
+    own["seed"] = seed_box()
     return _explorer(_study, "Gamma", own, initial)
 
 
@@ -266,13 +270,13 @@ def _powers_around(optimum: float | None) -> Floats:
 
 
 def limit_law(**initial: Any) -> Explorer:
-    r"""The law of :math:`\sqrt{k}\,(\widehat\theta - \theta)` against its normal limit, for n up to :math:`10^{1000}`.
+    r"""The exact law of :math:`\sqrt{k}\,(\widehat\theta - \theta)` and its normal limit, up to :math:`n = 10^{1000}`.
 
     Parameters
     ----------
     **initial
         The first values of the controls: `k`, and those of `sample_paths`, with `digits` in place of
-        :math:`n = 10^\text{digits}`.
+        :math:`n = 10^\text{digits}`. Nothing is drawn at random, so `seed` has no effect and no control.
 
     Returns
     -------
@@ -284,29 +288,36 @@ def limit_law(**initial: Any) -> Explorer:
     >>> explorer = wtc.explorers.limit_law(model="HalfNormal", digits=100)
     """
     own = {"digits": steps("log₁₀ n", 4, [3, 4, 5, 6, 8, 10, 15, 20, 30, 50, 100, 200, 500, 1000])}
-    return _explorer(_law, "HalfNormal", own | {"k": steps("k", 200, [10, 20, 50, 100, 200, 500])}, initial)
+    own["k"] = steps("k", 200, [10, 20, 50, 100, 200, 500])
+    return _explorer(_law, "HalfNormal", own, _without(initial, "seed"))
 
 
-def _law(model: models.Model, estimator: GeneralisedMean, digits: int, k: int, seed: int) -> Scene:
-    n, t, theta = 10**digits, digits * math.log(10) - math.log(k), model.theta
-    law = theory.limit_law(estimator, theta, lam=math.sqrt(k) * float(model.B(t)), eta=math.sqrt(k) / t)
-    mean, deviation = law.mean() / theta, law.std() / theta
-    estimates = simulate_top(model, [estimator], n, k, _REPLICATIONS, rng=seed)[estimator]
-    errors = math.sqrt(k) * (estimates / theta - 1)
+def _law(model: models.Model, estimator: GeneralisedMean, digits: int, k: int) -> Scene:
+    problem, theta = Problem.of(estimator, model, 10**digits), model.theta
+    if not problem.is_defined(k):
+        raise ValueError("The threshold may not be positive. Raise n or the shift, or lower k.")
+    t = digits * math.log(10) - math.log(k)
+    limit = theory.limit_law(estimator, theta, lam=math.sqrt(k) * float(model.B(t)), eta=math.sqrt(k) / t)
+    mean, deviation = limit.mean() / theta, limit.std() / theta
+    exact, unit = Distribution(problem, k, law_of_log_mean(problem.law, k)), theta / math.sqrt(k)
 
-    counts, edges = np.histogram(errors, _BINS, range=_LAW.xlim)
-    heights = counts / (_REPLICATIONS * np.diff(edges))
-    histogram = Curve(np.repeat(edges, 2), np.r_[0, np.repeat(heights, 2), 0], look_of(estimator, fill=0.55))
-    grid = mean + deviation * np.linspace(-4, 4, _POINTS)
-    density = [histogram, Curve(grid, theta * law.pdf(theta * grid), THEORY), Curve([0, 0], _LAW.ylim, TRUTH)]
-
-    normal = ndtri((np.arange(_REPLICATIONS) + 0.5) / _REPLICATIONS)
-    shown = np.unique(np.searchsorted(normal, np.linspace(normal[0], normal[-1], 2 * _POINTS)))
-    dots = Curve(normal[shown], (np.sort(errors)[shown] - mean) / deviation, Look(colour(estimator), dots=3.5))
-    quantiles = [Curve(_NORMAL_QQ.xlim, _NORMAL_QQ.xlim, TRUTH), dots]
+    scores = np.linspace(-_LARGEST_SCORE, _LARGEST_SCORE, 2 * _POINTS)
+    errors = (exact.ppf(ndtr(scores)) - theta) / unit
+    grid = mean + deviation * scores
+    density = [
+        Curve.band(errors, 0, unit * exact.pdf(theta + unit * errors), look_of(estimator, fill=0.55)),
+        Curve(grid, theta * limit.pdf(theta * grid), THEORY),
+        Curve([0, 0], _LAW.ylim, TRUTH),
+    ]
+    quantiles = [
+        Curve(_NORMAL_QQ.xlim, _NORMAL_QQ.xlim, TRUTH),
+        Curve(scores, (errors - mean) / deviation, Look(colour(estimator), width=2)),
+    ]
+    true_mean, true_deviation = problem.roughly_at(k)
+    distance = np.abs(ndtr(scores) - limit.cdf(theta * errors)).max()
     said = (
-        f"In units of θ: mean {errors.mean():.2f} ± {errors.sem():.2f} against {mean:.2f} predicted; "
-        f"standard deviation {errors.std():.2f} against {deviation:.2f}."
+        f"In units of θ: mean {(true_mean - theta) / unit:.2f} against {mean:.2f} predicted; standard deviation "
+        f"{true_deviation / unit:.2f} against {deviation:.2f}. The two cdfs differ by up to {distance:.2f}."
     )
     heading = f"{model}, n = {_power_of_ten(digits)}, k = {k}, p = {estimator.p:g}"
     return Scene(heading, [(_LAW, density), (_NORMAL_QQ, quantiles)], said)
