@@ -107,7 +107,7 @@ def distribution(estimator: GeneralisedMean, model: Model, n: int, k: int) -> Di
 
     Notes
     -----
-    The method is ours. docs/exact.md describes it, and chapter 11 derives a plain version.
+    The method is ours. Chapter 11 gives its idea, and docs/exact.md its limits.
 
     Examples
     --------
