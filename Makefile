@@ -2,8 +2,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
-# An upload is one message, and by default JupyterLab drops the connection above 10 MiB. This allows 101.
-UPLOADS := --ServerApp.tornado_settings='{"websocket_max_message_size": 105906176}'
 export JUPYTER_PREFER_ENV_PATH := 1
 
 .PHONY: reproduce lab quick test lint notebooks book benchmark try-wheel try-versions pins
@@ -12,7 +10,7 @@ reproduce: .venv/.base
 	$(BIN)/wtc reproduce --out results/paper
 
 lab: .venv/.records
-	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=. $(UPLOADS) $(ARGS)
+	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=. $(ARGS)
 
 quick: .venv/.dev
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow" --ignore tests/applied --ignore tests/course

@@ -17,7 +17,6 @@ dependencies:
   - joblib>=1.4
   - jupyter_client>=8.6
   - jupyterlab>=4.2
-  - latex2mathml>=3.77
   - lazy-loader>=0.4
   - llvmlite>=0.44
   - matplotlib>=3.9
@@ -42,4 +41,5 @@ dependencies:
   - vega_datasets>=0.9
   - pip
   - pip:
+      - sphinx-mathjax-offline>=0.0.2  # which conda-forge does not have
       - -e .

@@ -25,7 +25,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def test_conda_and_pip_ask_for_the_same_packages():
     listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert listed == [f"python{PROJECT['requires-python']}", *PROJECT["dependencies"], "pip", {"pip": ["-e ."]}]
+    python, *from_conda, pip, from_pip = listed
+    *others, kit = from_pip["pip"]
+    assert (python, pip, kit) == (f"python{PROJECT['requires-python']}", "pip", "-e .")
+    assert sorted([*from_conda, *others]) == PROJECT["dependencies"]
 
 
 def test_every_requirement_has_a_pin_that_satisfies_it():

@@ -16,19 +16,19 @@ from PIL import Image
 
 from wtclib._course import notebooks, running
 from wtclib._course.editions import tags
-from wtclib._output.pictures import Picture
+from wtclib._output.pictures import data_url
 
 COLOURS = 64  # a palette makes a plot less than half the size, at the price of steps in a colour scale
 FOLDED_TAGS = {"solution", "prose"}
 
 
 def shrink(output: Any) -> None:
-    png, details = base64.b64decode(output.data["image/png"]), output.metadata["image/png"]
+    png = base64.b64decode(output.data["image/png"])
     image, buffer = Image.open(io.BytesIO(png)).convert("RGB"), io.BytesIO()
     reduced = image.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1)  # without k-means, a grey area is tinted
     reduced.save(buffer, "PNG", optimize=True)
-    smaller, _ = Picture(buffer.getvalue(), details["alt"], details["width"]).output()
-    output.data.update({kind: smaller[kind] for kind in ("image/png", "text/html")})
+    output.data["image/png"] = base64.b64encode(buffer.getvalue()).decode()
+    output.data["text/html"] = output.data["text/html"].replace(data_url(png), data_url(buffer.getvalue()))
 
 
 def execute(name: str) -> Any:

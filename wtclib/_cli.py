@@ -234,7 +234,7 @@ def mark(assignment: str, nbgrader_options: tuple[str, ...]) -> None:
     """Run `nbgrader autograde` on each submission of ASSIGNMENT, in the folder of a course.
 
     It names those that cannot be marked, and marks the rest. It lists the student numbers that are unset or shared.
-    Those that are marked already are left as they are, unless you give nbgrader's --force.
+    A submission is marked again if it or the assignment has changed, or if you give nbgrader's --force.
     """
     from ._course import marking
 

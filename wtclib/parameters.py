@@ -6,6 +6,7 @@ A value that makes no sense raises a `ValueError` that names its parameter.
 from __future__ import annotations
 
 import ast
+import difflib
 import hashlib
 import html
 import io
@@ -13,6 +14,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -27,6 +29,8 @@ __all__ = ["folded", "integer", "integers", "labels", "model", "names", "number"
 _PLAIN_MODELS = [name for name in models.__all__ if name not in ("Model", "Censored", "Custom", "FromScipy")]
 _LINE_WIDTH = 100  # characters
 _ENCLOSED = re.compile(r"\s*[\[(](.*)[\])]\s*", re.S)
+_INJECTED = "# Parameters\n"  # how papermill's cell begins
+_ASSIGNED = re.compile(r"^(\w+)(?::[^=\n]+)? *=", re.M)
 
 
 def _parsed(value: Any) -> Any:
@@ -251,7 +255,8 @@ def _build(node: ast.expr) -> Any:
 def show(**parameters: Any) -> None:
     """Print a notebook's parameters, and the versions that it runs with.
 
-    As they are output, a page that hides the code still has them.
+    As they are output, a page that hides the code still has them. It also stops a rerun that was given a parameter
+    which the notebook does not have, as papermill itself only logs that.
 
     Parameters
     ----------
@@ -265,8 +270,24 @@ def show(**parameters: Any) -> None:
     Parameters: model = Gamma(2), sizes = [100, 400], unit = 'mm'
     Versions: wtclib ..., python ..., numpy ..., scipy ..., numba ..., pandas ..., matplotlib ...
     """
+    _check_injected()
     print(_filled("Parameters:", [f"{name} = {_as_shown(value)}" for name, value in parameters.items()]))
     print(_filled("Versions:", [f"{name} {number}" for name, number in main_versions(MAIN_PACKAGES).items()]))
+
+
+def _check_injected() -> None:
+    """Papermill runs its cell straight after the notebook's own, and IPython keeps the code of both."""
+    from IPython import get_ipython  # which is slow to load
+
+    cells = shell.user_ns["In"] if (shell := get_ipython()) else []
+    for own, injected in pairwise(cells):
+        if injected.startswith(_INJECTED) and (known := _ASSIGNED.findall(own)):
+            for name in _ASSIGNED.findall(injected):
+                if name not in known:
+                    (nearest,) = difflib.get_close_matches(name, known, n=1, cutoff=0)
+                    raise ValueError(
+                        f"This notebook has no parameter {name}. The nearest is {nearest}. It has {', '.join(known)}."
+                    )
 
 
 def _as_shown(value: Any) -> str:

@@ -2,9 +2,7 @@
 
 import json
 import os
-import re
 import secrets
-import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -61,6 +59,7 @@ def lab(browser, tmp_path_factory):
     settings = home / "config" / "lab" / "user-settings" / "@jupyterlab"
     for plugin, values in {
         "notebook-extension/tracker": {"windowingMode": "none"},
+        "filebrowser-extension/browser": {"autoOpenUploads": False},
         "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     }.items():
         path = settings / f"{plugin}.jupyterlab-settings"
@@ -69,8 +68,6 @@ def lab(browser, tmp_path_factory):
     variables = {"JUPYTER_CONFIG_DIR": str(home / "config"), "JUPYTER_DATA_DIR": str(home / "data")}
     command = [sys.executable, "-m", "jupyterlab"]
     command += [f"--IdentityProvider.token={token}", "--LabApp.extension_manager=readonly"]
-    makefile = (Path(__file__).parents[2] / "Makefile").read_text()
-    command += shlex.split(re.search("^UPLOADS := (.*)", makefile, re.M)[1])  # as `make lab` starts it
 
     def address_of(name, cells=()):
         if cells:
@@ -80,6 +77,7 @@ def lab(browser, tmp_path_factory):
         return f"{address}lab/workspaces/{name}/tree/{name}.ipynb?token={token}"
 
     with lab_server.running(command, home / "work", home, variables) as address:
+        address_of.folder = home / "work"
         yield address_of
 
 

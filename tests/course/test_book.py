@@ -6,7 +6,9 @@ import os
 import re
 import shutil
 from pathlib import Path
+from urllib.parse import urlsplit
 
+import nbformat
 import pytest
 
 import wtclib as wtc
@@ -63,7 +65,7 @@ def test_a_solution_unfolds(page):
 
 def test_search_finds_the_course_and_the_interface(page):
     page.goto((BOOK / "search.html").as_uri() + "?q=simulate_top")
-    for target in ("api/wtclib.html", "02_asymptotic_checks.html"):
+    for target in ("api/wtclib.html", "11_exact_errors.html"):
         page.locator(f"#search-results a[href*='{target}']").first.wait_for()
     assert page.outside == []
 
@@ -94,11 +96,73 @@ def test_each_figure_has_its_caption_and_its_alternative_text(page, name):
     assert all(len(alt.split()) > 8 for alt in alts)
 
 
-def test_the_page_of_wtc_reproduce_shows_its_formulas_offline(page, tmp_path):
-    (tmp_path / "a.html").write_bytes(as_html(notebooks.load("04_paper_study"), "study"))
-    page.goto((tmp_path / "a.html").as_uri())
-    assert page.locator("math").count() > 50
-    assert "answer_1 =" in page.locator("body").text_content()
+def open_offline(page, notebook, folder):
+    (folder / "a.html").write_bytes(as_html(notebook, "study"))
+    page.goto((folder / "a.html").as_uri())
+    page.evaluate("MathJax.startup.promise")
+    assert page.outside == []
+
+
+@pytest.mark.parametrize("path", sorted(notebooks.source_folder().glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_chapter_as_one_page_shows_its_formulas_offline(page, tmp_path, path):
+    open_offline(page, notebooks.load(path.stem), tmp_path)
+    assert page.locator("mjx-container svg").count() > 5
+    assert page.locator("[data-mjx-error], [data-mml-node=mtext][fill=red]").count() == 0
     assert "answer_1 =" not in page.locator("body").inner_text()
     assert "$" not in " ".join(page.locator(".jp-RenderedMarkdown").all_inner_texts())
-    assert page.outside == []
+
+
+def test_a_page_takes_any_markdown(page, tmp_path):
+    slips = ["df$a_1_b and df$c", r"$\frac{1$ and $\left( x$"]
+    formulas = [r"$$\begin{aligned} a &= b \\ c &= d \end{aligned}$$", r"$\text{<b>} x$", r"$$x \tag{1}$$"]
+    cells = [nbformat.v4.new_markdown_cell(text) for text in (*slips, *formulas)]
+    open_offline(page, nbformat.v4.new_notebook(cells=cells), tmp_path)
+    aligned, text, tagged = page.locator(".jp-RenderedMarkdown").all()[2:]
+    assert aligned.locator("[data-mml-node=mtr]").count() == 2
+    assert aligned.locator("[data-c='26']").count() == 0  # the glyph of &
+    assert (text.locator("b").count(), text.locator("[data-c='3C']").count()) == (0, 1)  # and that of <
+    assert tagged.locator("[data-mml-node=mlabeledtr]").count() == 1
+
+
+PAGES = sorted(str(path.relative_to(BOOK)) for path in BOOK.glob("[!_]*/*.html"))
+
+
+def test_the_menu_of_a_phone_leads_to_the_reference_and_the_pdf(page):
+    page.set_viewport_size({"width": 360, "height": 720})
+    page.goto((BOOK / "notebooks/01_weibull_tails.html").as_uri())
+    assert page.locator("button.sidebar-toggle:visible").count() == 1
+    page.locator("button.search-button:visible").click()
+    page.locator("dialog[open] input[type=search]").press("Escape")
+    page.locator("button.primary-toggle:visible").click()
+    link = page.locator("dialog[open]").get_by_role("link", name="The book as a PDF")
+    assert Path(urlsplit(link.evaluate("a => a.href")).path).read_bytes().startswith(b"%PDF")
+    page.locator("dialog[open]").get_by_role("link", name="API reference").click()
+    page.wait_for_url("**/api/index.html")
+
+
+def test_the_menu_of_a_wide_screen_folds(page):
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.goto((BOOK / "index.html").as_uri())
+    page.locator("button.primary-toggle:visible").click()
+    page.get_by_role("link", name="API reference").first.wait_for(state="hidden")
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if name.startswith("api") or "/02_" in name])
+def test_a_page_fits_a_phone_and_its_equations_open_at_their_start(page, name):
+    page.set_viewport_size({"width": 360, "height": 720})
+    page.goto((BOOK / name).as_uri())
+    page.wait_for_function("[...document.querySelectorAll('.math')].every(m => m.querySelector('mjx-container'))")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    starts = page.locator("div.math mjx-math").evaluate_all("all => all.map(m => m.getBoundingClientRect().left)")
+    assert min(starts, default=0) >= 0
+
+
+def test_a_report_is_legible_in_the_dark_theme_and_a_still_picture_says_so(page):
+    page.goto((BOOK / "notebooks/07_your_data.html").as_uri())
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    colours = page.locator(".cell_output h2").evaluate(
+        "title => [getComputedStyle(title).color, getComputedStyle(title.closest('.text_html')).backgroundColor]"
+    )
+    ink, ground = (sum(map(int, re.findall(r"\d+", colour)[:3])) / 3 for colour in colours)
+    assert abs(ink - ground) > 128
+    assert page.get_by_text("A still picture").is_visible()

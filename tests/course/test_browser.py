@@ -1,6 +1,7 @@
 """The course and its explorers in real JupyterLab, and the printed report, in Chromium."""
 
 import re
+import time
 
 import numpy as np
 import pytest
@@ -45,7 +46,7 @@ def test_the_figure_follows_a_drag(run_all, page):
     assert content(explorer) == last.snapshot().data
     assert explorer.get_by_role("img", name=last._scene.description, exact=True).is_visible()
     assert page.evaluate("window.pictures") < 40  # each step is a new p, so stale ones were dropped
-    assert page.locator(".jp-OutputArea img").count() == page.locator(PICTURE).count() == 4  # no still copy
+    assert page.locator(".jp-OutputArea img:visible").count() == page.locator(PICTURE).count() == 4  # no still copy
     assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
 
 
@@ -83,28 +84,57 @@ def test_after_run_all_the_answers_are_hidden_and_the_figures_described(run_all,
     assert all(len(alt) > 40 for alt in alts)
 
 
-def test_an_uploaded_file_is_fitted(run_all, page, gusts):
+def test_a_large_file_is_uploaded_picked_and_reported(run_all, lab, page, gusts):
+    rows = gusts.read_text().splitlines()
+    gusts.write_text("".join(f"{row},{'x' * 3500}\n" for row in rows))
+    assert gusts.stat().st_size > 12 * 2**20  # which is more than one message to a kernel may hold
     run_all("07_your_data")
-    explorer = page.locator(".widget-vbox").first
     with page.expect_file_chooser() as chooser:
-        explorer.get_by_text("Upload a file").click()
+        page.get_by_title("Upload Files").first.click()
     chooser.value.set_files(gusts)
+    uploaded = lab.folder / "gusts.csv"
+    page.locator(".jp-DirListing-itemText", has_text="gusts.csv").wait_for()
+    deadline = time.monotonic() + 60
+    while uploaded.stat().st_size < gusts.stat().st_size and time.monotonic() < deadline:  # it arrives in pieces
+        page.wait_for_timeout(100)
+
+    explorer = page.locator(".widget-vbox").first
+    explorer.get_by_text("Refresh the list").click()
+    explorer.get_by_label("file", exact=True).select_option("gusts.csv")
+    explorer.get_by_role("alert").filter(has_text="gusts.csv: ").wait_for()
     for label, text, answer in (("column", "hg", "missing-value code"), ("missing", "999", "3,650 are positive")):
         explorer.get_by_label(label, exact=True).fill(text)
         page.keyboard.press("Enter")
         explorer.get_by_text(answer).wait_for()
     assert "Read column 'hg' of gusts.csv" in explorer.inner_text()
-    assert "The 100-year level" in explorer.inner_text()
+    explorer.get_by_text("Save the report").click()
+    explorer.get_by_text("Saved as gusts.csv.report.html").wait_for()
+    assert "of gusts.csv" in (lab.folder / "gusts.csv.report.html").read_text("utf-8")
 
-    assert "100 MiB" in explorer.inner_text()
-    large = gusts.with_name("large.csv")
-    rows = gusts.read_text().replace(",999.0,", ",,").splitlines()
-    large.write_text("".join(f"{row},{'x' * 3500}\n" for row in rows))
-    assert large.stat().st_size > 12 * 2**20
-    with page.expect_file_chooser() as chooser:
-        explorer.get_by_text("Upload a file").click()
-    chooser.value.set_files(large)
-    explorer.get_by_text("Read column 'hg' of large.csv").wait_for()
+
+def test_a_saved_explorer_shows_its_picture_when_its_kernel_is_gone(run_all, lab, page):
+    run_all("saved", ["import wtclib as wtc", "wtc.explorers.amse()"])
+    page.locator(PICTURE).wait_for()
+    assert not page.locator(".wtc-still").is_visible()
+    page.keyboard.press("Control+s")
+    page.locator(".lm-TabBar-tab.jp-mod-dirty").wait_for(state="detached")
+    (lab.folder / "reopened.ipynb").write_bytes((lab.folder / "saved.ipynb").read_bytes())
+
+    page.goto(lab("reopened"))
+    error = page.get_by_text("model not found")
+    error.wait_for(state="attached")
+    assert not error.is_visible()
+    assert page.locator(".wtc-still img").is_visible()
+    assert page.get_by_text("run this cell").is_visible()
+
+
+def test_a_slow_explorer_says_that_it_is_busy(run_all, page):
+    slow = "compute = e._compute\ne._compute = lambda **given: time.sleep(2) or compute(**given)"
+    run_all("slow", ["import time, wtclib as wtc", f"e = wtc.explorers.sample_paths()\n{slow}\ne"])
+    page.get_by_text("New sample").click()
+    page.get_by_text("Working…").wait_for()
+    page.get_by_text("Working…").wait_for(state="detached")
+    assert page.locator(".widget-vbox").get_by_text("The dashed line is").is_visible()
 
 
 def test_a_report_prints_on_two_pages(page, gusts):
@@ -127,7 +157,7 @@ def assert_the_map_follows_a_drag_and_a_menu(explorer, page):
     page.mouse.up()
     p = float(explorer.locator(".widget-readout").inner_text())
     assert p < 1.5
-    explorer.get_by_text(f"At p = {p:g} the least RMSE").wait_for()
+    explorer.get_by_text(f"At p = {p:g} the least RMSE / θ").wait_for()
 
 
 def write_peaks_with_many_warnings(path):

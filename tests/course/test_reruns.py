@@ -8,10 +8,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import papermill
 import pytest
 
 import wtclib as wtc
+from wtclib._applied.flags import FIT_FLAGS
 from wtclib._course import notebooks
 from wtclib._course.html_page import OfflineExporter
 
@@ -45,17 +47,51 @@ def test_one_rerun(course):
     assert "model = Gamma(0.75), n = 10000" in page
     assert f"wtclib {wtc.__version__}" in page
     assert "wtc.parameters" not in page
-    assert not re.search(r"<script|<link|src=.http|url\(.?http", page)
+    assert not re.search(r"<script[^>]* src=|<link|src=.http|url\(.?http", page)
 
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
-def test_a_page_without_code_has_every_parameter_and_formula(path):
+def test_a_page_without_code_has_every_parameter(path):
     page, _ = OfflineExporter(exclude_input=True).from_filename(str(path))
     shown = page.split("Parameters:")[1].split("Versions:")[0]
     assert sorted(re.findall(r"(\w+) = ", shown)) == sorted(papermill.inspect_notebook(str(path)))
-    formulas = "".join(re.findall(r"<math.*?</math>", page, re.S))
-    assert re.findall(r"\\[A-Za-z]+", formulas) == []
-    assert "$" not in page.split("<body")[1]
+
+
+def test_a_parameter_that_the_notebook_lacks_stops_the_run(course):
+    command = ["papermill", "notebooks/00_start_here.ipynb", "out.ipynb", "-p", "modle", "Gumbel", "-p", "n", "500"]
+    run = subprocess.run(command, capture_output=True, text=True)
+    assert run.returncode
+    assert "has no parameter modle. The nearest is model." in run.stderr
+
+
+def test_the_chapter_on_your_data_takes_every_option_of_a_fit():
+    (path,) = (path for path in CHAPTERS if "your_data" in path.stem)
+    assert {flag.name for flag in FIT_FLAGS} <= set(papermill.inspect_notebook(str(path)))
+
+
+def test_a_page_has_the_prose_of_a_new_run_and_no_folder(course, tmp_path):
+    private = tmp_path / "Jo Smith" / "secret project"
+    private.mkdir(parents=True)
+    (private / "helper.py").write_text("import warnings\nwarnings.warn('careful')")
+    code = {
+        "parameters": "out = ''",
+        "other": "import os, runpy\nfrom IPython.display import Markdown\n_ = runpy.run_path(os.environ['HELPER'])",
+        "prose": "Markdown(f'This is run {os.environ[\"RUN\"]}, in `{out}`.')",
+    }
+    cells = [nbformat.v4.new_code_cell(source, metadata={"tags": [tag]}) for tag, source in code.items()]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=notebooks.load("00_start_here").metadata), "in.ipynb")
+    for run, command in enumerate(
+        [
+            ["papermill", "in.ipynb", "out.ipynb", "-p", "out", str(tmp_path / "Jo Smith" / "results")],
+            ["jupyter", "nbconvert", "--to", "offline_html", "--execute", "out.ipynb"],
+        ]
+    ):
+        variables = os.environ | {"RUN": str(run), "HELPER": str(private / "helper.py")}
+        subprocess.run(command, check=True, capture_output=True, env=variables)
+    page = Path("out.html").read_text("utf-8")
+    assert "This is run 1, in <code>results</code>." in page
+    assert "helper.py:2: UserWarning: careful" in page
+    assert not re.search(f"Smith|secret project|{tmp_path.name}", page)
 
 
 def test_the_sweep(course):

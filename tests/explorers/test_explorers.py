@@ -3,6 +3,7 @@ import html
 import io
 import subprocess
 import sys
+from unittest import mock
 
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
@@ -166,17 +167,44 @@ def test_settings_that_pass_while_a_frame_is_drawn_get_none():
     assert explorer.snapshot().data == explorers.amse(p=5).snapshot().data
 
 
-def test_one_output_holds_the_widget_and_its_picture():
+def shown(explorer):
+    with mock.patch("wtclib.explorers._widget.display") as display:
+        explorer._ipython_display_()
+    return display.call_args_list
+
+
+def test_the_widget_is_followed_by_its_picture():
     explorer = explorers.amse()
-    bundle, metadata = explorer._repr_mimebundle_()
-    assert "application/vnd.jupyter.widget-view+json" in bundle
+    live, still = shown(explorer)
+    (bundle,), metadata = still.args, still.kwargs["metadata"]
+    assert "application/vnd.jupyter.widget-view+json" in live.args[0]
     assert base64.b64decode(bundle["image/png"]) == explorer.snapshot().data
     assert bundle["text/plain"] == explorer.message
     assert f'<img alt="{html.escape(metadata["image/png"]["alt"])}"' in bundle["text/html"]
 
 
 def alt_of(explorer):
-    return explorer._repr_mimebundle_()[1]["image/png"]["alt"]
+    return shown(explorer)[1].kwargs["metadata"]["image/png"]["alt"]
+
+
+@pytest.mark.parametrize(
+    "make, settings, lost",
+    [
+        (explorers.monte_carlo, {"p": -0.95}, "RMSE / θ: power mean, G; exact; the dot"),
+        (explorers.monte_carlo, {"model": "Exponential", "shift": 5, "p": 1}, "mean / θ: power mean, G"),
+        (explorers.sample_paths, {"p": -0.95}, "estimate / θ: power mean, G"),
+        (explorers.limit_law, {"model": "Weibull", "shift": 5, "k": 500}, "density: power mean, G"),
+    ],
+)
+def test_it_says_what_lies_outside_the_axes(make, settings, lost):
+    assert f"outside the axes of {lost}" in make(**settings).message
+    assert "outside" not in make().message
+
+
+def test_the_sentence_has_the_unit_of_the_axis():
+    explorer = explorers.monte_carlo(model="HalfNormal")
+    _, (_, (*_, dot)) = explorer._scene.panels
+    assert f"The least RMSE / θ is {dot.y[0]:.3f} ±" in explorer.message
 
 
 def test_the_alternative_text_says_what_is_drawn():
@@ -247,6 +275,6 @@ def test_the_map_at_its_extremes(model, n, family, normalisation):
 @pytest.mark.slow
 def test_the_slider_of_the_map_follows_the_family():
     explorer = explorers.exact_error(p=-10, model="Exponential", n=100, family="MeanOfOrder", normalisation="GG")
-    assert "At p = -10 the least RMSE is 0.59" in explorer.message
+    assert "At p = -10 the least RMSE / θ is 0.59" in explorer.message
     explorer.controls["family"].value = "PowerMean"
     assert explorer.message.startswith("At p = -0.95 ")

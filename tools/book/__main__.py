@@ -15,5 +15,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         pdf.build(Path(scratch), OUT / "wtclib.pdf")
     with tempfile.TemporaryDirectory() as scratch:
-        website.build(Path(scratch), OUT / "html")
+        website.build(Path(scratch), OUT / "html", OUT / "wtclib.pdf")
     print(f"The book is {OUT / 'html' / 'index.html'}, and {OUT / 'wtclib.pdf'}")

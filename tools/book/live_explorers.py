@@ -107,7 +107,7 @@ def _tabulated(name: str) -> dict[str, Any]:
             [[looks.number(curve.look), *map(arrays.number, _within(ax, curve))] for curve in curves]
             for ax, (_, curves) in zip(stages[scene.background]["wide"].axes, scene.panels, strict=True)
         ]
-        words = {"heading": scene.heading, "message": scene.message, "description": scene.description}
+        words = {"heading": scene.heading, "message": scene.words, "description": scene.description}
         return {"background": backgrounds.number(scene.background), "panels": panels, **words}
 
     scenes = []

@@ -14,6 +14,7 @@ import typst
 
 import wtclib
 from wtclib._course.editions import FOLD, tags
+from wtclib.explorers._widget import STILL_NOTE
 
 from . import leftovers
 from .chapters import ROOT, chapters, manual_pages, parts
@@ -116,6 +117,8 @@ def _output(output: Any, picture: Path) -> str:
         share = min(1, details.get("width", PIXELS_PER_LINE) / PIXELS_PER_LINE)
         alt = json.dumps(details.get("alt", ""), ensure_ascii=False)
         image = f'image("{picture.name}", width: {share:.0%}, alt: {alt})'
+        if STILL_NOTE in data.get("text/html", ""):
+            image = f"stack(spacing: 4pt, {image}, text(size: 8pt)[{STILL_NOTE}])"
         return _raw(f"#block(width: 100%, sticky: true, align(center, {image}))")  # on the page of its caption
     if markdown := data.get("text/markdown"):  # a figure's caption, or the heading of the next output
         return _labelled(markdown, "caption" if leftovers.CAPTION.match(markdown) else "lead")

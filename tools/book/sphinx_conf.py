@@ -32,6 +32,10 @@ napoleon_use_ivar = True
 
 html_theme = "sphinx_book_theme"
 html_theme_options = {"use_download_button": False, "home_page_in_toc": True, "secondary_sidebar_items": []}
+html_theme_options["navbar_persistent"] = []  # or a hidden bar is made, whose buttons get the scripts of the menus
+html_sidebars = {"**": ["navbar-logo.html", "search-button-field.html", "pdf-link.html", "sbt-sidebar-nav.html"]}
+templates_path = ["templates"]
+html_extra_path = ["wtclib.pdf"]
 html_context = {"default_mode": "light"}  # the figures have a white ground
 html_static_path = ["static"]
 html_js_files = ["explorer.js"]

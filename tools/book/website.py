@@ -11,10 +11,11 @@ from . import live_explorers, reference
 from .chapters import ROOT, chapters, manual_pages, parts
 
 _TOCTREE = "```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{pages}\n```"
+_PDF_LINK = """<a href="{{ pathto('wtclib.pdf', 1) }}">The book as a PDF</a>"""
 BIBLIOGRAPHY = "# Bibliography\n\n```{bibliography}\n:all:\n:list: bullet\n:style: plain\n```\n"
 
 
-def build(source: Path, out: Path) -> None:
+def build(source: Path, out: Path, pdf: Path) -> None:
     """Lay the pages out in `source` as they lie in the checkout, so that their links hold, and run Sphinx."""
     shutil.copytree(ROOT / "docs", source / "docs")
     shutil.copytree(ROOT / "wtclib", source / "wtclib", ignore=shutil.ignore_patterns("__pycache__"))
@@ -22,6 +23,9 @@ def build(source: Path, out: Path) -> None:
         shutil.copy(ROOT / name, source)
     (source / "notebooks").mkdir()
     (source / "static").mkdir()
+    (source / "templates").mkdir()
+    (source / "templates" / "pdf-link.html").write_text(_PDF_LINK)
+    shutil.copy(pdf, source / "wtclib.pdf")
     course = parts()
     for name, notebook in chapters([name for names in course.values() for name in names]):
         notebook.metadata.language_info.pygments_lexer = "python"

@@ -1,4 +1,4 @@
-"""The flags of `wtc fit` that say how to read and fit one series. The upload explorer takes them too."""
+"""The flags of `wtc fit` that say how to read and fit one series. The explorer of users' data takes them too."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -33,7 +33,9 @@ print("{NUMBER_WAS}", student)"""
 _HIDDEN_TEST = """\
 ### BEGIN HIDDEN TESTS
 assert "answer_{number}" in dir(), "answer_{number} has not been set."
+import contextlib, io
 try:
+    with contextlib.redirect_stderr(io.StringIO()):  # nbgrader gives no marks to a test that prints a warning
 {test}
 except Exception:
     raise AssertionError({message!r}) from None
@@ -138,7 +140,7 @@ def _answer_and_check(source: str, number: str, points: int, solutions: bool, ha
         hint = _HINT.match(test)
         if not hint:
             raise ValueError(f'The check of answer_{number} must begin with a line "# Hint: ..."; got {test!r}.')
-        test = textwrap.indent(test[hint.end() :].strip(), "    ")
+        test = textwrap.indent(test[hint.end() :].strip(), " " * 8)
         message = f"answer_{number} is not right. Hint: {hint[1]}"
         check += "\n" + _HIDDEN_TEST.format(number=number, test=test, message=message)
     return [

@@ -3,6 +3,8 @@
 The folders are nbgrader's own, under the present one: release, submitted and autograded.
 """
 
+import glob
+import hashlib
 import importlib.util
 import re
 import subprocess
@@ -18,6 +20,8 @@ from .editions import NUMBER_IS_UNSET, NUMBER_WAS
 
 _LOGGED_ERROR = re.compile(r"^\[\w+ \| (?:ERROR|CRITICAL)\] (.*)", re.M)
 _RAISED_ERROR = re.compile(r"^ *[\w.]+Error: .*", re.M)
+_CHECKSUM = ".wtclib-checksum"  # a file beside the marked notebooks
+_FORCE = {"--force", "-f"}
 
 
 @dataclass(frozen=True)
@@ -62,14 +66,50 @@ def mark(folder: Path, options: tuple[str, ...]) -> Outcome:
     if faults or not present:
         return Outcome(name, False, [*faults, *lacking])
 
-    command = [sys.executable, "-m", "nbgrader", "autograde", assignment, f"--student={name}", *options]
+    marked = Path("autograded", name, assignment)
+    is_new, checksum = not marked.exists(), _checksum(options, folder, release, Path("source", assignment))
+    remarks = []
+    if not _FORCE.isdisjoint(options) or not _holds(marked / _CHECKSUM, checksum):
+        if failure := _autograde(folder, marked, options):
+            return Outcome(name, False, [failure])
+        (marked / _CHECKSUM).write_text(checksum)
+        remarks += [] if is_new else ["It was marked again. Your marks for words stand; see that they still fit."]
+    else:
+        remarks.append("Nothing has changed since it was marked.")
+
+    numbers, is_unset = _numbers_used(marked)
+    if is_unset:
+        remarks.append("Its student number is not set, so the exercises with own data earn nothing.")
+    if glob.escape(name) != name:
+        remarks.append("nbgrader's generate_feedback skips a name with [, * or ?.")
+    return Outcome(name, True, [*remarks, *lacking], numbers)
+
+
+def _autograde(folder: Path, marked: Path, options: tuple[str, ...]) -> str:
+    """Why nbgrader did not write new notebooks to the folder `marked`; or nothing, if it did."""
+
+    def times() -> set[int]:
+        return {path.stat().st_mtime_ns for path in marked.glob("*.ipynb")}
+
+    before = times()
+    command = [sys.executable, "-m", f"{__package__}.autograde", folder.name, f"--student={folder.parent.name}"]
+    command += ["--OverwriteCells.add_missing_cells=True", "--force", *(one for one in options if one not in _FORCE)]
     run = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     if run.returncode:
-        return Outcome(name, False, [f"nbgrader says: {_cause(run.stderr)}"])
+        return f"nbgrader says: {_cause(run.stderr)}"
+    return "" if times() - before else "nbgrader left it out, as it does a student in student_id_exclude."
 
-    numbers, is_unset = _numbers_used(Path("autograded", name, assignment))
-    unset = ["Its student number is not set, so the exercises with own data earn nothing."] if is_unset else []
-    return Outcome(name, True, [*unset, *lacking], numbers)
+
+def _checksum(options: tuple[str, ...], *folders: Path) -> str:
+    """Of all that the marks depend on."""
+    digest = hashlib.sha256(repr(options).encode())
+    for path in sorted(path for folder in folders for path in folder.glob("*") if path.is_file()):
+        digest.update(path.name.encode(errors="replace") + path.read_bytes())
+    return digest.hexdigest()
+
+
+def _holds(path: Path, text: str) -> bool:
+    return path.is_file() and path.read_text() == text
 
 
 def summary(outcomes: list[Outcome]) -> list[str]:
@@ -84,11 +124,12 @@ def summary(outcomes: list[Outcome]) -> list[str]:
             lines.append(f"The number {number} is shared by: {', '.join(names)}")
     if unmarked := [outcome.name for outcome in outcomes if not outcome.is_marked]:
         lines.append(f"Not marked: {', '.join(unmarked)}. Keep a copy of each, mend it, and run this again.")
+        lines.append("Until then, any marks that these had before are still in the gradebook.")
     return lines
 
 
 def _faults(path: Path, released: Path) -> list[str]:
-    """What nbgrader would refuse with a message that does not name the cause."""
+    """What nbgrader would refuse with a message that does not name the cause, or would give no marks for."""
     try:
         counts = _count_grade_ids(path)
     except Exception as error:  # nbformat raises errors of many kinds
@@ -98,8 +139,14 @@ def _faults(path: Path, released: Path) -> list[str]:
         for grade_id, count in counts.items()
         if count > 1
     ]
-    if foreign := sorted(counts.keys() - _count_grade_ids(released).keys()):
+    expected = _count_grade_ids(released)
+    if foreign := sorted(counts.keys() - expected.keys()):
         faults.append(f"{path.name} has cells that are not in this assignment; delete them: {', '.join(foreign)}.")
+    if lost := [name for name in expected if name not in counts and not name.startswith("check_")]:  # those return
+        faults.append(
+            f"{path.name} has lost these cells, or their metadata: {', '.join(lost)}. "
+            "Paste its answers into a copy of the released notebook."
+        )
     return faults
 
 
@@ -120,7 +167,9 @@ def _cause(log: str) -> str:
 def _numbers_used(folder: Path) -> tuple[frozenset[str], bool]:
     """The numbers that the marker's tests saw in these marked notebooks, and whether any test saw none."""
     cells = [cell for path in folder.glob("*.ipynb") for cell in nbformat.read(path, as_version=4).cells]
-    outputs = [output for cell in cells if _grade_id(cell).startswith("check_") for output in cell.outputs]
-    lines = [line for output in outputs for line in output.get("text", "").splitlines()]
+    checks = [cell for cell in cells if _grade_id(cell).startswith("check_")]
+    outputs = [output for cell in checks for output in cell.outputs]
+    printed = ["".join(output.get("text", "") for output in cell.outputs) for cell in checks]  # a kernel may cut a line
+    lines = "\n".join(printed).splitlines()
     numbers = {line.removeprefix(NUMBER_WAS).strip().casefold() for line in lines if line.startswith(NUMBER_WAS)}
     return frozenset(numbers), any(output.get("evalue") == NUMBER_IS_UNSET for output in outputs)

@@ -62,7 +62,7 @@ def exact_error(**initial: Any) -> Explorer:
     --------
     >>> import wtclib as wtc
     >>> print(wtc.explorers.exact_error(model="Exponential", n=100, p=1).message)
-    At p = 1 the least RMSE is 0.124, near k = 70. The true optimum is 0.118, at p = 1.15 and k = 70. ...
+    At p = 1 the least RMSE / θ is 0.124, near k = 70. The true optimum is 0.118, at p = 1.15 and k = 70. ...
     """
     controls = {"model": menu("model", "Gamma", list(_KEYS)), "n": menu("n", 1000, [*SIZES, 10_000])}
     controls |= estimator_controls(2)
@@ -93,7 +93,7 @@ def _scene(model: str, n: int, family: str, normalisation: str, p: float) -> Sce
         shown = np.union1d(shown, least)
         beside.append(Curve([k[least] / n], [rmse[least] / theta], Look(colour(estimator), dots=7)))
         rounded_k = float(f"{k[least]:.2g}")  # as a sketch does not settle its third digit
-        said = f"At p = {estimator.p:g} the least RMSE is {rmse[least]:.3g}, near k = {rounded_k:,.0f}."
+        said = f"At p = {estimator.p:g} the least RMSE / θ is {rmse[least] / theta:.3g}, near k = {rounded_k:,.0f}."
     with np.errstate(all="ignore"):  # B has no value where the level is zero
         amse = theory.amse(estimator, theta, n, k[shown], B=problem.model.B)
     amse[np.isnan(rmse[shown])] = np.nan
@@ -141,7 +141,9 @@ def _chart(key: str, n: int, family: str, normalisation: str) -> _Chart:
         ax.grid(False)
 
     best = over_p_and_k(problem)
-    said = [f"The true optimum is {best.rmse:.3g}, at p = {best.estimator.p:.3g} and k = {best.k:,}."]
+    said = [
+        f"The true optimum is {best.rmse / best.model.theta:.3g}, at p = {best.estimator.p:.3g} and k = {best.k:,}."
+    ]
     if np.isnan(rmse).any():
         said.append("Where the map is grey, the threshold may not be positive.")
     papers, on_papers = _papers_choices(key, classic, n)

@@ -16,13 +16,14 @@ from matplotlib.text import Text
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from .._output.labels import plain_plot_text
+from .._output.labels import plain_html, plain_plot_text
 from ..plots._style import style
 
 LABEL_POINTS, _HEADING_POINTS = 10, 11  # sizes of type
 _LEFT, _RIGHT, _ABOVE, _BELOW = 0.72, 0.2, 0.08, 0.48  # inches around each panel's axes; fixed, so that nothing jumps
 _HEADING, _LEGEND_ROW = 0.2, 0.23  # inches high
 _TIGHT_LEGEND = {"borderaxespad": 0.3, "borderpad": 0, "columnspacing": 1.5}  # in sizes of type
+_LEAST_SHOWN = 0.1  # the share of its width that a curve needs inside the axes, to count as shown
 _PLAIN_SIGNS = {r"\theta": "θ", r"\sqrt{k}": "√k", r"\ln": "ln", "^2": "²", r"\,": " ", "\\ ": " ", "$": ""}
 
 
@@ -121,12 +122,32 @@ class Frame:
             return f"a map of {self.map_of}, over {_plain(self.ylabel)} and {_plain(self.xlabel)}"
         return f"{_plain(self.ylabel)}, against {_plain(self.xlabel)}"
 
+    def lacks(self, curves: Sequence[Curve]) -> str:
+        """A sentence on those that lie outside it, or nearly all outside; of those that have a name or are dots."""
+        names = []
+        for curve in curves:
+            x, y = np.asarray(curve.x, dtype=float), np.asarray(curve.y, dtype=float)
+            is_inside = (self.xlim[0] <= x) & (x <= self.xlim[1]) & (self.ylim[0] <= y) & (y <= self.ylim[1])
+            name = curve.look.label or ("the dot" if curve.look.dots else "")
+            widths = np.abs(np.gradient(x)) if len(x) > 1 else np.ones(1)
+            if name and widths[is_inside].sum() < _LEAST_SHOWN * widths[np.isfinite(y)].sum():
+                names.append(name)
+        return (
+            f"Wholly or nearly outside the axes of {_plain(self.ylabel)}: {'; '.join(dict.fromkeys(names))}."
+            if names
+            else ""
+        )
+
 
 def _plain(label: str) -> str:
     """An axis's label without its TeX."""
     for tex, sign in _PLAIN_SIGNS.items():
         label = label.replace(tex, sign)
     return label
+
+
+class Html(str):
+    """A message that is marked up already. It stands alone, without the warnings that the drawing raised."""
 
 
 @dataclass(frozen=True)
@@ -142,6 +163,14 @@ class Scene:
         """The frames, and the entries of the legend."""
         looks = [curve.look for _, curves in self.panels for curve in curves if curve.look.label]
         return tuple(frame for frame, _ in self.panels), tuple(dict.fromkeys(looks))
+
+    @property
+    def words(self) -> str:
+        """The message, and then what is drawn where it cannot be seen."""
+        lost = [sentence for frame, curves in self.panels if (sentence := frame.lacks(curves))]
+        if isinstance(self.message, Html):
+            return Html(self.message + "".join(f"<p>{plain_html(sentence)}</p>" for sentence in lost))
+        return " ".join([self.message, *lost])
 
     @property
     def description(self) -> str:

@@ -191,7 +191,8 @@ def _study(model: models.Model, estimator: GeneralisedMean, n: int, replications
         computed = [Curve(k / n, first_order[side] / theta, THEORY), Curve(k / n, exact[side] / theta, _EXACT)]
         least = Curve([best["k"] / n], [best[column] / theta], Look(colour(estimator), dots=8))
         panels.append((frame, [_THETA, simulated, *computed, least]))
-    said = f"The least RMSE is {best['rmse']:.3f} ± {best['rmse_mcse']:.3f}, at k = {best['k']} (the dots).{on_exact}"
+    rmse, error = best["rmse"] / theta, best["rmse_mcse"] / theta
+    said = f"The least RMSE / θ is {rmse:.3f} ± {error:.3f}, at k = {best['k']} (the dots).{on_exact}"
     if math.isinf(theory.variance_factor(estimator)):
         said += " First-order theory has no RMSE here: v(p) is infinite."
     return Scene(f"{model}, n = {n:,}, p = {estimator.p:g}", panels, said)

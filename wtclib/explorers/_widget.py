@@ -5,28 +5,33 @@ from __future__ import annotations
 import html
 import re
 import threading
+import uuid
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import ipywidgets as widgets
-from IPython.display import Image
+from IPython.display import Image, display
 from traitlets import TraitError, Unicode
 
 from .._output.labels import plain_html
 from .._output.pictures import Picture
-from ._scene import Scene, Stage
+from ._scene import Html, Scene, Stage
 
 _WIDTH = 900  # pixels, at most
 NO_CURVES = "Empty axes, as this setting has no answer."
 _ROWS = {"flex_flow": "row wrap", "grid_gap": "0 10px"}
 _SLIDER, _TEXT_BOX = 215, 190  # pixels with the label, at least
 _TEXT_STYLE = "line-height:1.35; margin:0"
-_CAPTION_STYLE = "font-size:12px; line-height:14px"  # two lines fit beside a control
-
-
-class Html(str):
-    """A message that is marked up already. It stands alone, without the warnings that the drawing raised."""
+_ERROR_STYLE = "border-left:5px solid #D55E00; background:#fdece0; color:#222; padding:.3em .8em"
+_BUSY, _BUSY_AFTER = f'<p role="status" style="{_TEXT_STYLE}"><b>Working…</b></p>', 0.4  # seconds
+STILL_NOTE = "A still picture. For its controls, run this cell in JupyterLab."
+# Its style hides what JupyterLab shows in place of a widget that no kernel has: "model not found".
+_STILL = (
+    '<div class="wtc-still {name}">{content}<p><small>' + STILL_NOTE + "</small></p><style>"
+    ".jp-OutputArea-child:has(+ * .wtc-still) > .jupyter-widgets:not(:has(*)) {{display: none}}</style></div>"
+)
 
 
 class _NamedImage(widgets.Image):
@@ -66,10 +71,10 @@ class Explorer(widgets.VBox):
         initial: dict[str, Any],
         *,
         keeps_axes: bool = True,
-        captions: dict[str, str | widgets.Widget] | None = None,
+        captions: dict[str, widgets.Widget] | None = None,
     ) -> None:
-        """Without `keeps_axes`, a setting that has no answer shows no figure at all. `captions` holds any HTML or
-        widget that is to stand beside a control.
+        """Without `keeps_axes`, a setting that has no answer shows no figure at all. `captions` holds any widget
+        that is to stand beside a control.
         """
         for name, value in initial.items():
             if name not in controls:
@@ -85,13 +90,14 @@ class Explorer(widgets.VBox):
         for name, control in controls.items():
             shown.append(control)
             if captions and name in captions:
-                shown.append(_caption(captions[name]))
+                shown.append(captions[name])
         panel = widgets.HBox(shown, layout=_ROWS)
         super().__init__([panel, self._image, self._text], layout={"max_width": f"{_WIDTH}px"})
         for control in controls.values():
             control.observe(self._follow, "value")
             if hasattr(control.style, "description_width"):
                 control.style.description_width = "max-content"
+        self._still_name = f"wtc-still-{uuid.uuid4().hex}"
         self._follow()
         self._is_built = True
 
@@ -107,13 +113,15 @@ class Explorer(widgets.VBox):
             raise ValueError(self.message)
         return Image(bytes(self._image.value))
 
-    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        """One output holds the widget, a picture and the message. Each viewer takes the first that it can show."""
-        live = super()._repr_mimebundle_(**options) | {"text/plain": self.message}
-        if self._scene is None:
-            return live, {}
-        still, metadata = Picture(bytes(self._image.value), self._scene.description, _WIDTH).output()
-        return still | live, metadata
+    def _ipython_display_(self) -> None:
+        """The widget, and then its picture. A live widget hides that; in a notebook that is reopened, it does not."""
+        display(self._repr_mimebundle_() | {"text/plain": ""}, raw=True)
+        still: dict[str, Any] = {"text/html": as_error(self.message)}
+        metadata: dict[str, Any] = {}
+        if self._scene is not None:
+            still, metadata = Picture(bytes(self._image.value), self._scene.description, _WIDTH).output()
+        still["text/html"] = _STILL.format(name=self._still_name, content=still["text/html"])
+        display(still | {"text/plain": self.message}, metadata=metadata, raw=True)
 
     def _follow(self, change: Any = None) -> None:
         """Draw the newest setting. Those that come and go while a frame is drawn get no frame of their own.
@@ -128,12 +136,23 @@ class Explorer(widgets.VBox):
             finally:
                 self._drawing.release()
 
+    @contextmanager
+    def _busy(self) -> Iterator[None]:
+        """Say so under the old picture, if the new one is slow to come."""
+        timer = threading.Timer(_BUSY_AFTER, self._write, [_BUSY])
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
+
     def _draw(self) -> None:
-        with warnings.catch_warnings(record=True) as caught:
+        with self._busy(), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
             try:
                 self._scene = self._compute(**{name: control.value for name, control in self.controls.items()})
-                said = self._scene.message
+                said = self._scene.words
                 if self._stage is None or self._stage.background != self._scene.background:
                     self._stage = Stage(self._scene)
             except ValueError as error:
@@ -153,16 +172,18 @@ class Explorer(widgets.VBox):
     def _say(self, said: str, notes: list[str]) -> None:
         if isinstance(said, Html):
             self.message = html.unescape(re.sub("<[^>]*>", "", said.replace("</p>", " "))).strip()
-            self._text.value = f'<div style="{_TEXT_STYLE}">{said}</div>'
+            self._write(f'<div style="{_TEXT_STYLE}">{said}</div>')
         else:
             self.message = " ".join([said, *dict.fromkeys(notes)])
-            self._text.value = f'<p style="{_TEXT_STYLE}">{plain_html(self.message)}</p>'
+            plain = f'<p style="{_TEXT_STYLE}">{plain_html(self.message)}</p>'
+            self._write(plain if self._scene else as_error(self.message))
+
+    def _write(self, markup: str) -> None:
+        self._text.value = f"{markup}<style>.{self._still_name} {{display: none}}</style>"
 
 
-def _caption(content: str | widgets.Widget) -> widgets.Widget:
-    if isinstance(content, str):
-        return widgets.HTML(f'<div style="{_CAPTION_STYLE}">{content}</div>')
-    return content
+def as_error(text: str) -> str:
+    return f'<p role="alert" style="{_TEXT_STYLE}; {_ERROR_STYLE}">{plain_html(text)}</p>'
 
 
 def _set(name: str, control: Any, value: Any) -> None:

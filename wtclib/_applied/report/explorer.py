@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import shlex
-import tempfile
-from dataclasses import fields, replace
+from dataclasses import fields
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -17,10 +16,10 @@ from numpy.typing import ArrayLike
 from ..._public import public_in
 from ..._slopes.ranks import thinned_ranks
 from ...estimators import GeneralisedMean, PowerMean
-from ...explorers._scene import Curve, Frame, Look, Scene
+from ...explorers._scene import Curve, Frame, Html, Look, Scene
 from ...explorers._teaching import CLASSIC, FAMILIES, estimator_controls, look_of
 from ...explorers._warm_up import warm_up
-from ...explorers._widget import Explorer, Html, menu, slider, text_box
+from ...explorers._widget import Explorer, menu, slider, text_box
 from ...plots._figures import K_LABEL
 from ...rules import POWERS
 from ..files.formats import open_table
@@ -31,15 +30,15 @@ from ..flags import given_flags
 from ..records.from_table import Reading, read_column
 from ..records.record import KINDS, Record
 from . import figures
-from .report import summary_of
+from .file_picker import NO_FILE, FilePicker, Picked
+from .report import Report, summary_of
 
 _CHOICES = ("estimator", "p", "k", "rule")  # the options of `fit` that move the curves, and not the axes
 _OF_THE_RECORD = ("kind", "rate", "start", "censored", "counts", "missing")
 _DATA = Look("0.15", "data", dots=3.5)
 _DEFAULT, _AUTO_P = "automatic", "PowerMean, p from the data"
-_LIMIT = "Up to 100 MiB under <code>make lab</code>;<br>in another JupyterLab, 10 MiB."
 _FILE_BOXES = {
-    "column": "of the uploaded file",
+    "column": "of the picked file",
     "where": "such as station=A; flag=0",
     "missing": "codes, such as 99 -9999",
     "zero": "words, such as T",
@@ -48,8 +47,10 @@ _FILE_BOXES = {
 
 
 @public_in("wtclib.explorers")
-def your_data(x: ArrayLike | Record | None = None, **options: Any) -> Explorer:
-    """Try estimators, p and k on a sample, or on an uploaded file.
+def your_data(
+    x: ArrayLike | Record | None = None, *, years: ArrayLike = (), unit: str = "", **options: Any
+) -> Explorer:
+    """Try estimators, p and k on a sample, or on a file in the notebook's folder; and save the report.
 
     The controls are the file, with its column, where, missing, zero and kind; and family, normalisation, p, k and rate.
     The box "options" takes any other flag of `wtc fit` that a message asks for, as in ``--sheet Rain --tail lower``.
@@ -57,9 +58,11 @@ def your_data(x: ArrayLike | Record | None = None, **options: Any) -> Explorer:
     Parameters
     ----------
     x
-        What to show before any upload, as for `wtclib.fit`.
+        What to show until a file is picked, as for `wtclib.fit`.
+    years, unit
+        As for `wtclib.Report`.
     **options
-        For `wtclib.fit`, on `x` only.
+        For `wtclib.fit`, on `x`. A picked file takes only `tail` from them.
 
     Returns
     -------
@@ -68,10 +71,11 @@ def your_data(x: ArrayLike | Record | None = None, **options: Any) -> Explorer:
     Examples
     --------
     >>> import wtclib as wtc
-    >>> explorer = wtc.explorers.your_data(wtc.datasets.seattle_rain())
+    >>> explorer = wtc.explorers.your_data(wtc.datasets.seattle_rain(), years=50, unit="mm")
     """
+    picker = FilePicker()
     controls: dict[str, Any] = {
-        "file": widgets.FileUpload(description="Upload a file", layout={"width": "max-content"}),
+        "file": picker.menu,
         "kind": menu("kind", _DEFAULT, [_DEFAULT, *KINDS]),
         "rate": widgets.FloatText(0, description="rate (0: auto)", layout={"width": "170px"}),
         **{name: text_box(name, hint) for name, hint in _FILE_BOXES.items()},
@@ -89,40 +93,54 @@ def your_data(x: ArrayLike | Record | None = None, **options: Any) -> Explorer:
         controls[name].observe(choose_power_mean, "value")
 
     @lru_cache(maxsize=1)
-    def first_fit(upload: tuple | None, flags: tuple[str, ...], kind: Any, rate: Any) -> tuple[Fit, dict[str, Any]]:
+    def first_fit(file: Picked | None, flags: tuple[str, ...], kind: Any, rate: Any) -> tuple[Fit, dict[str, Any]]:
         """The default fit, which sets the axes; and the options for any other fit of its record."""
         given = given_flags(flags)
         for_reading = {one.name: given.pop(one.name) for one in fields(ReadOptions) if one.name in given}
         given |= {name: value for name, value in (("kind", kind), ("rate", rate)) if value not in (_DEFAULT, 0)}
-        if upload:
-            data: Any = _read_upload(upload, for_reading).record(given.get("kind"), given.get("rate"))
+        if file:
+            data: Any = _read(file.path, for_reading).record(given.get("kind"), given.get("rate"))
+            given = {"tail": options.get("tail")} | given
         elif x is None:
-            raise ValueError("Upload a file to begin.")
+            raise ValueError("Pick a file to begin.")
         else:
             codes = {"missing": for_reading["missing"]} if "missing" in for_reading else {}
             data, given = x, options | given | codes
         default = fit(data, **{name: value for name, value in given.items() if name not in _CHOICES})
         return default, {name: value for name, value in given.items() if name not in _OF_THE_RECORD}
 
-    def compute(
-        file: Any, kind: str, rate: float, family: str, normalisation: str, p: float, k: int, **boxes: str
+    def scene(
+        file: str, kind: str, rate: float, family: str, normalisation: str, p: float, k: int, **boxes: str
     ) -> Scene:
-        upload = (file[0]["name"], bytes(file[0]["content"])) if file else None
-        default, settings = first_fit(upload, _as_flags(**boxes), kind, rate)
+        default, settings = first_fit(picker.picked(), _as_flags(**boxes), kind, rate)
         controls["k"].max = len(default.points) - 1
-        choices: dict[str, Any] = {"k": min(k, controls["k"].max)} if k else {}
+        choices: dict[str, Any] = {"k": min(k, controls["k"].max), "rule": "auto"} if k else {}
         if family in FAMILIES:
             choices |= {"estimator": FAMILIES[family](round(p, 9), normalisation), "p": None}
         elif family == _AUTO_P:
             choices |= {"estimator": None, "p": "auto"}
         settings = settings | choices
         result = fit(default.record, **settings)
+        report = Report(result, title="Your data" if file == NO_FILE else file, unit=unit, years=years)
         left = _error_map(result) if settings.get("p") == "auto" else _paths(result, default)
         heading = f"θ = {result.theta:.3g}, by the {result.method} with k = {result.k:,}"
-        return Scene(heading, [left, _levels(result, default)], Html(summary_of(result)))
+        drawn = Scene(heading, [left, _levels(result, default)], Html(summary_of(report)))
+        picker.offer(report)
+        return drawn
+
+    def compute(file: str, **settings: Any) -> Scene:
+        picker.offer(None)
+        try:
+            return scene(file, **settings)
+        except (ValueError, OSError, ImportError) as error:
+            if file == NO_FILE:
+                raise
+            raise ValueError(f'{file}: {error} (An option with no box of its own goes in "options".)') from error
 
     warm_up(POWERS.max())  # as a p from the data may lie beyond the slider
-    return Explorer(compute, controls, {}, keeps_axes=False, captions={"file": _LIMIT})
+    explorer = Explorer(compute, controls, {}, keeps_axes=False, captions={"file": picker.buttons})
+    picker.on_refresh(explorer._follow)
+    return explorer
 
 
 def _paths(result: Fit, default: Fit) -> tuple[Frame, list[Curve]]:
@@ -182,14 +200,7 @@ def _as_flags(column: str, where: str, missing: str, zero: str, options: str) ->
     return (*flags, *shlex.split(options))
 
 
-def _read_upload(upload: tuple[str, bytes], flags: dict[str, Any]) -> Reading:
-    name, content = upload
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "upload")
-        path.write_bytes(content)
-        try:
-            options = ReadOptions.of_flags(**flags)
-            with open_table(path, options) as table:
-                return read_column(replace(table, source=name), options)
-        except ValueError as error:
-            raise ValueError(f'{name}: {error} (An option with no box of its own goes in "options".)') from error
+def _read(path: Path, flags: dict[str, Any]) -> Reading:
+    options = ReadOptions.of_flags(**flags)
+    with open_table(path, options) as table:
+        return read_column(table, options)

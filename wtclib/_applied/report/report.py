@@ -270,9 +270,8 @@ class Report:
         write_page(user_path(path), framed(self._title, self._html(plot, panels)))
 
 
-def summary_of(fit: Fit) -> str:
+def summary_of(report: Report) -> str:
     """The opening of the report, and what it says of theta, as HTML."""
-    report = Report(fit)
     return f"{report._summary_html()}<p>{plain_html(' '.join(report._on_theta()))}</p>"
 
 
