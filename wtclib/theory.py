@@ -223,6 +223,8 @@ def bias(
 
 
 def _bias_at(estimator: GeneralisedMean, theta: float, t: Floats, alpha: float, B: _SecondOrder) -> Floats:
+    if not (B is None or callable(B)):
+        raise TypeError(f"B must be a function of t, such as model.B; got {B!r}.")
     if B is not None and alpha:
         raise ValueError("Give B or alpha, not both: alpha stands for B(t) = alpha/t.")
     return bias_constant(estimator, theta, alpha=alpha) / t + (0.0 if B is None else np.asarray(B(t)))

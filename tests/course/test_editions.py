@@ -120,10 +120,12 @@ def test_a_class_is_marked(tmp_path):
     without(submit(released, "Lee [late]", 107, tmp_path, right), "check_3")
     without_metadata(submit(released, "stripped", 108, tmp_path, right))
     submit(released, "excluded", 109, tmp_path, right)
+    submit(released, "Smith, Jo", 111, tmp_path, right)
     marks_all = marks_all.replace("--Execute", "--CourseDirectory.student_id_exclude=excluded --Execute")
     printed = run(marks_all)
 
-    assert "Marked 4 of 10." in printed
+    assert "Marked 4 of 11." in printed
+    assert "Smith, Jo: NOT MARKED. A comma" in printed
     assert "excluded: NOT MARKED. nbgrader left it out" in printed
     assert re.search("stripped: NOT MARKED.*lost these cells, or their metadata: .*answer_1", printed)
     assert "The number 101 is shared by: right, wrong" in printed
@@ -145,18 +147,20 @@ def test_a_class_is_marked(tmp_path):
     with Gradebook(f"sqlite:///{tmp_path / 'gradebook.db'}", "tails") as book:
         book.find_grade("words_4", Path(NAME).stem, "week1", "wrong").manual_score = 1
         book.db.commit()
+        book.remove_submission("week1", "unset")
     submit(released, "wrong", 110, tmp_path, right)
     printed = run(marks_all)
     assert "wrong: marked, with the number 110. It was marked again." in printed
     assert "right: marked, with the number 101. Nothing has changed" in printed
-    assert pd.read_csv(tmp_path / "grades.csv").set_index("student_id").loc["wrong", "score"] == 7
+    marks = pd.read_csv(tmp_path / "grades.csv").set_index("student_id")
+    assert marks["score"].to_dict() == {"right": 6, "Lee [late]": 6, "wrong": 7, "unset": 1}
 
 
 def test_a_number_that_is_printed_in_pieces(tmp_path):
     pieces = [nbformat.v4.new_output("stream", text=text) for text in (NUMBER_WAS, " 10", "1\n")]
     cell = nbformat.v4.new_code_cell(outputs=pieces, metadata={"nbgrader": {"grade_id": "check_1"}})
     nbformat.write(nbformat.v4.new_notebook(cells=[cell, nbformat.from_dict(cell | {"id": "other"})]), tmp_path / NAME)
-    assert marking._numbers_used(tmp_path) == ({"101"}, False)
+    assert marking._numbers_and_errors(tmp_path) == ({"101"}, set())
 
 
 def test_the_published_answer_of_a_ruler_serves_few_students():

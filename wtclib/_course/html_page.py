@@ -32,6 +32,7 @@ MathJax = {
 """
 _MATHJAX = "sphinx-mathjax-offline"  # the package that brings it
 _FOLDER_OF_WARNING = re.compile(r"^.*[/\\](?=[^/\\\n]+:\d+: \w+: )", re.M)
+_FOLDER_OF_FRAME = re.compile(r"(File (?:\x1b\[[\d;]*m)*)[^\n\x1b]*[/\\]")  # of a traceback, with its codes of colours
 
 
 def as_html(notebook: Any, title: str) -> bytes:
@@ -66,7 +67,7 @@ def _for_a_page(notebook: Any, resources: Any) -> tuple[Any, Any]:
             if "text" in output:
                 output.text = folders.sub("", _FOLDER_OF_WARNING.sub("", output.text))
             if "traceback" in output:
-                output.traceback = [folders.sub("", line) for line in output.traceback]
+                output.traceback = [folders.sub("", _FOLDER_OF_FRAME.sub(r"\1", line)) for line in output.traceback]
             for kind, text in output.get("data", {}).items():
                 if kind.startswith("text/"):
                     output.data[kind] = folders.sub("", text)

@@ -21,7 +21,7 @@ from .editions import NUMBER_IS_UNSET, NUMBER_WAS
 _LOGGED_ERROR = re.compile(r"^\[\w+ \| (?:ERROR|CRITICAL)\] (.*)", re.M)
 _RAISED_ERROR = re.compile(r"^ *[\w.]+Error: .*", re.M)
 _CHECKSUM = ".wtclib-checksum"  # a file beside the marked notebooks
-_FORCE = {"--force", "-f"}
+_TIMEOUTS = {"CellTimeoutError", "KeyboardInterrupt"}
 
 
 @dataclass(frozen=True)
@@ -63,46 +63,42 @@ def mark(folder: Path, options: tuple[str, ...]) -> Outcome:
     present = [path for path in expected if path.exists()]
     lacking = [f"It has no file named {path.name}." for path in expected if path not in present]
     faults = [fault for path in present for fault in _faults(path, release / path.name)]
+    if "," in name or '"' in name:
+        faults.append("A comma or a quote in its name would shift the columns of nbgrader's export; rename the folder.")
     if faults or not present:
         return Outcome(name, False, [*faults, *lacking])
 
     marked = Path("autograded", name, assignment)
-    is_new, checksum = not marked.exists(), _checksum(options, folder, release, Path("source", assignment))
-    remarks = []
-    if not _FORCE.isdisjoint(options) or not _holds(marked / _CHECKSUM, checksum):
-        if failure := _autograde(folder, marked, options):
-            return Outcome(name, False, [failure])
-        (marked / _CHECKSUM).write_text(checksum)
-        remarks += [] if is_new else ["It was marked again. Your marks for words stand; see that they still fit."]
-    else:
-        remarks.append("Nothing has changed since it was marked.")
-
-    numbers, is_unset = _numbers_used(marked)
-    if is_unset:
-        remarks.append("Its student number is not set, so the exercises with own data earn nothing.")
-    if glob.escape(name) != name:
-        remarks.append("nbgrader's generate_feedback skips a name with [, * or ?.")
-    return Outcome(name, True, [*remarks, *lacking], numbers)
-
-
-def _autograde(folder: Path, marked: Path, options: tuple[str, ...]) -> str:
-    """Why nbgrader did not write new notebooks to the folder `marked`; or nothing, if it did."""
-
-    def times() -> set[int]:
-        return {path.stat().st_mtime_ns for path in marked.glob("*.ipynb")}
-
-    before = times()
-    command = [sys.executable, "-m", f"{__package__}.autograde", folder.name, f"--student={folder.parent.name}"]
-    command += ["--OverwriteCells.add_missing_cells=True", "--force", *(one for one in options if one not in _FORCE)]
+    checksum, before = _checksum(options, folder, release, Path("source", assignment)), _times(marked)
+    has_changed = not _holds(marked / _CHECKSUM, checksum)
+    command = [sys.executable, "-m", f"{__package__}.autograde", assignment, f"--student={name}", *options]
+    command += ["--OverwriteCells.add_missing_cells=True", *(["--force"] if has_changed else [])]
     run = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     if run.returncode:
-        return f"nbgrader says: {_cause(run.stderr)}"
-    return "" if times() - before else "nbgrader left it out, as it does a student in student_id_exclude."
+        return Outcome(name, False, [f"nbgrader says: {_cause(run.stderr)}"])
+    was_skipped = _times(marked) == before
+    if was_skipped and has_changed:
+        return Outcome(name, False, ["nbgrader left it out, as it does a student in student_id_exclude."])
+    (marked / _CHECKSUM).write_text(checksum)
+
+    numbers, errors = _numbers_and_errors(marked)
+    remarks = {
+        "Nothing has changed since it was marked.": was_skipped,
+        "It was marked again. See that your marks for words still fit.": before and not was_skipped,
+        "Its student number is not set, so the exercises with own data earn nothing.": NUMBER_IS_UNSET in errors,
+        "A cell ran out of time.": not _TIMEOUTS.isdisjoint(errors),
+        "nbgrader's generate_feedback skips a name with [, * or ?.": glob.escape(name) != name,
+    }
+    return Outcome(name, True, [*(remark for remark, is_true in remarks.items() if is_true), *lacking], numbers)
+
+
+def _times(folder: Path) -> set[int]:
+    return {path.stat().st_mtime_ns for path in folder.glob("*.ipynb")}
 
 
 def _checksum(options: tuple[str, ...], *folders: Path) -> str:
     """Of all that the marks depend on."""
-    digest = hashlib.sha256(repr(options).encode())
+    digest = hashlib.sha256(repr([option for option in options if option != "--force"]).encode())
     for path in sorted(path for folder in folders for path in folder.glob("*") if path.is_file()):
         digest.update(path.name.encode(errors="replace") + path.read_bytes())
     return digest.hexdigest()
@@ -164,12 +160,12 @@ def _cause(log: str) -> str:
     return causes[0].strip()
 
 
-def _numbers_used(folder: Path) -> tuple[frozenset[str], bool]:
-    """The numbers that the marker's tests saw in these marked notebooks, and whether any test saw none."""
+def _numbers_and_errors(folder: Path) -> tuple[frozenset[str], set[str]]:
+    """In these marked notebooks: the numbers that the marker's tests saw, and the names and texts of all errors."""
     cells = [cell for path in folder.glob("*.ipynb") for cell in nbformat.read(path, as_version=4).cells]
     checks = [cell for cell in cells if _grade_id(cell).startswith("check_")]
-    outputs = [output for cell in checks for output in cell.outputs]
     printed = ["".join(output.get("text", "") for output in cell.outputs) for cell in checks]  # a kernel may cut a line
     lines = "\n".join(printed).splitlines()
     numbers = {line.removeprefix(NUMBER_WAS).strip().casefold() for line in lines if line.startswith(NUMBER_WAS)}
-    return frozenset(numbers), any(output.get("evalue") == NUMBER_IS_UNSET for output in outputs)
+    errors = [output for cell in cells for output in cell.get("outputs", []) if output.output_type == "error"]
+    return frozenset(numbers), {text for error in errors for text in (error.ename, error.evalue)}
