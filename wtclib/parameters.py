@@ -255,8 +255,8 @@ def _build(node: ast.expr) -> Any:
 def show(**parameters: Any) -> None:
     """Print a notebook's parameters, and the versions that it runs with.
 
-    As they are output, a page that hides the code still has them. It also stops a rerun that was given a parameter
-    which the notebook does not have, as papermill itself only logs that.
+    As they are output, a page that hides the code still has them. Given all the notebook's parameters, it also stops
+    a rerun that was given any other, as papermill itself only logs that.
 
     Parameters
     ----------
@@ -270,18 +270,18 @@ def show(**parameters: Any) -> None:
     Parameters: model = Gamma(2), sizes = [100, 400], unit = 'mm'
     Versions: wtclib ..., python ..., numpy ..., scipy ..., numba ..., pandas ..., matplotlib ...
     """
-    _check_injected()
+    _check_injected(list(parameters))
     print(_filled("Parameters:", [f"{name} = {_as_shown(value)}" for name, value in parameters.items()]))
     print(_filled("Versions:", [f"{name} {number}" for name, number in main_versions(MAIN_PACKAGES).items()]))
 
 
-def _check_injected() -> None:
-    """Papermill runs its cell straight after the notebook's own, and IPython keeps the code of both."""
+def _check_injected(known: list[str]) -> None:
+    """Papermill runs its cell straight after the one that sets the `known` names, and IPython keeps both."""
     from IPython import get_ipython  # which is slow to load
 
     cells = shell.user_ns["In"] if (shell := get_ipython()) else []
     for own, injected in pairwise(cells):
-        if injected.startswith(_INJECTED) and (known := _ASSIGNED.findall(own)):
+        if known and injected.startswith(_INJECTED) and set(_ASSIGNED.findall(own)) == set(known):
             for name in _ASSIGNED.findall(injected):
                 if name not in known:
                     (nearest,) = difflib.get_close_matches(name, known, n=1, cutoff=0)

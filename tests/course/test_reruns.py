@@ -7,6 +7,7 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
 import papermill
@@ -62,6 +63,14 @@ def test_a_parameter_that_the_notebook_lacks_stops_the_run(course):
     run = subprocess.run(command, capture_output=True, text=True)
     assert run.returncode
     assert "has no parameter modle. The nearest is model." in run.stderr
+
+
+def test_a_readers_own_cell_of_parameters_is_no_rerun(monkeypatch):
+    shell = SimpleNamespace(user_ns={"In": ["", "import numpy as np\nrng = 1", "# Parameters\nn = 5\nm = 6"]})
+    monkeypatch.setattr("IPython.get_ipython", lambda: shell)
+    wtc.parameters.show(n=5)
+    with pytest.raises(ValueError, match="no parameter n"):
+        wtc.parameters.show(rng=1)
 
 
 def test_the_chapter_on_your_data_takes_every_option_of_a_fit():

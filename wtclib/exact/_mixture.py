@@ -86,7 +86,7 @@ def settled_law_of_log_mean(law: LawOfMean, k: int) -> Mixture | None:
 
 @np.errstate(all="ignore")
 def law_of_log_mean(law: LawOfMean, k: int, in_e: int = 0, in_t: int = 0) -> Mixture:
-    """With so many refinements of the rules for E and for T. On a smooth model, none gives three or four digits."""
+    """With so many refinements of the rules for E and for T. On a smooth model, even the coarsest give three digits."""
     rule = ThresholdRule(law, k)
     reach = math.ceil(-2 * math.log(NEGLIGIBLE) * SHRINKAGE**in_t)  # in steps; enough for the longest tail of T
     shifts = rule.step(in_t) * np.arange(0.5 - reach, reach)
