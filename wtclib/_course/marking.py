@@ -17,6 +17,7 @@ from typing import Any
 import nbformat
 
 from .editions import NUMBER_IS_UNSET, NUMBER_WAS
+from .notebooks import holds
 
 _LOGGED_ERROR = re.compile(r"^\[\w+ \| (?:ERROR|CRITICAL)\] (.*)", re.M)
 _RAISED_ERROR = re.compile(r"^ *[\w.]+Error: .*", re.M)
@@ -70,7 +71,7 @@ def mark(folder: Path, options: tuple[str, ...]) -> Outcome:
 
     marked = Path("autograded", name, assignment)
     checksum, before = _checksum(options, folder, release, Path("source", assignment)), _times(marked)
-    has_changed = not _holds(marked / _CHECKSUM, checksum)
+    has_changed = not holds(marked / _CHECKSUM, checksum)
     command = [sys.executable, "-m", f"{__package__}.autograde", assignment, f"--student={name}", *options]
     command += ["--OverwriteCells.add_missing_cells=True", *(["--force"] if has_changed else [])]
     run = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
@@ -79,7 +80,7 @@ def mark(folder: Path, options: tuple[str, ...]) -> Outcome:
     was_skipped = _times(marked) == before
     if was_skipped and has_changed:
         return Outcome(name, False, ["nbgrader left it out, as it does a student in student_id_exclude."])
-    (marked / _CHECKSUM).write_text(checksum)
+    (marked / _CHECKSUM).write_bytes(checksum)
 
     numbers, errors = _numbers_and_errors(marked)
     remarks = {
@@ -96,16 +97,12 @@ def _times(folder: Path) -> set[int]:
     return {path.stat().st_mtime_ns for path in folder.glob("*.ipynb")}
 
 
-def _checksum(options: tuple[str, ...], *folders: Path) -> str:
+def _checksum(options: tuple[str, ...], *folders: Path) -> bytes:
     """Of all that the marks depend on."""
     digest = hashlib.sha256(repr([option for option in options if option != "--force"]).encode())
     for path in sorted(path for folder in folders for path in folder.glob("*") if path.is_file()):
         digest.update(path.name.encode(errors="replace") + path.read_bytes())
-    return digest.hexdigest()
-
-
-def _holds(path: Path, text: str) -> bool:
-    return path.is_file() and path.read_text() == text
+    return digest.hexdigest().encode()
 
 
 def summary(outcomes: list[Outcome]) -> list[str]:

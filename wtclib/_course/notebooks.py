@@ -22,7 +22,7 @@ def copy_to(folder: Path, edition: str = "reader") -> tuple[list[str], list[str]
     """Copy the notebooks that `folder` lacks. Returns their names, and those of the ones that differ."""
     notebooks = {source.name: _content(source, edition) for source in sorted(source_folder().glob("*.ipynb"))}
     copied = _write_lacking(folder, notebooks)
-    differing = [name for name, content in notebooks.items() if not _holds(folder / name, content)]
+    differing = [name for name, content in notebooks.items() if not holds(folder / name, content)]
     return copied, differing
 
 
@@ -47,7 +47,7 @@ def _content(source: Path, edition: str) -> bytes:
     return as_bytes(coursework(load(source.stem), solutions=edition == "lecturer"))
 
 
-def _holds(path: Path, content: bytes) -> bool:
+def holds(path: Path, content: bytes) -> bool:
     return path.is_file() and path.read_bytes() == content
 
 

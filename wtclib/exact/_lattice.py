@@ -137,31 +137,47 @@ def _ladder(
 def _masses(log_d: Floats, weights: Floats, start: Floats, cells: int) -> Floats:
     """The law of D - start on a lattice that begins a quarter of its width below 0. D is in cells.
 
-    A cubic B-spline shares each node's weight among four cells. Terms beyond the lattice are in no sum that counts.
+    Terms beyond the lattice are in no sum that counts, so they are left out.
     """
-    zero, first, last = cells // 4 - start, 1, cells - 3  # places on the lattice
-    places = zero[:, None] + np.exp(np.minimum(log_d, _LARGEST_LOG))
-    clipped = np.clip(places, first, last)
+
+    def places(log_terms: Floats, starts: Floats) -> tuple[Floats, Any]:
+        """Clipped to where a B-spline has room; and whether each was inside."""
+        unclipped = cells // 4 - starts + np.exp(np.minimum(log_terms, _LARGEST_LOG))
+        clipped = np.clip(unclipped, 1, cells - 3)
+        return clipped, clipped == unclipped
 
     # A node that stands for more than one cell is split into equal parts, so that the cdf has no stairs.
-    counts = np.maximum(np.ceil(np.abs(np.gradient(clipped, axis=1))), places == clipped).astype(int)
-    row = np.repeat(np.arange(len(counts)), counts.sum(axis=1))
-    counts, nodes = counts.ravel(), np.arange(counts.size)
-    node = np.repeat(nodes, counts)
-    part, parts = np.arange(len(node)) - (np.cumsum(counts) - counts)[node], counts[node]
-    log_parts = np.interp(node - 0.5 + (part + 0.5) / parts, nodes, log_d.ravel())
-    places = zero[row] + np.exp(np.minimum(log_parts, _LARGEST_LOG))
-    clipped = np.clip(places, first, last)
-    shares = weights.ravel()[node] / parts * (places == clipped)
+    of_nodes, is_inside = places(log_d, start[:, None])
+    cells_spanned = np.ceil(np.abs(np.gradient(of_nodes, axis=1)))
+    rows, log_parts, shares = _split(log_d, weights, counts=np.maximum(cells_spanned, is_inside).astype(int))
 
-    cell = clipped.astype(int)
-    fraction, cell = clipped - cell, row * cells + cell
-    moments = np.empty((4, len(log_d) * cells))  # of the fraction, within each cell
+    of_parts, is_inside = places(log_parts, start[rows])
+    return _shared_among_cells(rows, of_parts, shares * is_inside, shape=(len(log_d), cells))
+
+
+def _split(values: Floats, weights: Floats, counts: Any) -> tuple[Any, Floats, Floats]:
+    """Each node as so many parts, spread evenly over its step: their rows, their values and their weights."""
+    rows = np.repeat(np.arange(len(counts)), counts.sum(axis=1))
+    counts = counts.ravel()
+    numbers = np.arange(counts.size)
+    node = np.repeat(numbers, counts)  # of each part
+    first_part = np.cumsum(counts) - counts
+    rank, parts = np.arange(len(node)) - first_part[node], counts[node]
+    positions = node - 0.5 + (rank + 0.5) / parts
+    return rows, np.interp(positions, numbers, values.ravel()), weights.ravel()[node] / parts
+
+
+def _shared_among_cells(rows: Any, places: Floats, weights: Floats, shape: tuple[int, int]) -> Floats:
+    """A cubic B-spline shares each weight among the four cells around its place."""
+    cell = places.astype(int)
+    fraction = places - cell
+    flat_cell = rows * shape[1] + cell
+    moments = np.empty((4, math.prod(shape)))  # of the fraction, within each cell
     for moment in moments:
-        moment[:] = np.bincount(cell, shares, len(moment))
-        shares *= fraction
+        moment[:] = np.bincount(flat_cell, weights, len(moment))
+        weights = weights * fraction
     sixths = [np.roll(np.dot(polynomial, moments), offset) for offset, polynomial in _B_SPLINE.items()]
-    return np.sum(sixths, axis=0).reshape(-1, cells) / 6
+    return np.sum(sixths, axis=0).reshape(shape) / 6
 
 
 def _cdf_of_sum(masses: Floats, k: int) -> Floats:

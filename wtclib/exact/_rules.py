@@ -60,7 +60,7 @@ class ThresholdRule:
 
     def log_density(self, shifts: Any) -> Floats:
         """Of the log-odds, as the beta law has it, less the value at the mode."""
-        below, above = float(min(self.law.n - self.k, LARGEST_N)), float(self.k + 1)
+        below, above = self.law.count_below(self.k), float(self.k + 1)
         upper = above * np.log1p(np.expm1(shifts) * below / (below + above))
         lower = below * np.log1p(np.expm1(-shifts) * above / (below + above))
         return -upper - lower

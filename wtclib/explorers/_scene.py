@@ -132,11 +132,8 @@ class Frame:
             widths = np.abs(np.gradient(x)) if len(x) > 1 else np.ones(1)
             if name and widths[is_inside].sum() < _LEAST_SHOWN * widths[np.isfinite(y)].sum():
                 names.append(name)
-        return (
-            f"Wholly or nearly outside the axes of {_plain(self.ylabel)}: {'; '.join(dict.fromkeys(names))}."
-            if names
-            else ""
-        )
+        listed = "; ".join(dict.fromkeys(names))
+        return f"Wholly or nearly outside the axes of {_plain(self.ylabel)}: {listed}." if names else ""
 
 
 def _plain(label: str) -> str:

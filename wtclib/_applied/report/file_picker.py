@@ -51,8 +51,10 @@ class FilePicker:
         return [NO_FILE, *sorted(path.name for path in files if not path.name.startswith("."))]
 
     def _list_again(self, button: Any) -> None:
-        chosen, self.menu.options = self.menu.value, self._names()
-        self.menu.value = chosen if chosen in self.menu.options else NO_FILE
+        chosen, names = self.menu.value, tuple(self._names())
+        if names != self.menu.options:  # new options reset the menu, and each change of it is a fit
+            self.menu.options = names
+            self.menu.value = chosen if chosen in names else NO_FILE
 
     def _write(self, button: Any) -> None:
         name = f"{'explorer' if self.menu.value == NO_FILE else self.menu.value}.report.html"
