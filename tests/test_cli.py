@@ -43,7 +43,7 @@ def test_the_manual_comes_with_the_notebooks(tmp_path):
         for page in re.findall(r"docs/[\w-]+\.md", notebook.read_text("utf-8")):
             assert (tmp_path / page).exists()
     links = re.findall(r"\]\(([^)#]+)", (tmp_path / "docs" / "your-data.md").read_text("utf-8"))
-    assert "../07_your_data.ipynb" in links
+    assert "../12_your_data.ipynb" in links
     assert all((tmp_path / "docs" / link).exists() for link in links)
 
 

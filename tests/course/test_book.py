@@ -65,7 +65,7 @@ def test_a_solution_unfolds(page):
 
 def test_search_finds_the_course_and_the_interface(page):
     page.goto((BOOK / "search.html").as_uri() + "?q=simulate_top")
-    for target in ("api/wtclib.html", "11_exact_errors.html"):
+    for target in ("api/wtclib.html", "06_exact_errors.html"):
         page.locator(f"#search-results a[href*='{target}']").first.wait_for()
     assert page.outside == []
 
@@ -158,7 +158,7 @@ def test_a_page_fits_a_phone_and_its_equations_open_at_their_start(page, name):
 
 
 def test_a_report_is_legible_in_the_dark_theme_and_a_still_picture_says_so(page):
-    page.goto((BOOK / "notebooks/07_your_data.html").as_uri())
+    page.goto((BOOK / "notebooks/12_your_data.html").as_uri())
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
     colours = page.locator(".cell_output h2").evaluate(
         "title => [getComputedStyle(title).color, getComputedStyle(title.closest('.text_html')).backgroundColor]"

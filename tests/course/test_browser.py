@@ -88,7 +88,7 @@ def test_a_large_file_is_uploaded_picked_and_reported(run_all, lab, page, gusts)
     rows = gusts.read_text().splitlines()
     gusts.write_text("".join(f"{row},{'x' * 3500}\n" for row in rows))
     assert gusts.stat().st_size > 12 * 2**20  # which is more than one message to a kernel may hold
-    run_all("07_your_data")
+    run_all("12_your_data")
     with page.expect_file_chooser() as chooser:
         page.get_by_title("Upload Files").first.click()
     chooser.value.set_files(gusts)

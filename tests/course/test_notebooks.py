@@ -27,8 +27,8 @@ CHANGED = {
         "generator": "numpy",
     },
     "05_explorers": {"model": "Gamma(7.5, 2)", "p": "5e-1"},
-    "06_choosing_k_and_p": {"model": "Gumbel", "sizes": "[200]", "replications": 5, "n_jobs": 1},
-    "07_your_data": {"path": "gusts.csv", "column": "HG", "missing": 999, "decluster": 2, "report": "report.html"},
+    "07_choosing_k_and_p": {"model": "Gumbel", "sizes": "[200]", "replications": 5, "n_jobs": 1},
+    "12_your_data": {"path": "gusts.csv", "column": "HG", "missing": 999, "decluster": 2, "report": "report.html"},
     "08_your_own_study": {
         "models": "HalfNormal, mine",
         "sizes": "[30,60]",
@@ -37,17 +37,17 @@ CHANGED = {
         "out": "mine",
     },
     "10_censoring_and_covariates": {"lifetime": "Gumbel(1)", "by": "Gamma(3)", "n": 3e2, "replications": 50},
-    "09_real_records": {"years": "20", "period": 5e1, "splits": 1, "gauge": "USGS-01440000"},
-    "11_exact_errors": {"model": "Weibull(0.7)", "n": 1e2, "models": "Normal(1), Gamma(4)", "sizes": "[100]"},
-    "12_field_guide": {"n": 2e2, "replications": "10", "seed": 2, "n_jobs": 1},
+    "11_real_records": {"years": "20", "period": 5e1, "splits": 1, "gauge": "USGS-01440000"},
+    "06_exact_errors": {"model": "Weibull(0.7)", "n": 1e2, "models": "Normal(1), Gamma(4)", "sizes": "[100]"},
+    "09_field_guide": {"n": 2e2, "replications": "10", "seed": 2, "n_jobs": 1},
 }
 SAID_AFTER_THE_CHANGE = {
     "01_weibull_tails": ["At $k = 4"],
     "03_amse_and_optimal_p": ["At $n = 1000$", "At $t = 100$ the bias of G vanishes nowhere in the figure"],
     "04_paper_study": ["for the one model in this run."],
-    "06_choosing_k_and_p": ["for a true 1;", "At $n = 200$"],
+    "07_choosing_k_and_p": ["for a true 1;", "At $n = 200$"],
     "08_your_own_study": ["of the 4 cases"],
-    "11_exact_errors": ["Of the 6 curves", "At $n = 100$, the miss"],
+    "06_exact_errors": ["Of the 6 curves", "At $n = 100$, the miss"],
 }
 # Runs at the end of a notebook. Each check sees the chapter, the exercise's data and the answer, and nothing else.
 MARKER = """
@@ -159,7 +159,7 @@ def test_committed_form(path):
         assert any("image/png" in output.get("data", {}) for output in cell.outputs)
     assert set(notebook.metadata) == {"kernelspec", "language_info"}
     assert not re.search(r"site-packages|/tmp/|widget-view", text)
-    assert 4 <= len(exercises(notebook)) <= 6 or path.stem == "07_your_data"
+    assert 4 <= len(exercises(notebook)) <= 6 or path.stem == "12_your_data"
     for cell in (cell for cell in code if "solution" in tags(cell)):
         assert cell.metadata.jupyter.source_hidden
         assert [output.data["text/html"][:9] for output in cell.outputs] == ["<details>"]
@@ -201,7 +201,7 @@ def test_other_parameters_and_the_exercises(name, gusts, tmp_path, monkeypatch):
     notebook.cells.append(nbformat.v4.new_code_cell(MARKER.format(exercises=exercises(load(name)))))
     original = [cell.outputs for cell in notebook.cells if "nbval-check-output" in cell.metadata.get("tags", [])]
     monkeypatch.chdir(tmp_path)
-    flows = made_up_river(tmp_path) if name == "09_real_records" else None
+    flows = made_up_river(tmp_path) if name == "11_real_records" else None
     executed = running.execute(notebook, CHANGED[name], cwd=tmp_path)
     changed = [cell.outputs for cell in executed.cells if "nbval-check-output" in cell.metadata.get("tags", [])]
     assert changed != original
@@ -210,12 +210,12 @@ def test_other_parameters_and_the_exercises(name, gusts, tmp_path, monkeypatch):
     assert paragraphs(executed) != paragraphs(load(name)) or name in ("02_asymptotic_checks", "05_explorers")
     for phrase in SAID_AFTER_THE_CHANGE.get(name, []):
         assert phrase in paragraphs(executed)
-    if name == "07_your_data":
+    if name == "12_your_data":
         assert "Declustering kept" in (tmp_path / "report.html").read_text("utf-8")
     if name == "08_your_own_study":
         assert wtc.load_study("mine").design["sizes"] == [30, 60]
         assert (tmp_path / "mine" / "paired.csv").exists()
-    if name == "09_real_records":
+    if name == "11_real_records":
         level = wtc.fit(flows).return_level(50)
         assert f"USGS-01440000, flow in m³/s: the 50-year level is {level}" in str(executed.cells)
 
@@ -224,11 +224,11 @@ def test_a_report_cannot_replace_the_data(gusts):
     data = gusts.read_bytes()
     parameters = {"path": "gusts.csv", "column": "hg", "missing": 999, "report": "gusts.csv"}
     with pytest.raises(ValueError, match="overwrite the data"):
-        running.execute(load("07_your_data"), parameters, cwd=gusts.parent)
+        running.execute(load("12_your_data"), parameters, cwd=gusts.parent)
     assert gusts.read_bytes() == data
 
 
 def test_a_column_of_the_example_file(tmp_path):
-    executed = running.execute(load("07_your_data"), {"column": "wind"}, cwd=tmp_path)
+    executed = running.execute(load("12_your_data"), {"column": "wind"}, cwd=tmp_path)
     assert "column wind" in str(executed.cells)
     assert "The largest value on record is 9.5." in str(executed.cells)

@@ -37,7 +37,7 @@ def test_the_explorer_of_censoring_works_without_python(page):
 
 
 def test_the_map_of_exact_errors_works_without_python(page):
-    page.goto((BOOK / "notebooks/11_exact_errors.html").as_uri())
+    page.goto((BOOK / "notebooks/06_exact_errors.html").as_uri())
     explorer = page.locator("#explorer-exact_error")
     first_map = explorer.locator("image").get_attribute("href")
     explorer.locator("label.main input").press("ArrowRight")
@@ -49,7 +49,7 @@ def test_the_map_of_exact_errors_works_without_python(page):
     assert page.outside == []
 
 
-@pytest.mark.parametrize("chapter", ["05_explorers", "10_censoring_and_covariates", "11_exact_errors"])
+@pytest.mark.parametrize("chapter", ["05_explorers", "10_censoring_and_covariates", "06_exact_errors"])
 @pytest.mark.parametrize("width", [360, 768, 1280])
 def test_the_labels_are_legible_on_any_screen(page, chapter, width):
     """The picture's units are points, and the scale turns them into pixels."""

@@ -17,7 +17,7 @@ gives
 
 and :math:`e^{-sS}` is a product of k independent factors. That leaves three nested integrals, over T, s and E, whose
 cost does not depend on n or k. Each is a trapezoid rule. For the whole law of S, the k-th power of a Fourier transform
-takes the place of the integral over s. Chapter 11 derives all this, and docs/exact.md has the limits.
+takes the place of the integral over s. Chapter 6 derives all this, and docs/exact.md has the limits.
 
 >>> import wtclib as wtc
 >>> best = wtc.exact.best_k(wtc.PowerMean(1), wtc.models.Exponential(), n=100)

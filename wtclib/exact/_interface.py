@@ -62,7 +62,7 @@ def moments(estimator: GeneralisedMean, model: Model, n: int, k: ArrayLike | Non
 
     Notes
     -----
-    The method is ours. The description of this module has its formulas, and chapter 11 derives them.
+    The method is ours. The description of this module has its formulas, and chapter 6 derives them.
 
     Examples
     --------
@@ -107,7 +107,7 @@ def distribution(estimator: GeneralisedMean, model: Model, n: int, k: int) -> Di
 
     Notes
     -----
-    The method is ours. Chapter 11 gives its idea, and docs/exact.md its limits.
+    The method is ours. Chapter 6 gives its idea, and docs/exact.md its limits.
 
     Examples
     --------

@@ -1,6 +1,6 @@
 r"""Methods from the wider literature, to compare the paper's with.
 
-Chapter 12 is a guide to them. docs/estimators.md sets their formulas and sources side by side, and says what each was
+Chapter 9 is a guide to them. docs/estimators.md sets their formulas and sources side by side, and says what each was
 checked against. Each estimator has the methods `path` and `estimate`, as `wtclib.PowerMean` has.
 
 All are anchored at :math:`X_{(k+1)}`, the (k+1)-th largest value, as the paper's are; most of their authors use

@@ -230,4 +230,4 @@ def test_a_padded_label_must_be_quoted(tmp_path):
 def test_the_chapter_asks_for_the_quotes(tmp_path):
     parameters = {"path": str(CASES / "padded_sites.csv"), "column": "flow", "where": {"site": 0o10}}
     with pytest.raises(ValueError, match="Quote the label"):
-        running.execute(notebooks.load("07_your_data"), parameters, cwd=tmp_path)
+        running.execute(notebooks.load("12_your_data"), parameters, cwd=tmp_path)
