@@ -11,7 +11,9 @@ from scipy import integrate, signal, special, stats
 import wtclib as wtc
 from wtclib._applied.fitting import event_tail, usual_fits
 from wtclib._applied.fitting.findings import check_change
-from wtclib._applied.records.events import events_of
+from wtclib._applied.fitting.trend import Trend
+from wtclib._applied.fitting.year_model import YearModel
+from wtclib._applied.records.events import events_of, spell_size
 from wtclib._applied.records.from_memory import as_record
 
 pytestmark = pytest.mark.filterwarnings("ignore::wtclib.DataWarning")
@@ -415,3 +417,21 @@ def test_intervals_cover_for_tails_that_are_not_of_weibull_type(quantile, is_dat
         level = wtc.fit(values).return_level(100) if is_dated else wtc.fit(values.values[:2000]).isf(1 / 36525)
         covered.append(level.low <= truth <= level.high)
     assert np.mean(covered) >= 0.95 - 3 * math.sqrt(0.95 * 0.05 / rows)
+
+
+def test_events_that_share_a_spell():
+    record = as_record(np.array([9.0, 1, 5, 6, 7, 1, 5, 2, 8, np.nan, 8]), kind="series", rate=365)
+    assert spell_size(record, np.array([0, 2, 4, 6, 8, 10])) == pytest.approx((4 * 1 + 2 * 2) / 6)
+
+
+def test_spells_widen_the_interval_and_leave_the_levels_alone():
+    record = as_record(exponential_days(1, 0.95))
+    plain, allowing = (YearModel.of(record, Trend(), has_clusters=flag) for flag in (False, True))
+    (level, low, high), (same, lower, higher) = (model.levels(np.array([0.01]), 0.95) for model in (plain, allowing))
+    assert (level, plain.design_level(0.01)) == (same, allowing.design_level(0.01))
+    assert lower < low < high < higher
+    assert wtc.fit(record).return_level(100).high == pytest.approx(higher.item())
+
+    whole, halved = (event_tail.fit_tail(plain.events, size) for size in (1, 2))
+    whole, halved = (np.cov(np.log(tail.scale), aweights=tail.weights) for tail in (whole, halved))
+    assert 1.5 < halved / whole < 2.1  # the prior of theta is not halved

@@ -55,6 +55,7 @@ class EventTail:
     exposure: Floats
     weights: Floats
     log_evidence: float  # the marginal likelihood, but for a factor that all families share
+    spell_size: float  # so many events count as one: the log-likelihood is divided by it
 
     @property
     def mean_rate(self) -> float:
@@ -68,7 +69,7 @@ class EventTail:
         A Pareto tail with the index xi is the limit of ours as t grows, with theta = xi t.
         """
         mean, deviation = PARETO_MEAN * _PARETO_RARITY, PARETO_DEVIATION * _PARETO_RARITY
-        pareto = _fit_family(self.events, _PARETO_RARITY, mean, deviation, first_deviation=deviation)
+        pareto = _fit_family(self.events, _PARETO_RARITY, mean, deviation, deviation, self.spell_size)
         log_odds = logit(PARETO_SHARE) + pareto.log_evidence - self.log_evidence
         weights = np.r_[expit(-log_odds) * self.weights, expit(log_odds) * pareto.weights]
         kept = weights > _NEGLIGIBLE
@@ -88,14 +89,16 @@ def fitted_count(events: Events) -> int:
     return int(min(by_length, TOP_SHARE * real_events, MOST_EVENTS))
 
 
-def fit_tail(events: Events) -> EventTail:
+def fit_tail(events: Events, spell_size: float = 1) -> EventTail:
     """The generalised Weibull tails, from which the best estimate and the design level come."""
     chances = CHANCES_A_YEAR * max(events.years, SHORTEST_RECORD)
     rarity = math.log1p(chances / (events.rates()[fitted_count(events) - 1] * events.years))
-    return _fit_family(events, rarity, PRIOR_MEAN, PRIOR_DEVIATION, _FIRST_THETA_DEVIATION)
+    return _fit_family(events, rarity, PRIOR_MEAN, PRIOR_DEVIATION, _FIRST_THETA_DEVIATION, spell_size)
 
 
-def _fit_family(events: Events, rarity: float, mean: float, deviation: float, first_deviation: float) -> EventTail:
+def _fit_family(
+    events: Events, rarity: float, mean: float, deviation: float, first_deviation: float, spell_size: float
+) -> EventTail:
     """The tails of one rarity, with this normal prior of theta."""
     count = fitted_count(events)
     threshold = float(events.sizes[count])
@@ -107,14 +110,14 @@ def _fit_family(events: Events, rarity: float, mean: float, deviation: float, fi
         nodes = centre[:, None] + root @ _GRID
         theta, scale = nodes[0], unit * np.exp(nodes[1])
         log_likelihood, exposure = log_likelihood_of(events, count, theta, scale, rarity)
-        log_posterior = log_likelihood - ((theta - mean) / deviation) ** 2 / 2
+        log_posterior = log_likelihood / spell_size - ((theta - mean) / deviation) ** 2 / 2
         weights, cell_area = softmax(log_posterior), step**2 * np.linalg.det(root)
         cell = root @ root.T * step**2 / 12  # the spread that a grid cannot show
         centre, root = nodes @ weights, np.linalg.cholesky(np.cov(nodes, aweights=weights, ddof=0) + cell)
     log_evidence = float(logsumexp(log_posterior)) + math.log(cell_area / deviation)
     kept = weights > _NEGLIGIBLE
     tails = np.full(kept.sum(), rarity), theta[kept], scale[kept], exposure[kept], weights[kept]
-    return EventTail(events, threshold, count, *tails, log_evidence)
+    return EventTail(events, threshold, count, *tails, log_evidence, spell_size)
 
 
 def log_likelihood_of(events: Events, count: int, theta: Floats, scale: Floats, t: float) -> tuple[Floats, Floats]:

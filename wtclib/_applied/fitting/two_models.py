@@ -32,7 +32,7 @@ class ModelPair:
             raise ValueError("A trend cannot be combined with declustering by runs. Leave out decluster.")
         is_never_negative = scale == Scale() and not (record.values < 0).any()
         trend = Trend.of(record, is_never_negative) if has_trend else Trend()
-        years = YearModel.of(record, trend, values.sample.peaks)
+        years = YearModel.of(record, trend, values.sample.peaks, has_clusters=values.sample.clusters.run > 1)
         if has_trend and years is None:
             raise ValueError("This record has too few different, uncensored events for a trend. Leave the trend out.")
         return cls(scale, record, values, years, has_trend, in_doubt)

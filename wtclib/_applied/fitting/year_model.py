@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from scipy.special import gammainc
 
 from ..._base.validate import Floats
-from ..records.events import Events, events_of
+from ..records.events import Events, events_of, spell_size
 from ..records.record import Record
 from .event_tail import FEWEST_EVENTS, EventTail, fit_tail, fitted_count
 from .rate_factors import RateFactors
@@ -31,12 +31,13 @@ class YearModel:
     tail: EventTail
     factors: RateFactors
     trend: Trend
+    spell_size: float  # of the fitted events; only the intervals allow for it
     year: float | None = None
     counts_values: bool = False  # whether the rates are those of single values, and not of events
     cluster_factor: float = 1.0  # of those values
 
     @classmethod
-    def of(cls, record: Record, trend: Trend, peaks: Any = None) -> "YearModel | None":
+    def of(cls, record: Record, trend: Trend, peaks: Any = None, has_clusters: bool = False) -> "YearModel | None":
         """None if the record has no rate or too few different events, or has lost much of its tail to censoring."""
         if not record.rate or not record.years:
             return None
@@ -55,16 +56,18 @@ class YearModel:
         value_rate = np.count_nonzero(~np.isnan(values)) / record.years
         tied_sizes, is_recent = steady.values[events.rows], trend.recent_rows(record)
         factors = RateFactors(events, tail, None if are_maxima else values, tied_sizes, value_rate, is_recent)
-        return cls(events, tail, factors, trend)
+        size = spell_size(steady, events.rows[: tail.count]) if has_clusters and peaks is None else 1
+        return cls(events, tail, factors, trend, size)
 
     @property
     def pareto_weight(self) -> float:
         return float(self.tail.weights[self.tail.theta > _PARETO_LIKE].sum())
 
-    @property
+    @cached_property
     def for_intervals(self) -> "tuple[YearModel, YearModel]":
-        """An interval spans those of both. So it allows for a Pareto tail, and still surrounds the best estimate."""
-        return self, replace(self, tail=self.tail.with_pareto_tails)
+        """An interval spans those of both. The second allows for a Pareto tail, and for events that share a spell."""
+        tail = self.tail if self.spell_size == 1 else fit_tail(self.events, self.spell_size)
+        return self, replace(self, tail=tail.with_pareto_tails)
 
     def chance_below(self, rate: float, level: float) -> float:
         """How probable it is that the level is exceeded at less than this rate."""
@@ -119,7 +122,7 @@ class YearModel:
 
     def _chances_below(self, rate: float, steady: Floats) -> Floats:
         """For each steady level. Given a tail, its rate has a gamma law, whose shape is the count that was seen."""
-        seen: Any = self.tail.count
+        seen: Any = self.tail.count / self.tail.spell_size
         if self.counts_values:
             seen = self.factors.values_seen(steady, self.tail.share_above(steady), self.cluster_factor)
         with np.errstate(divide="ignore", over="ignore"):

@@ -70,6 +70,19 @@ def events_of(record: Record, chosen: Any = None) -> Events:
     return Events(_with_ties_spread(record.values[rows], censored), rows, censored, record.years, block)
 
 
+def spell_size(record: Record, rows: Any) -> float:
+    """How many of the events in these rows share a spell with one of them, itself included, on average.
+
+    A spell of a series lasts while its values stay as high as the least of those events. One that straddles two blocks
+    gives two events, which say little more than one. The variance of their count is this many times a Poisson count's.
+    """
+    if record.kind != "series":
+        return 1.0
+    is_high = record.values >= record.values[rows].min()
+    _, sizes = np.unique(np.cumsum(~is_high)[rows], return_counts=True)
+    return float(np.average(sizes, weights=sizes))
+
+
 def _with_ties_spread(descending: Floats, censored: Any) -> Floats:
     """Many equal sizes would look like a very small scale. The least, as of dry blocks, and the censored ones stay."""
     sizes = descending.copy()
