@@ -1,6 +1,7 @@
 import importlib
 import os
 import re
+import signal
 import sys
 import threading
 import time
@@ -66,6 +67,23 @@ def test_a_worker_that_died_does_not_spoil_the_next_study():
     with pytest.raises(RuntimeError, match="terminated"):
         wtc.simulate(wtc.models.Gamma(), lambda x: os._exit(1), 20, 10, n_jobs=2)
     assert wtc.simulate(wtc.models.Gamma(), lambda x: wtc.hill(x), 20, 10, n_jobs=2).optimal["rmse"][0] > 0
+
+
+def worker_id():
+    """Of the process that computes a study's one block."""
+    study = wtc.simulate(wtc.models.Gamma(), lambda x: os.getpid(), 20, 2, n_jobs=2, progress=False)
+    return round(study.optimal["mean"][0])
+
+
+def test_workers_serve_the_next_study_unless_one_has_died_or_the_folder_has_changed(tmp_path, monkeypatch):
+    ids = [worker_id() for _ in range(3)]
+    assert len(set(ids)) <= 2
+    os.kill(ids[-1], signal.SIGTERM)
+    time.sleep(0.5)
+    ids.append(worker_id())
+    assert ids[-1] not in ids[:-1]
+    monkeypatch.chdir(tmp_path)
+    assert worker_id() not in ids
 
 
 # The caller's code

@@ -58,6 +58,7 @@ def _packages() -> dict[str, str]:
     return dict(sorted(versions.items()))
 
 
+@lru_cache
 def _about(package: str) -> metadata.PackageMetadata | None:
     """None if it is not installed. An upgrade can leave the old version's folder behind, with nothing in it."""
     found = metadata.distributions(name=package)

@@ -105,8 +105,13 @@ def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callabl
     return lru_cache(**parameters)(function)
 
 
+@lru_cache(maxsize=1024)  # each block of a study sends the same code
+def _imports_of(code: CodeType) -> tuple[str, ...]:
+    return tuple(step.argval for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME")
+
+
 def _packages_imported_by(code: CodeType, modules: dict[str, ModuleType]) -> set[str]:
-    names = [step.argval for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME"]
+    names = list(_imports_of(code))
     if any(name not in sys.modules for name in names):  # as that of a relative import is not
         names += [module.__package__ or "" for module in modules.values() if module.__file__ == code.co_filename]
     return {name.partition(".")[0] for name in names}

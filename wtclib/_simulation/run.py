@@ -183,7 +183,8 @@ def simulate(
 
 def _warn_of_undefined(optimal: pd.DataFrame, replications: int) -> None:
     # An estimator that never has a value at some k, as one that needs k >= 2, has not failed.
-    if len(troubled := optimal.query("0 < n_failed < @replications or n_undefined > 0 and n_failed > 0")):
+    failed = optimal["n_failed"]
+    if len(troubled := optimal[(failed > 0) & ((failed < replications) | (optimal["n_undefined"] > 0))]):
         worst = troubled.loc[troubled["n_failed"].idxmax()]
         where = "" if np.isnan(worst["k"]) else " at some k"
         warnings.warn(

@@ -1,9 +1,11 @@
 """Where blocks are computed: in this thread, in threads, in processes or on a Dask cluster."""
 
+import os
+import sys
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -18,6 +20,7 @@ from .callers_code import packed, users_modules
 from .in_order import Workers
 
 _IDLE_SECONDS = 20  # then a worker process ends, also one whose parent was killed
+_idle_pools: list[tuple[Any, ProcessPoolExecutor]] = []  # of finished studies, each with its `_start_conditions`
 
 
 def worker_count(n_jobs: int) -> int:
@@ -48,12 +51,9 @@ def open_workers(count: int, client: Any, *, runs_users_code: bool) -> Iterator[
     elif count == 1:
         yield Workers(_at_once, 1, cores=local_cores(1))
     elif runs_users_code:
-        pool = ProcessPoolExecutor(count, timeout=_IDLE_SECONDS)  # a new one, which has no old modules
-        try:
+        with _processes(count) as pool:
             # loky can kill a pool cleanly only if no task is cancelled, and all fit in its queue.
             yield _with_callers_code(Workers(pool.submit, 2 * count + 1, can_cancel=False, cores=local_cores(count)))
-        finally:
-            pool.shutdown(kill_workers=True)  # a user's code cannot be asked to stop
     else:
         stop = threading.Event()
         with ThreadPoolExecutor(count, initializer=obey, initargs=(stop,)) as threads:
@@ -61,6 +61,35 @@ def open_workers(count: int, client: Any, *, runs_users_code: bool) -> Iterator[
                 yield Workers(threads.submit, 4 * count, cores=local_cores(count))
             finally:
                 stop.set()
+
+
+@contextmanager
+def _processes(count: int) -> Iterator[ProcessPoolExecutor]:
+    """A pool takes a second or two to start, so that of a finished study serves the next."""
+    conditions = _start_conditions(count)
+    pool = _idle_pool(conditions) or ProcessPoolExecutor(count, timeout=_IDLE_SECONDS)
+    try:
+        yield pool
+    except BaseException:
+        pool.shutdown(kill_workers=True)  # a user's code cannot be asked to stop
+        raise
+    _idle_pools.append((conditions, pool))
+
+
+def _start_conditions(count: int) -> Any:
+    """All that would make a new pool differ from an old one, whose workers may have read the user's modules."""
+    files = [str(module.__file__) for module in users_modules().values()]
+    edited = {file: os.path.getmtime(file) for file in files if os.path.exists(file)}
+    return count, os.getpid(), os.getcwd(), list(sys.path), dict(os.environ), edited
+
+
+def _idle_pool(conditions: Any) -> ProcessPoolExecutor | None:
+    with suppress(IndexError, BrokenExecutor):  # there is none, or it has lost a worker
+        its_conditions, pool = _idle_pools.pop()
+        if its_conditions == conditions:
+            pool.submit(int).result()
+            return pool
+    return None
 
 
 @contextmanager

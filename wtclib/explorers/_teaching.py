@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import ipywidgets as widgets
@@ -27,6 +28,7 @@ from ._widget import Explorer, menu, seed_box, slider, steps
 _SHAPED, _LOCATED = ["Weibull", "Gamma"], ["Gumbel", "Normal", "Logistic"]
 FAMILIES = {"PowerMean": PowerMean, "MeanOfOrder": MeanOfOrder}
 _LARGEST_P = 8
+_TOO_FEW_POSITIVE = "Some samples have too few positive values. Raise n or the shift."
 _POINTS = 60  # of a smooth curve
 _LARGEST_SCORE = 4  # a law is drawn between its quantiles at these normal scores
 
@@ -173,17 +175,23 @@ def monte_carlo(**initial: Any) -> Explorer:
 
 
 def _study(model: models.Model, estimator: GeneralisedMean, n: int, replications: int, seed: int) -> Scene:
-    study = simulate(model, [estimator], n, replications, rng=seed, nonpositive="full", progress=False)
-    defined = study.curves[study.curves["n_undefined"] == 0]
-    defined = defined.iloc[thinned_ranks(len(defined), geometric=15, even=_POINTS) - 1] if len(defined) else defined
-    defined = defined[model.inverse_hazard(np.log(n / defined["k"].to_numpy())) > 0]
+    positive_thresholds = np.count_nonzero(model.inverse_hazard(np.log(n / np.arange(1, n))) > 0)
+    if positive_thresholds < 2:
+        raise ValueError(_TOO_FEW_POSITIVE)
+    k, theta = thinned_ranks(positive_thresholds, geometric=15, even=_POINTS), model.theta
+    with ThreadPoolExecutor(1) as beside:  # drawing samples releases the GIL
+        running = beside.submit(
+            simulate, model, estimator, n, replications, rng=seed, nonpositive="full", progress=False
+        )
+        exact, on_exact = _exact_curves(estimator, model, n, k)
+    study = running.result()
+    defined = study.curves[study.curves["k"].isin(k) & (study.curves["n_undefined"] == 0)]
     if len(defined) < 2:
-        raise ValueError("Some samples have too few positive values. Raise n or the shift.")
-    k, theta = defined["k"].to_numpy(), model.theta
+        raise ValueError(_TOO_FEW_POSITIVE)
+    k, exact = defined["k"].to_numpy(), exact[:, np.isin(k, defined["k"])]
     best = study.optimal.iloc[0]
     bias = theory.bias(estimator, theta, n, k, B=model.B)
     first_order = theta + bias, np.sqrt(theory.amse(estimator, theta, n, k, B=model.B))
-    exact, on_exact = _exact_curves(estimator, model, n, k)
 
     panels = []
     for side, (frame, column) in enumerate(((_MEAN, "mean"), (RMSE, "rmse"))):

@@ -16,6 +16,7 @@ from .roots import root_between
 FEWEST_YEARS = 10
 _RECENT = 5  # years
 _REACH, _STEPS = 6, 4  # the sum over a shift's error reaches so many deviations, in so many steps for each
+_USUAL_REACH = 2  # deviations: that error moves no end of a 95% interval further, so a search looks there first
 _FARTHEST = 1e15  # steps, which a float still counts one by one
 OfLevels = Callable[[Floats], Floats]
 
@@ -123,9 +124,13 @@ class Shift:
         """The level at which a function of the steady level has the mean 0, given where it is 0 itself."""
         if not self.deviation:
             return self.applied(np.array(steady_root)).item()
-        middle, reach = self.link.of(steady_root) + self.mean, _REACH * self.deviation
-        mean_at = self._mean_near(rising, middle, anchor, _REACH)
-        return float(self.link.inverse(root_between(mean_at, middle - reach, middle + reach)))
+        middle = self.link.of(steady_root) + self.mean
+        for reach in (_USUAL_REACH, _REACH):
+            mean_at = self._mean_near(rising, middle, anchor, reach)
+            low, high = middle - reach * self.deviation, middle + reach * self.deviation
+            if mean_at(low) < 0 < mean_at(high):
+                break
+        return float(self.link.inverse(root_between(mean_at, low, high)))
 
     def _mean_near(self, function: OfLevels, linked: float, anchor: float, reach: int) -> Callable[[float], float]:
         """The mean, as a function on the link's scale. It serves within `reach` deviations of `linked`."""
