@@ -34,6 +34,15 @@ def test_notebooks_never_overwrite(tmp_path):
     assert (tmp_path / "00_start_here.ipynb").read_text() == "mine"
 
 
+def test_a_folder_with_the_earlier_numbers_is_told_the_new_ones(tmp_path):
+    assert "earlier number" not in run("notebooks", tmp_path / "fresh").output
+    for name in ("07_your_data", "11_exact_errors", "07_my_notes"):
+        (tmp_path / f"{name}.ipynb").write_text("mine")
+    told = re.findall(r"Your (\d\d)\S+ has an earlier number. It is now (\d\d)", run("notebooks", tmp_path).output)
+    assert told == [("11", "06"), ("07", "12")]
+    assert (tmp_path / "07_your_data.ipynb").read_text() == "mine"
+
+
 def test_the_manual_comes_with_the_notebooks(tmp_path):
     (tmp_path / "docs").mkdir()
     (tmp_path / "docs" / "files.md").write_text("mine")

@@ -253,7 +253,7 @@ def mark(assignment: str, nbgrader_options: tuple[str, ...]) -> None:
 @click.option("--lecturer", is_flag=True, help="With solutions and hidden tests, as nbgrader's source.")
 def notebooks(folder: Path, student: bool, lecturer: bool) -> None:
     """Copy the notebooks into FOLDER, and the manual into FOLDER/docs. No file is ever overwritten."""
-    from ._course.notebooks import copy_manual, copy_to
+    from ._course.notebooks import copy_manual, copy_to, under_other_numbers
 
     if student and lecturer:
         raise click.UsageError("Give --student or --lecturer, not both.")
@@ -262,4 +262,10 @@ def notebooks(folder: Path, student: bool, lecturer: bool) -> None:
         copy_manual(folder / "docs")
     for name in kept:
         click.echo(f"Kept your {name}, which differs from the package's. Rename it to get a fresh copy.")
+    if renumbered := under_other_numbers(folder):
+        click.echo("\n".join(f"Your {old} has an earlier number. It is now {new}." for old, new in renumbered.items()))
+        click.echo(
+            "Those files are untouched, and the chapters and docs that you kept may still refer to them. For one "
+            "consistent course, copy it into a new folder, and move your own work there."
+        )
     click.echo(f'Copied {len(copied)} notebook(s). Open them with: jupyter lab "{folder / "00_start_here.ipynb"}"')

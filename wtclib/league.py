@@ -4,7 +4,8 @@ Each function runs `wtclib.simulate`, and lays out its results. docs/fitting.md 
 There are three constants:
 
 - `MODELS` has the eleven models of the benchmark;
-- `HELD_OUT` has ten that were left out when the default's weights were tuned;
+- `HELD_OUT` has ten others. The default's weights were not tuned on them, but two of them, Normal(2.5) and
+  0.5 + HalfNormal, guided its choice of shapes. So only the other eight are a clean test;
 - `RULES` has the names of the rules for theta.
 """
 
@@ -45,7 +46,7 @@ MODELS = (
     models.Shifted(models.Exponential(), 1),
     models.Weibull(0.5),
 )
-#: Models that were left out when the default's weights were tuned. The last four are outside its families.
+#: Ten other models, of which the fifth and sixth guided the default's shapes. The last four lie outside them.
 HELD_OUT = (
     models.Weibull(1.3),
     models.Gamma(1.5),

@@ -27,7 +27,7 @@ def test_json_and_report(gusts, tmp_path):
     assert result["low"] < result["theta"] < result["high"]
     assert result["return_level"]["estimate"] == fit.return_level(100).estimate
     text = page.read_text("utf-8")
-    assert text.index("100-year level") < text.index('<img src="data:image/png')
+    assert text.index("100-year return level") < text.index('<img src="data:image/png')
     assert not re.search(r"<script|<link|https?:", text)
 
 
@@ -63,7 +63,7 @@ def test_every_output_starts_with_what_was_read(tmp_path):
     )
     assert run("fit", CASES / "daily.csv", "--report", tmp_path / "r.html").stdout.startswith(opening)
     page = html.unescape((tmp_path / "r.html").read_text("utf-8"))
-    assert page.index(opening) < page.index("100-year level")
+    assert page.index(opening) < page.index("100-year return level")
     result = json.loads(run("fit", CASES / "daily.csv", "--json").stdout)
     assert list(result.items())[1:5] == [
         ("column", "rain"),
@@ -76,7 +76,7 @@ def test_every_output_starts_with_what_was_read(tmp_path):
 def test_years_without_a_rate_are_refused(tmp_path):
     pd.read_csv(CASES / "daily.csv")["rain"].to_csv(tmp_path / "bare.csv", index=False)
     assert "--years needs dates or a rate" in run("fit", tmp_path / "bare.csv", "--years", 50).stderr
-    assert "50-year level" in run("fit", tmp_path / "bare.csv", "--years", 50, "--rate", 365).stdout
+    assert "50-year return level" in run("fit", tmp_path / "bare.csv", "--years", 50, "--rate", 365).stdout
 
 
 def test_each_station_is_fitted_or_gets_its_reason(tmp_path):
@@ -130,7 +130,7 @@ def test_several_periods_a_level_and_a_year(wtc_fit):
 
 def test_the_report_is_in_the_order_of_a_design_note_and_users_text_stays_text(tmp_path):
     options = ["--title", "<i>Weir</i> $x$", "--unit", "<b>m³/s $^", "--tail", "lower", "--report", tmp_path / "r.html"]
-    assert "10-year low level" in run("fit", CASES / "annual_minima.csv", "--years", 10, *options).stdout
+    assert "10-year low return level" in run("fit", CASES / "annual_minima.csv", "--years", 10, *options).stdout
     page = (tmp_path / "r.html").read_text("utf-8")
     parts = ["&lt;i&gt;Weir", "from 1971", "Return period (years)", "<img", "The smallest events", "Warnings", "Method"]
     parts += [f"wtclib {wtc.__version__}", "wtc fit ", "--tail lower", "The tail coefficient", 'alt="Weibull plot']

@@ -26,6 +26,16 @@ def copy_to(folder: Path, edition: str = "reader") -> tuple[list[str], list[str]
     return copied, differing
 
 
+def under_other_numbers(folder: Path) -> dict[str, str]:
+    """The chapters that `folder` has under the numbers of an earlier release, and their names now."""
+    return {
+        own.name: source.name
+        for source in sorted(source_folder().glob("*.ipynb"))
+        for own in folder.glob(f"[0-9][0-9]_{source.name.partition('_')[2]}")
+        if own.name != source.name
+    }
+
+
 def copy_manual(folder: Path) -> None:
     """Copy the pages and figures that `folder` lacks. The notebooks, which cite them, are to be one folder up."""
     manual = source_folder().parent / "docs"

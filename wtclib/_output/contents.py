@@ -61,7 +61,7 @@ _OF_SOME_STUDIES = {
 _OSF = {"osf": "the optimal sample fraction, k/n"}
 _N_USED = {"n_used": "the n in the normalisation; empty unless it is known to be the same in every sample"}
 _OPTIMAL = {
-    "k": "the optimal level: the number of top values of least RMSE, among those with the fewest undefined "
+    "k": "the optimal number of top values of least RMSE, among those with the fewest undefined "
     "estimates; 0 if there is never an estimate, and empty for a method that gives one number",
     **_ERRORS,
     **_OSF,
@@ -81,7 +81,7 @@ def _beside_exact(column: str, quantity: str) -> dict[str, str]:
 
 TABLES = {
     "optimal.csv": CsvTable(
-        "each estimator at its optimal level", tuple(_OF_STUDY), _OF_STUDY | _OPTIMAL, _OF_SOME_STUDIES
+        "each estimator at its optimal k", tuple(_OF_STUDY), _OF_STUDY | _OPTIMAL, _OF_SOME_STUDIES
     ),
     "curves.csv": CsvTable(
         "each estimator that gives a path, at every k",
@@ -90,7 +90,7 @@ TABLES = {
         _OF_SOME_STUDIES,
     ),
     "paired.csv": CsvTable(
-        "each estimator against each other one on the same samples, both at their optimal levels",
+        "each estimator against each other one on the same samples, both at their optimal k",
         (*_OF_STUDY, "reference"),
         _OF_STUDY
         | {
@@ -132,7 +132,7 @@ TABLES = {
         "each published mean and RMSE beside its exact value",
         tuple(_OF_PAPER),
         _OF_PAPER
-        | {"k": "the published optimal level: the sample fraction of Table 3, times n"}
+        | {"k": "the published optimal k: the sample fraction of Table 3, times n"}
         | _beside_exact("mean", "mean")
         | _beside_exact("rmse", "RMSE"),
     ),

@@ -19,7 +19,7 @@ from typing import Any
 
 import cloudpickle
 
-_Task = Callable[[], Any]
+_Task = Callable[..., Any]
 _INSTALLED = {"site-packages", "dist-packages"}
 _CACHED_FUNCTION = type(lru_cache(abs))
 
@@ -73,14 +73,14 @@ def _pickled(task: _Task, modules: dict[str, ModuleType]) -> bytes:
     return stream.getvalue()
 
 
-def _run(pickled: bytes) -> Any:
+def _run(pickled: bytes, *arguments: Any) -> Any:
     stream = io.BytesIO(pickled)
     unpickler = pickle.Unpickler(stream)
     task = unpickler.load()
     while stream.tell() < len(pickled):
         module = unpickler.load()
         sys.modules[module.__name__] = module
-    return task()
+    return task(*arguments)
 
 
 class _Pickler(cloudpickle.Pickler):
@@ -105,13 +105,8 @@ def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callabl
     return lru_cache(**parameters)(function)
 
 
-@lru_cache(maxsize=1024)  # each block of a study sends the same code
-def _imports_of(code: CodeType) -> tuple[str, ...]:
-    return tuple(step.argval for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME")
-
-
 def _packages_imported_by(code: CodeType, modules: dict[str, ModuleType]) -> set[str]:
-    names = list(_imports_of(code))
+    names = [step.argval for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME"]
     if any(name not in sys.modules for name in names):  # as that of a relative import is not
         names += [module.__package__ or "" for module in modules.values() if module.__file__ == code.co_filename]
     return {name.partition(".")[0] for name in names}

@@ -26,13 +26,13 @@ from .rerun import record_of, script
 from .study import Study, is_best
 
 _CAPTIONS = {
-    "mean": "Simulated mean value at the optimal level. Bold: nearest to {truth}.",
-    "rmse": "Simulated RMSE at the optimal level. Bold: smallest.",
+    "mean": "Simulated mean value at the optimal k. Bold: nearest to {truth}.",
+    "rmse": "Simulated RMSE at the optimal k. Bold: smallest.",
     "osf": "Simulated optimal sample fraction.",
-    "coverage": "Simulated coverage of the intervals at the optimal level.",
-    "width": "Simulated mean width of the intervals at the optimal level.",
+    "coverage": "Simulated coverage of the intervals at the optimal k.",
+    "width": "Simulated mean width of the intervals at the optimal k.",
 }
-_DAGGER = " A dagger gives the number of replications that had no estimate at that level."
+_DAGGER = " A dagger gives the number of replications that had no estimate at that k."
 
 FIGURES = "figure_*.pdf"
 _PREAMBLE = (r"\documentclass{article}", r"\usepackage[margin=2cm]{geometry}", r"\usepackage{longtable}")
@@ -81,7 +81,7 @@ class Table:
         target = self.study.design.get("target")
         caption = _CAPTIONS[self.column].format(truth="the target" if target else "theta")
         if self.study.optimal["k"].isna().any():
-            caption += " A method that gives one number has no such level, and is taken as it is."
+            caption += " A method that gives one number has no such k, and is taken as it is."
         if target:
             caption += f" The target is {target_in_words(target)}."
         return caption + (_DAGGER if self.study.optimal["n_undefined"].any() else "")

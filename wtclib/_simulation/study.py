@@ -22,7 +22,7 @@ from .replay import replayed
 @public_in("wtclib")
 @dataclass(frozen=True, repr=False, eq=False)
 class Study:
-    """What `simulate` returns. In a notebook it displays its optimal levels.
+    """What `simulate` returns. In a notebook it displays each method at its optimal k.
 
     Attributes
     ----------

@@ -20,6 +20,8 @@ from .callers_code import packed, users_modules
 from .in_order import Workers
 
 _IDLE_SECONDS = 20  # then a worker process ends, also one whose parent was killed
+# A new process would give each block's arrays back to Linux, and spend a fifth of its time getting them again.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
 _idle_pools: list[tuple[Any, ProcessPoolExecutor]] = []  # of finished studies, each with its `_start_conditions`
 
 
@@ -67,7 +69,7 @@ def open_workers(count: int, client: Any, *, runs_users_code: bool) -> Iterator[
 def _processes(count: int) -> Iterator[ProcessPoolExecutor]:
     """A pool takes a second or two to start, so that of a finished study serves the next."""
     conditions = _start_conditions(count)
-    pool = _idle_pool(conditions) or ProcessPoolExecutor(count, timeout=_IDLE_SECONDS)
+    pool = _idle_pool(conditions) or ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, env=_KEEP_MEMORY)
     try:
         yield pool
     except BaseException:
@@ -105,5 +107,19 @@ def _on_cluster(client: Any) -> Iterator[Workers]:
 
 
 def _with_callers_code(workers: Workers) -> Workers:
+    """A task is a function of a cell, and perhaps of a block. Packing the first two serves a run of blocks."""
     modules = users_modules()
-    return replace(workers, submit=lambda task: workers.submit(packed(task, modules)))
+    last_work = last_cell = last_packed = None
+
+    def submit(task: Any) -> Any:
+        nonlocal last_work, last_cell, last_packed
+        cell, *block = task.args
+        if last_packed is None or task.func is not last_work or cell is not last_cell:
+            last_work, last_cell, last_packed = (
+                task.func,
+                cell,
+                packed(partial(task.func, cell, **task.keywords), modules),
+            )
+        return workers.submit(partial(last_packed, *block))
+
+    return replace(workers, submit=submit)

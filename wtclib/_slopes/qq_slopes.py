@@ -80,13 +80,17 @@ def _binning(count: int, ranks: Ranks) -> tuple[Any, Floats, Floats, Floats, Flo
             starts.append(edge)
     edges = np.array([*starts, count])
     counts = np.diff(edges)
-    bins = [_Bin.of(ranks, start, end) for start, end in pairwise(edges)]
+    bins, weights = [], np.empty(count)
+    for start, end in pairwise(edges):
+        expected, t = ranks.expected_spacings(end, start)
+        weights[start:end] = 1 / (len(expected) * expected)
+        bins.append(_Bin.of(t, ranks.at_risk(start, end)))
     covariance = _covariance(bins, ranks.moments(edges[1:] + 1)[1])
     # The logarithm of a mean of few exponentials has its own variance and bias, beyond first order.
     own = special.polygamma(1, counts)
     covariance *= np.sqrt(np.outer(counts * own, counts * own))
     bias = np.diag(covariance) / own * (special.digamma(counts) - np.log(counts))
-    return edges, np.array([one.t for one in bins]), np.concatenate([one.weights for one in bins]), bias, covariance
+    return edges, np.array([one.t for one in bins]), weights, bias, covariance
 
 
 _remembered_binning = lru_cache(maxsize=128)(_binning)
@@ -102,19 +106,15 @@ class _Bin:
     """
 
     t: float
-    weights: Floats  # of its log-spacings, in its mean slope
     own_variance: float  # from the e_i of the bin
     own_push: float  # the covariance of that part with T above the bin
     lever: float  # an e_i below the bin has the loading -lever/i on it
 
     @classmethod
-    def of(cls, ranks: Ranks, start: int, end: int) -> "_Bin":
-        expected, t = ranks.expected_spacings(end, start)
-        rank = ranks.at_risk(start, end)
+    def of(cls, t: Floats, rank: Floats) -> "_Bin":
         loading = (1 - np.cumsum(1 / t) / rank) / len(rank)
         return cls(
             t=np.exp(np.log(t).mean()),
-            weights=1 / (len(expected) * expected),
             own_variance=(loading**2).sum(),
             own_push=(loading / rank).sum(),
             lever=(1 / t).mean(),

@@ -9,6 +9,7 @@ import numpy as np
 from .. import models
 from .._base.validate import Floats
 from .._kernels.hazards import cumulative_hazard, rarity_steps, sorted_downwards
+from .._output.labels import in_words
 from .._slopes.ranks import thinned_ranks
 from ..estimators import PowerMean
 from ..plots._style import colour
@@ -74,7 +75,7 @@ def _scene(model: str, tail: str, seed: int, n: int, p: float, share: float) -> 
         plots.append(Curve(np.log(t[k - 1]), np.log(events[k - 1] / median) / lifetime.theta, look))
         paths.append(Curve(k / len(events), estimator.path(values, censored=mask)[k - 1] / lifetime.theta, look))
     said = f"{censored.sum():,} of {n:,} values are censored. The events reach the rarity t = {t[0]:.1f}."
-    heading = f"{lifetime}, n = {n:,}, p = {p:g}, {censored.mean():.0%} censored"
+    heading = f"{in_words(str(lifetime))}, n = {n:,}, p = {p:g}, {censored.mean():.0%} censored"
     return Scene(heading, [(_PLOT, plots), (_PATHS, paths)], said)
 
 

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import BoundaryNorm
 from scipy.interpolate import CubicSpline
 
 from .. import theory
 from .._base.validate import Floats
+from .._output.labels import in_words
 from .._slopes.ranks import thinned_ranks
 from ..estimators import GeneralisedMean, PowerMean
 from ..exact import Moments
@@ -21,9 +21,10 @@ from ..exact._problem import Problem
 from ..exact._searches import over_p_and_k, sketch
 from ..models import Model
 from ..paper import ESTIMATORS, MODELS, SIZES, published
+from ..plots._figures import ERROR_CONTOURS, SHARE_LABEL, draw_error_contours
 from ..plots._style import colour
 from ._scene import Curve, Frame, Look, Scene
-from ._teaching import FAMILIES, RMSE, SHARE, THEORY, estimator_controls, look_of
+from ._teaching import FAMILIES, RMSE, THEORY, estimator_controls, look_of
 from ._widget import Explorer, menu
 
 _KEYS = {type(model).__name__: key for key, model in MODELS.items()}
@@ -35,7 +36,6 @@ _POWERS = {  # that the map shows
 }
 _EDGE = 0.01  # the share of the k that is left out at each end
 _COMPUTED_POWERS, _DRAWN_POWERS, _DRAWN_LEVELS = 12, 300, 150
-_CONTOURS = [0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 1]
 _BEST = Look("#882255", "true optimum", dots=9)
 _PAPERS = Look("black", "the paper's choices", dots=5.5)
 
@@ -44,7 +44,7 @@ def exact_error(**initial: Any) -> Explorer:
     """A map of the exact RMSE over p and k, and beside it the curve at one p.
 
     The map marks the true optimum, the paper's choices and, where B(t) = alpha/t, the first-order optimum: the best k
-    for each p, and a level line at the p that has no leading bias. Values that are not positive count in n.
+    for each p, and a horizontal line at the p that has no leading bias. Values that are not positive count in n.
     The map is interpolated between a dozen powers, so its darkest shade has a stepped edge near an infinite RMSE.
 
     Parameters
@@ -99,7 +99,7 @@ def _scene(model: str, n: int, family: str, normalisation: str, p: float) -> Sce
     amse[np.isnan(rmse[shown])] = np.nan
     beside.append(Curve(k[shown] / n, np.sqrt(amse) / theta, THEORY))
     beside.append(Curve(k[shown] / n, rmse[shown] / theta, look_of(estimator, width=2)))
-    heading = f"Exact RMSE / θ: {problem.model}, n = {n:,}, p = {estimator.p:g}"
+    heading = f"Exact RMSE / θ: {in_words(str(problem.model))}, n = {n:,}, p = {estimator.p:g}"
     return Scene(heading, [(chart.frame, on_map), (RMSE, beside)], f"{said} {chart.message}")
 
 
@@ -128,17 +128,13 @@ def _chart(key: str, n: int, family: str, normalisation: str) -> _Chart:
     is_wide = low < -high
 
     def backdrop(ax: Axes) -> None:
-        shades = BoundaryNorm([0, *_CONTOURS], 150, extend="max")  # of 256 colours; darker ones would hide the marks
-        ax.contourf(k / n, powers, rmse, [0, *_CONTOURS], cmap="YlGn", norm=shades, extend="max")
+        draw_error_contours(ax, k / n, powers, rmse)
         if np.isnan(rmse).any():
             ax.axvspan(k[np.isnan(rmse).any(axis=0)][0] / n, 1, color="0.85", linewidth=0)
-        lines = ax.contour(k / n, powers, rmse, _CONTOURS, colors="0.35", linewidths=0.4)
-        ax.clabel(lines, fmt="%g", fontsize=9, colors="0.15")
         if is_wide:
             ax.set_yticks(ticks := [-30, -10, -3, -1, 0, 1, 3], map(str, ticks))
             ax.minorticks_off()
         ax.set_ylim(low, high)
-        ax.grid(False)
 
     best = over_p_and_k(problem)
     said = [
@@ -150,7 +146,7 @@ def _chart(key: str, n: int, family: str, normalisation: str) -> _Chart:
     first_order, on_first_order = _first_order(classic, problem.model, n, powers)
     marks = [*first_order, Curve([best.k / n], [max(best.estimator.p, low)], _BEST), *papers]
     yscale = "asinh" if is_wide else "linear"
-    frame = Frame(SHARE, (0, 1), "$p$", (low, high), yscale=yscale, backdrop=backdrop, map_of="RMSE / θ")
+    frame = Frame(SHARE_LABEL, (0, 1), "$p$", (low, high), yscale=yscale, backdrop=backdrop, map_of="RMSE / θ")
     return _Chart(best, frame, marks, " ".join([*said, on_first_order, *on_papers]))
 
 
@@ -166,7 +162,7 @@ def _surface(problem: Problem, low: float, high: float, k: Any) -> tuple[Floats,
         if is_finite.sum() > 1:
             spline = CubicSpline(computed[is_finite], at_k[is_finite], extrapolate=False)
             rmse[:, column] = problem.rmse(np.exp(spline(drawn).T))
-    shown = np.fmin(rmse / problem.model.theta, 2 * _CONTOURS[-1])  # the darkest shade holds the infinite ones too
+    shown = np.fmin(rmse / problem.model.theta, 2 * ERROR_CONTOURS[-1])  # the darkest shade holds the infinite ones too
     return to_power(drawn), np.where(problem.is_defined(k), shown, np.nan)
 
 

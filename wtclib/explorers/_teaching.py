@@ -13,6 +13,7 @@ from scipy.special import ndtr
 
 from .. import models, parameters, theory
 from .._base.validate import Floats
+from .._output.labels import in_words
 from .._simulation.run import simulate
 from .._slopes.ranks import thinned_ranks
 from ..estimators import GeneralisedMean, MeanOfOrder, PowerMean
@@ -20,6 +21,7 @@ from ..exact._distribution import Distribution
 from ..exact._mixture import law_of_log_mean
 from ..exact._problem import Problem
 from ..exact._searches import sketch
+from ..plots._figures import SHARE_LABEL
 from ..plots._style import colour
 from ._scene import TRUTH, Curve, Frame, Look, Scene
 from ._warm_up import warm_up
@@ -36,10 +38,9 @@ CLASSIC = Look("0.6", "classic G", width=1.2)
 THEORY = Look("black", "first-order theory", width=1.2, dashes=(1, 1.6))
 _EXACT = Look("black", "exact", width=1.1)
 _THETA = Curve([0, 1], [1, 1], TRUTH)
-SHARE = "$k/n$, the share of the sample that is used"
-_PATHS = Frame(SHARE, (0, 1), r"estimate / $\theta$", (0, 2))
-_MEAN = Frame(SHARE, (0, 1), r"mean / $\theta$", (0.4, 1.6))
-RMSE = Frame(SHARE, (0, 1), r"RMSE / $\theta$", (0, 0.6))
+_PATHS = Frame(SHARE_LABEL, (0, 1), r"estimate / $\theta$", (0, 2))
+_MEAN = Frame(SHARE_LABEL, (0, 1), r"mean / $\theta$", (0.4, 1.6))
+RMSE = Frame(SHARE_LABEL, (0, 1), r"RMSE / $\theta$", (0, 0.6))
 _AMSE_BY_K = Frame("$k$, as a power of $n$", (0, 1), r"AMSE / $\theta^2$", (1e-4, 10), yscale="log")
 _AMSE_BY_P = Frame("$p$", (-0.5, _LARGEST_P), r"least AMSE / $\theta^2$, up to $k = n/2$", (1e-4, 10), yscale="log")
 _LAW = Frame(r"$\sqrt{k}\,$(estimate $-\ \theta$) / $\theta$", (-8, 10), "density", (0, 0.7))
@@ -148,7 +149,7 @@ def _paths(model: models.Model, estimator: GeneralisedMean, n: int, seed: int) -
         Curve(k / n, estimator.path(x)[k - 1] / model.theta, look_of(estimator)),
     ]
     said = f"The dashed line is θ = {model.theta:.3g}. The paths use the sample's {len(x)} positive values."
-    return Scene(f"{model}, n = {n:,}, p = {estimator.p:g}", [(_PATHS, curves)], said)
+    return Scene(f"{in_words(str(model))}, n = {n:,}, p = {estimator.p:g}", [(_PATHS, curves)], said)
 
 
 def monte_carlo(**initial: Any) -> Explorer:
@@ -175,7 +176,7 @@ def monte_carlo(**initial: Any) -> Explorer:
 
 
 def _study(model: models.Model, estimator: GeneralisedMean, n: int, replications: int, seed: int) -> Scene:
-    positive_thresholds = np.count_nonzero(model.inverse_hazard(np.log(n / np.arange(1, n))) > 0)
+    positive_thresholds = int(np.sum(model.inverse_hazard(np.log(n / np.arange(1, n))) > 0))
     if positive_thresholds < 2:
         raise ValueError(_TOO_FEW_POSITIVE)
     k, theta = thinned_ranks(positive_thresholds, geometric=15, even=_POINTS), model.theta
@@ -203,7 +204,7 @@ def _study(model: models.Model, estimator: GeneralisedMean, n: int, replications
     said = f"The least RMSE / θ is {rmse:.3f} ± {error:.3f}, at k = {best['k']} (the dots).{on_exact}"
     if math.isinf(theory.variance_factor(estimator)):
         said += " First-order theory has no RMSE here: v(p) is infinite."
-    return Scene(f"{model}, n = {n:,}, p = {estimator.p:g}", panels, said)
+    return Scene(f"{in_words(str(model))}, n = {n:,}, p = {estimator.p:g}", panels, said)
 
 
 def _exact_curves(estimator: GeneralisedMean, model: models.Model, n: int, k: Any) -> tuple[Floats, str]:
@@ -328,5 +329,5 @@ def _law(model: models.Model, estimator: GeneralisedMean, digits: int, k: int) -
         f"In units of θ: mean {(true_mean - theta) / unit:.2f} against {mean:.2f} predicted; standard deviation "
         f"{true_deviation / unit:.2f} against {deviation:.2f}. The two cdfs differ by up to {distance:.2f}."
     )
-    heading = f"{model}, n = {_power_of_ten(digits)}, k = {k}, p = {estimator.p:g}"
+    heading = f"{in_words(str(model))}, n = {_power_of_ten(digits)}, k = {k}, p = {estimator.p:g}"
     return Scene(heading, [(_LAW, density), (_NORMAL_QQ, quantiles)], said)

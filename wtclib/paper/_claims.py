@@ -68,7 +68,7 @@ def claims(study: Study, *, n: int | None = None) -> pd.DataFrame:
     `evidence` and `verdict` follow the authors' criterion. An estimator's stable region is the half of the
     values of k, in one stretch, with the least average RMSE; its bias and RMSE are averaged over that. A claim
     about the best estimator "holds" if it is true at more than half of the sample sizes, and is otherwise an
-    "exception", for which the authors leave room. `at_best_k` compares single optimal levels instead, which
+    "exception", for which the authors leave room. `at_best_k` compares single optimal values of k instead, which
     they do not.
 
     References

@@ -30,8 +30,8 @@ _USUAL, _TOO_FAR = 3, 4  # Monte Carlo errors
 _CLOSE = 0.03  # a relative difference of two RMSEs
 _CELL = ["model", "row", "n"]
 _CAPTIONS = {
-    "mean": "Exact mean value at the optimal level. Bold: nearest to theta.",
-    "rmse": "Exact RMSE at the optimal level. Bold: smallest.",
+    "mean": "Exact mean value at the optimal k. Bold: nearest to theta.",
+    "rmse": "Exact RMSE at the optimal k. Bold: smallest.",
     "osf": "Exact optimal sample fraction.",
 }
 _TABLES = {column: f"exact_table_{column}.tex" for column in _CAPTIONS}

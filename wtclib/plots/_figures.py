@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
@@ -18,6 +19,17 @@ from .._slopes.ranks import thinned_ranks
 from ._style import TRUTH, axes_or_new, colour, line_styles, side_legend, style
 
 K_LABEL = "$k$, the number of top values used"
+SHARE_LABEL = "$k/n$, the share of the sample that is used"
+ERROR_CONTOURS = [0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 1]
+
+
+def draw_error_contours(ax: Axes, shares: ArrayLike, powers: ArrayLike, errors: ArrayLike) -> None:
+    """A map of RMSE over theta, with a column for each k/n and a row for each p. The lightest shade is the least."""
+    shades = BoundaryNorm([0, *ERROR_CONTOURS], 150, extend="max")  # of 256 colours; darker ones would hide the marks
+    ax.contourf(shares, powers, errors, [0, *ERROR_CONTOURS], cmap="YlGn", norm=shades, extend="max")
+    lines = ax.contour(shares, powers, errors, ERROR_CONTOURS, colors="0.35", linewidths=0.4)
+    ax.clabel(lines, fmt="%g", fontsize=9, colors="0.15")
+    ax.grid(False)
 
 
 @style()

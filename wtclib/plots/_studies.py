@@ -9,7 +9,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from .._base.validate import one_of
-from .._output.labels import plain_plot_text
 from ._figures import K_LABEL
 from ._style import TRUTH, axes_or_new, colour, legend_name, line_styles, side_legend, style
 
@@ -147,7 +146,7 @@ def _dots(ax: Axes, rows: pd.DataFrame, column: str) -> None:
 
 
 def _title(cell: pd.DataFrame) -> str:
-    return f"{plain_plot_text(cell['model'].iloc[0])}, $n$ = {cell['n'].iloc[0]}"
+    return f"{legend_name(cell['model'].iloc[0])}, $n$ = {cell['n'].iloc[0]}"
 
 
 @style()

@@ -119,12 +119,12 @@ def colour(estimator: Any) -> str:
 
 
 def legend_name(estimator: Any) -> str:
-    """An estimator's name for a legend. A name of your own stays text, whatever signs it holds.
+    """The name of a method or a model in words, for a legend. A name of your own stays text, whatever signs it holds.
 
     Parameters
     ----------
     estimator
-        An estimator, or its name.
+        An estimator, a rule or a model; or its name.
 
     Returns
     -------
@@ -135,6 +135,8 @@ def legend_name(estimator: Any) -> str:
     >>> import wtclib as wtc
     >>> wtc.plots.legend_name(wtc.PowerMean(2))
     'power mean $p$ = 2, G'
+    >>> wtc.plots.legend_name(wtc.models.HalfNormal())
+    'half-normal'
     """
     return for_plot(_name(estimator))
 

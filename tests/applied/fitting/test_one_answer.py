@@ -1,4 +1,4 @@
-"""`sf` and `isf` agree with the levels in years, and say so when they cannot."""
+"""`sf` and `isf` agree with the return levels, and say so when they cannot."""
 
 import math
 import warnings

@@ -1,4 +1,4 @@
-"""Levels in years, on records whose truth is known."""
+"""Return levels, on records whose truth is known."""
 
 import math
 
@@ -269,7 +269,7 @@ def test_a_change_is_the_first_warning_everywhere(factor):
     assert report.to_dict()["warnings"][0].startswith("The yearly maxima rise")
     assert "--trend" in report.to_dict()["warnings"][0]
     for text in (str(report), report._repr_html_()):
-        assert text.index("WARNING") < text.index("The yearly maxima rise") < text.index("100-year level")
+        assert text.index("WARNING") < text.index("The yearly maxima rise") < text.index("100-year return level")
 
 
 def test_the_size_of_the_test_for_change_on_dependent_days():

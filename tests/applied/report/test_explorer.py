@@ -48,7 +48,7 @@ def test_it_follows_the_chapter_and_saves_the_report_on_show():
     explorer = explorers.your_data(wtc.datasets.seattle_rain() + 1, tail="lower", years=30, unit="m3/s")
     upload(explorer, "annual_minima.csv")
     level = wtc.fit(wtc.read_record("annual_minima.csv"), tail="lower").return_level(30)
-    sentence = f"The 30-year low level is {str(level).replace(' (', ' m3/s (')}."
+    sentence = f"The 30-year low return level is {str(level).replace(' (', ' m3/s (')}."
     assert sentence in explorer.message
     assert press(explorer, "Save the report") == "Saved as annual_minima.csv.report.html."
     assert sentence in Path("annual_minima.csv.report.html").read_text("utf-8")
@@ -63,7 +63,7 @@ def test_it_follows_the_chapter_and_saves_the_report_on_show():
 def test_a_file_that_is_replaced_or_removed_leaves_no_old_answer():
     explorer = explorers.your_data()
     upload(explorer, "daily.csv")
-    assert "100-year level" in explorer.message
+    assert "100-year return level" in explorer.message
     upload(explorer, "daily.csv", b"nothing")
     assert explorer.message.startswith("daily.csv: ")
     Path("daily.csv").unlink()
@@ -101,9 +101,9 @@ def test_every_failure_shows_and_clears_the_answer(monkeypatch):
     ]:
         upload(explorer, "daily.csv")
         explorer.controls["options"].value = ""
-        assert "100-year level" in explorer.message
+        assert "100-year return level" in explorer.message
         upload(explorer, file)
         explorer.controls["options"].value = flags
         assert reason in explorer.message
-        assert "100-year level" not in explorer._text.value
+        assert "100-year return level" not in explorer._text.value
         assert not explorer._image.value

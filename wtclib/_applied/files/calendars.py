@@ -37,7 +37,8 @@ def short_year_note(example: str) -> Note:
 def in_utc(times: Any) -> Any:
     """Times of pandas, with or without a zone, as datetime64."""
     index = pd.DatetimeIndex(times)
-    return (index if index.tz is None else index.tz_convert(None)).as_unit("us").to_numpy()
+    index = index if index.tz is None else index.tz_convert(None)
+    return (index if index.unit == "us" else index.as_unit("us")).to_numpy()  # as_unit always copies
 
 
 def from_years(years: Any) -> Any:

@@ -43,7 +43,10 @@ def text_table(path: Path, head: bytes, options: ReadOptions) -> FileTable:
 
 def _encoding_of(path: Path) -> str:
     with open(path, "rb") as file:
-        found = charset_normalizer.from_bytes(file.read(_EXAMINED), cp_isolation=_ENCODINGS, threshold=_ANY_MESS)
+        is_ascii = all(block.isascii() for block in iter(partial(file.read, limits.HEAD_SIZE), b""))
+        file.seek(0)
+        examined = file.read(limits.HEAD_SIZE if is_ascii else _EXAMINED)  # more of the same would only cost time
+    found = charset_normalizer.from_bytes(examined, cp_isolation=_ENCODINGS, threshold=_ANY_MESS)
     # The best comes first. But bytes hardly ever form UTF-8's longer characters by chance, however odd those look.
     return max(found, key=lambda one: one.encoding == "utf_8" and one.multi_byte_usage > 0).encoding
 

@@ -1,1 +1,1 @@
-"""From a Record to a Fit, with one model for single values and one for levels in years."""
+"""From a Record to a Fit, with one model for single values and one for return levels."""

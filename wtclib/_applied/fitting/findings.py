@@ -46,12 +46,12 @@ def on_few_events(record: Record, models: ModelPair) -> list[Note]:
         return []
     if record.censored is not None:
         return [
-            caution("With so many censored values, levels in years count observations, and there is no design level.")
+            caution("With so many censored values, return levels count observations, and there is no design level.")
         ]
     return [
         grave(
             f"The record has fewer than {FEWEST_EVENTS} different large events: too few for a design level. "
-            "The levels in years count observations, and may mean little."
+            "The return levels count observations, and may mean little."
         )
     ]
 
@@ -67,7 +67,7 @@ def on_tail(check: TailCheck, models: ModelPair) -> list[Note]:
         wider = " The interval allows for such a tail, and the best estimate does not." if models.is_widened else ""
         remedy = "" if models.record.rate else " With dates or a rate, the best estimate comes from a wider model too."
         return [grave(f"{check}{wider}{remedy}")]
-    limit = "The levels in years allow for a bounded tail."
+    limit = "The return levels allow for a bounded tail."
     if check.direction == "heavier":
         limit = (
             "The intervals allow for a Pareto tail. The best estimate and the design level do not, and under one "

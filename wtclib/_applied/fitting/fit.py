@@ -72,12 +72,12 @@ def fit(
         name of the values says that they are minima. Positive values have their lower tail fitted by their logarithms,
         so that the levels stay positive; for a temperature, first subtract a constant that makes some negative.
     trend
-        Whether the levels in years move linearly with time. The low levels of a quantity that is never negative move
+        Whether the return levels move linearly with time. The low levels of a quantity that is never negative move
         in proportion instead, and stay positive. A trend does harm where a record has a change of instrument.
     estimator
         One of the paper's, a rival, or your own. The default is the slope average of docs/fitting.md. This, `p`,
         `k` and `rule` choose how theta is estimated, and with any of them `isf` and `sf` extend the Weibull plot.
-        Levels in years do not depend on them. An estimator's interval, and by default its k, come from the slope
+        Return levels do not depend on them. An estimator's interval, and by default its k, come from the slope
         average. So a fit is no test of an estimator: for that, see `wtclib.rules`.
     p
         The p of `estimator`; on its own, it selects ``PowerMean(p, "G")``. "auto" chooses that p from the data.
@@ -96,7 +96,7 @@ def fit(
         The first year to use. Earlier values, such as historic floods, are left out.
     decluster
         Runs declustering: fit only the peak of each cluster of values above `threshold`, a cluster ending
-        after this many steps of time below it. Probabilities then refer to cluster peaks. Levels in years
+        after this many steps of time below it. Probabilities then refer to cluster peaks. Return levels
         count events without this option too.
     threshold
         For `decluster`. The default is exceeded by a tenth of the positive values.
@@ -122,7 +122,7 @@ def fit(
     Notes
     -----
     Both methods are ours. The default theta is an average over shapes of the second-order function B, each fitted to
-    the local slopes of the Weibull plot; docs/fitting.md has it, with its accuracy. Levels in years come from a
+    the local slopes of the Weibull plot; docs/fitting.md has it, with its accuracy. Return levels come from a
     Bayesian fit to the largest events; docs/levels.md has that, with its scores on real records.
 
     Examples

@@ -107,7 +107,7 @@ def _clusters(record: Record, notes: list[Note]) -> Clusters:
     clusters = Clusters.of(record.values[~np.isnan(record.values)]) if record.kind == "series" else Clusters()
     if clusters.factor > 1:
         text = f"High values come in clusters, so the intervals count {clusters.factor:.1f} of them as one."
-        notes.append(Note(f"{text} Levels in years count each event once, and probabilities count each observation."))
+        notes.append(Note(f"{text} Return levels count each event once, and probabilities count each observation."))
     return clusters
 
 

@@ -1,4 +1,4 @@
-"""A fit's model for single values and its model for levels in years, made together."""
+"""A fit's model for single values and its model for return levels, made together."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

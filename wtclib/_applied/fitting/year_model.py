@@ -1,4 +1,4 @@
-"""Levels in years. The P-year level is the one that events exceed once in P years on average: its rate is 1/P."""
+"""Return levels. The P-year level is the one that events exceed once in P years on average: its rate is 1/P."""
 
 import math
 from collections.abc import Callable
@@ -31,7 +31,7 @@ class YearModel:
     tail: EventTail
     factors: RateFactors
     trend: Trend
-    spell_size: float  # of the fitted events; only the intervals allow for it
+    spell_size: float = 1.0  # of the fitted events; only the intervals allow for it
     year: float | None = None
     counts_values: bool = False  # whether the rates are those of single values, and not of events
     cluster_factor: float = 1.0  # of those values

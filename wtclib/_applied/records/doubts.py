@@ -77,7 +77,7 @@ def _says_minima(name: str) -> bool:
 
 
 def doubts_of_order(record: Record) -> list[Doubt]:
-    """Levels in years count storms, so a series must be in order of time, with each value for its own step."""
+    """Return levels count storms, so a series must be in order of time, with each value for its own step."""
     is_dated = record.times is not None
     is_frequent = record.kind == "series" and (record.rate or 0) >= WEEKLY
     if not record.count or not (is_dated or is_frequent):

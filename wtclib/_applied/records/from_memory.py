@@ -174,7 +174,9 @@ def times_of_index(index: pd.Index, notes: list[Note]) -> Any:
         return from_model_calendar(index)
     if index.dtype.kind != "M" and index.inferred_type not in ("date", "datetime", "string"):
         return None
-    if isinstance(index, pd.DatetimeIndex) and index.tz is not None and (on_clock := index.tz_localize(None)).is_unique:
+    if isinstance(index, pd.DatetimeIndex) and index.tz is None:
+        return in_utc(index)
+    if isinstance(index, pd.DatetimeIndex) and (on_clock := index.tz_localize(None)).is_unique:
         return in_utc(on_clock)  # unless the end of summer time repeats an hour
     labels = index if isinstance(index, pd.DatetimeIndex) else index.to_numpy(dtype=object)
     times = pd.to_datetime(labels, format="ISO8601", errors="coerce", utc=True, cache=False)

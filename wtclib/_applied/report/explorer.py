@@ -13,6 +13,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from ..._output.labels import in_words
 from ..._public import public_in
 from ..._slopes.ranks import thinned_ranks
 from ...estimators import GeneralisedMean, PowerMean
@@ -20,7 +21,7 @@ from ...explorers._scene import Curve, Frame, Html, Look, Scene
 from ...explorers._teaching import CLASSIC, FAMILIES, estimator_controls, look_of
 from ...explorers._warm_up import warm_up
 from ...explorers._widget import Explorer, menu, slider, text_box
-from ...plots._figures import K_LABEL
+from ...plots._figures import K_LABEL, SHARE_LABEL
 from ...rules import POWERS
 from ..files.formats import open_table
 from ..files.options import ReadOptions
@@ -123,7 +124,7 @@ def your_data(
         result = fit(default.record, **settings)
         report = Report(result, title="Your data" if file == NO_FILE else file, unit=unit, years=years)
         left = _error_map(result) if settings.get("p") == "auto" else _paths(result, default)
-        heading = f"θ = {result.theta:.3g}, by the {result.method} with k = {result.k:,}"
+        heading = f"θ = {result.theta:.3g}, by the {in_words(result.method)} with k = {result.k:,}"
         drawn = Scene(heading, [left, _levels(result, default)], Html(summary_of(report)))
         picker.offer(report)
         return drawn
@@ -151,16 +152,16 @@ def _paths(result: Fit, default: Fit) -> tuple[Frame, list[Curve]]:
     theta, shade = result.confidence_interval(), figures.colour_of(result)
     band = Curve.band([0, last], theta.low, theta.high, Look(shade, "95% interval", fill=0.2))
     curves = [band, Curve(k, result.path(PowerMean())[k - 1], CLASSIC)]
-    if (estimator := result.estimator) is not None:
-        look = look_of(estimator) if isinstance(estimator, GeneralisedMean) else Look(shade)
-        curves.append(Curve(k, result.path()[k - 1], look))
-    return frame, [*curves, Curve([result.k], [result.theta], Look(shade, dots=9))]
+    if (estimator := result.estimator) is None:
+        return frame, [*curves, Curve([0, last], [result.theta] * 2, Look(shade))]
+    look = look_of(estimator) if isinstance(estimator, GeneralisedMean) else Look(shade)
+    chosen = Curve([result.k], [result.theta], Look(shade, dots=9))
+    return frame, [*curves, Curve(k, result.path()[k - 1], look), chosen]
 
 
 def _error_map(result: Fit) -> tuple[Frame, list[Curve]]:
-    xlim = 0, result.error_map.columns.max()
     backdrop = partial(_draw_error_map, result)
-    return Frame("$p$", xlim, "$k$", (1, result.k), yscale="log", backdrop=backdrop, map_of="RMSE / θ"), []
+    return Frame(SHARE_LABEL, (0, 1), "$p$", (POWERS.min(), POWERS.max()), backdrop=backdrop, map_of="RMSE / θ"), []
 
 
 def _draw_error_map(result: Fit, ax: Axes) -> None:
@@ -179,18 +180,18 @@ def _frame_of_levels(default: Fit) -> Frame:
     first, reach = points["value"].iloc[-1], (default.isf(1 / periods[1]).estimate, points["value"].iloc[0])
     rise = max(np.subtract(reach, first), key=abs)  # downwards, for the lower tail
     low, high = sorted((first - 0.15 * rise, first + 1.5 * rise))
-    return Frame("once in so many values", periods, "level", (low, high), xscale="log", backdrop=_plain_periods)
+    return Frame("once in so many values", periods, "quantile", (low, high), xscale="log", backdrop=_plain_periods)
 
 
 def _levels(result: Fit, default: Fit) -> tuple[Frame, list[Curve]]:
-    """Those of `isf`, since the levels in years do not depend on p or k. Its checks would slow a drag."""
+    """Those of `isf`, since the return levels do not depend on p or k. Its checks would slow a drag."""
     frame, points, shade = _frame_of_levels(default), figures.plotted_values(result), figures.colour_of(result)
     periods = np.geomspace(*frame.xlim, 30)
     estimate, low, high = result._models.scale.interval(result._models.for_values.level(1 / periods, 0.95))
     return frame, [
         Curve.band(periods, low, high, Look(shade, "95% interval", fill=0.2)),
         Curve(points["period"], points["value"], _DATA),
-        Curve(periods, estimate, Look(shade, "fitted levels")),
+        Curve(periods, estimate, Look(shade, "fitted quantiles")),
     ]
 
 

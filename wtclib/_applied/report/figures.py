@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from scipy.interpolate import RectBivariateSpline
 
 from ..._base.interval import Interval
 from ..._base.validate import Floats
@@ -18,8 +18,8 @@ from ..._output.labels import plain_plot_text
 from ..._public import public_in
 from ..._slopes.ranks import thinned_ranks
 from ...estimators import PowerMean
-from ...plots._figures import paths
-from ...plots._style import TRUTH, axes_or_new, colour, style
+from ...plots._figures import SHARE_LABEL, draw_error_contours, paths
+from ...plots._style import axes_or_new, colour, style
 from ..fitting.result import Fit
 from ..notes import quietly
 from .answers import shortest_period
@@ -30,6 +30,8 @@ _CENSORED: dict[str, Any] = {"marker": "2", "linestyle": "", "color": "#D55E00",
 _LEAST_T = 0.03  # lower rarities would stretch the Weibull plot, and say nothing of the tail
 BEYOND = 20  # times the length of the record, to which the levels are drawn
 _PERIODS = 21
+_MAP_POINTS, _SPLINE_DEGREE = 200, 3
+_MAP_EDGE = 0.03  # the share of the k that the map leaves out on the left, where its contours crowd
 _LEAST_ROOM, _MOST_ROOM = 2, 5  # for the band, as multiples of the height of the curve and the data
 _MARGIN = 1.03  # above the top of the interval that the report quotes
 _BOXED: dict[str, Any] = {"frameon": True, "framealpha": 0.9, "edgecolor": "none"}
@@ -110,10 +112,11 @@ def weibull_qq(fit: Fit, *, ax: Axes | None = None) -> Axes:
 @public_in("wtclib.plots")
 @style()
 def local_slopes(fit: Fit, *, ax: Axes | None = None) -> Axes:
-    """The slope of the Weibull QQ plot in bins, with two standard errors, and the curve that the levels follow.
+    """The slope of the Weibull QQ plot in bins, with two standard errors, and the curve that the quantiles follow.
 
-    theta (dashed) is the value that the slope is judged to approach far to the right. That judgement favours
-    simple shapes more than the curve does, so the two can cross. Grey bins lie below the depth k, and count for little.
+    The estimate of theta (dotted) is the value that the slope is judged to approach far to the right. That judgement
+    favours simple shapes more than the curve does, so the two can cross. Grey bins lie below the depth k, and count
+    for little.
 
     Parameters
     ----------
@@ -138,7 +141,7 @@ def local_slopes(fit: Fit, *, ax: Axes | None = None) -> Axes:
         bars = np.array([part["slope"] * (1 - 1 / factor), part["slope"] * (factor - 1)])
         ax.errorbar(part["t"], part["slope"], bars, fmt="o", markersize=3, linewidth=0.8, color=shade)
     ax.plot(slopes["t"][used], slopes["fitted"][used], color=colour("SlopeAverage"), label="fitted slope", zorder=3)
-    ax.axhline(fit.theta, label=r"estimate of $\theta$", **TRUTH)
+    ax.axhline(fit.theta, label=r"estimate of $\theta$", color=colour_of(fit), linestyle=":")
     top = 2.2 * max(fit.theta, slopes["slope"][used].median())
     ax.set(xlabel="$t = -$ln(probability)", ylabel="local slope", ylim=(0, top), title="Local slopes")
     ax.legend(loc="lower right", **_BOXED)
@@ -148,9 +151,9 @@ def local_slopes(fit: Fit, *, ax: Axes | None = None) -> Axes:
 @public_in("wtclib.plots")
 @style()
 def fit_paths(fit: Fit, *, ax: Axes | None = None) -> Axes:
-    """Paths against k, with the chosen k and estimate (the dot) and its 95% interval (the band).
+    """Paths against k, with the fit's estimate (the horizontal line) and its 95% interval (the band).
 
-    The default fit is no point on a path: it allows for their drift.
+    A dot marks the chosen k of an estimator. The default fit allows for the paths' drift, and is no point on any.
 
     Parameters
     ----------
@@ -173,8 +176,9 @@ def fit_paths(fit: Fit, *, ax: Axes | None = None) -> Axes:
     ax = paths({name: fit.path(e) for name, e in zip(names, others, strict=True)}, ax=axes_or_new(ax))
     interval = fit.confidence_interval()
     ax.axhspan(interval.low, interval.high, color=colour_of(fit), alpha=0.13, linewidth=0)
-    ax.axvline(fit.k, color=colour_of(fit), linewidth=0.9)
-    ax.plot(fit.k, fit.theta, "o", color=colour_of(fit), markeredgecolor="black", label=f"fit, $k$ = {fit.k}")
+    ax.axhline(fit.theta, color=colour_of(fit), linewidth=1.2, label=fit.method if fit.estimator is None else None)
+    if fit.estimator is not None:
+        ax.plot(fit.k, fit.theta, "o", color=colour_of(fit), markeredgecolor="black", label=f"fit, $k$ = {fit.k}")
     ax.set(title="Sample paths", ylim=(0, 1.15 * max(ax.get_ylim()[1], min(interval.high, 3 * fit.theta))))
     lines, labels = ax.get_legend_handles_labels()
     ax.legend(lines, [label.removeprefix("power mean ") for label in labels], loc="upper center", ncols=2, **_BOXED)
@@ -184,7 +188,7 @@ def fit_paths(fit: Fit, *, ax: Axes | None = None) -> Axes:
 @public_in("wtclib.plots")
 @style()
 def return_levels(fit: Fit, *, years: float = 100, year: float | None = None, ax: Axes | None = None) -> Axes:
-    """Level against return period, with its 95% band and the data.
+    """The return level against its period, with its 95% band and the data.
 
     The highest points scatter widely by nature, but a run of them outside the band is a warning. The dotted curve is
     the design level.
@@ -225,7 +229,8 @@ def return_levels(fit: Fit, *, years: float = 100, year: float | None = None, ax
     ax.semilogx(periods, level.estimate, color=shade, label="best estimate")
     if design is not None:
         ax.plot(periods, design, ":", color=shade, label="design level")
-    ax.set(xlabel=f"return period ({'years' if fit.rate else 'observations'})", ylabel="level", title="Return levels")
+    unit = "years" if fit.rate else "observations"
+    ax.set(xlabel=f"return period ({unit})", ylabel="return level", title="Return levels")
     if fit.tail == "upper":
         _cut_off_a_wide_band(ax, points["value"], level, np.interp(years, periods, level.high) if fit.rate else 0, fit)
     plain_log_ticks(ax.xaxis)
@@ -271,7 +276,7 @@ def plotted_values(fit: Fit) -> pd.DataFrame:
 @public_in("wtclib.plots")
 @style()
 def error_map(fit: Fit, *, ax: Axes | None = None) -> Axes:
-    """The estimated error of the G power mean for each p and k, as a share of theta. Dark is good.
+    """The estimated error of the G power mean for each p and k, as a share of theta. Light is good.
 
     The valley holds the pairs whose bias is thought to cancel. The dot is the fit's own pair, if it has one.
 
@@ -292,16 +297,17 @@ def error_map(fit: Fit, *, ax: Axes | None = None) -> Axes:
     >>> ax = wtc.plots.error_map(wtc.fit(wtc.models.HalfNormal().sample(1000, rng=1), p="auto"))
     """
     ax, errors = axes_or_new(ax), fit.error_map
-    scale = LogNorm(errors.min(axis=None), min(errors.max(axis=None), 20 * errors.min(axis=None)))
-    mesh = ax.pcolormesh(errors.columns, errors.index, errors, norm=scale, rasterized=True)
+    shares = np.linspace(max(errors.index[0], _MAP_EDGE * errors.index[-1]), errors.index[-1], _MAP_POINTS) / fit.n
+    powers = np.linspace(errors.columns[0], errors.columns[-1], _MAP_POINTS)
+    if len(errors) > _SPLINE_DEGREE:
+        # The squared error is smooth, also across the valley.
+        squares = RectBivariateSpline(errors.columns, np.log(errors.index / fit.n), errors.T**2)(powers, np.log(shares))
+        draw_error_contours(ax, shares, powers, np.sqrt(squares.clip(0)))
     if isinstance(fit.estimator, PowerMean) and fit.estimator.normalisation == "G":
         label = f"$p$ = {fit.p:g}, $k$ = {fit.k}"
-        ax.plot(fit.p, fit.k, "o", color="white", markeredgecolor="black", clip_on=False, label=label)
-        ax.legend(loc="lower right", handlelength=1, **_BOXED)
-    ax.set(xlabel="$p$", ylabel="$k$", yscale="log", ylim=errors.index[[0, -1]], title="Estimated error")
-    bar = ax.figure.colorbar(mesh, ax=ax, label=r"RMSE / $\theta$", extend="max")
-    for axis in (ax.yaxis, bar.ax.yaxis):
-        plain_log_ticks(axis)
+        ax.plot(fit.k / fit.n, fit.p, "o", color="black", clip_on=False, label=label)
+        ax.legend(loc="upper right", handlelength=1, **_BOXED)
+    ax.set(xlabel=SHARE_LABEL, ylabel="$p$", xlim=0, title=r"Estimated RMSE / $\theta$")
     return ax
 
 
@@ -340,7 +346,7 @@ def for_report(fit: Fit, years: float, year: float | None, unit: str) -> tuple[F
     """The plot of levels, and the three panels on theta."""
     levels, theta = Figure(figsize=(6.5, 4)), Figure(figsize=(12, 3.7))
     ax = return_levels(fit, years=years, year=year, ax=levels.subplots())
-    ax.set(title="", ylabel=plain_plot_text(with_unit("level", unit)))
+    ax.set(title="", ylabel=plain_plot_text(with_unit("return level", unit)))
     for draw, panel in zip((weibull_qq, fit_paths, local_slopes), theta.subplots(1, 3), strict=True):
         draw(fit, ax=panel)
     return levels, theta

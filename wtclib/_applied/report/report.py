@@ -103,9 +103,9 @@ class Report:
         with_unit = str(level).replace(" (", f"{unit} (", 1)
         if fit.rate:
             when = "" if self._year is None else f" for the year {self._year:g}"
-            sentences = [f"The {period:g}-year {low}level{when} is {with_unit}."]
+            sentences = [f"The {period:g}-year {low}return level{when} is {with_unit}."]
         else:
-            sentences = [f"The level {passed} once in {period:,} values is {with_unit}."]
+            sentences = [f"The quantile {passed} once in {period:,} values is {with_unit}."]
             sentences.append("For return levels in years, give dates or a rate (--rate).")
         if (design := self._headline["design_level"]) is not None:
             sentences.append(
@@ -122,13 +122,14 @@ class Report:
     def _method(self) -> str:
         fit, events = self._fit, self._fit.events
         if events is None:
-            sentences = [f"The levels extend the Weibull plot of the {self._extreme} values. Each value counts as one."]
+            sentences = [f"The quantiles extend the Weibull plot of the {self._extreme} values, each counted as one."]
         else:
             sentences = [
                 f"A generalised Weibull tail was fitted to the {events['fitted'].sum():,} {self._extreme} events by "
                 f"Bayes' rule, with a prior mean of {PRIOR_MEAN} for its shape (1 is exponential). A storm or a flood "
-                "counts once. The P-year level is passed once in P years on average. The best estimate is its "
-                "posterior median, and the design level is passed at that rate when averaged over the posterior."
+                "counts once. The P-year return level is passed once in P years on average. The best estimate is its "
+                "posterior median. The design level is the predictive return level: it is passed at that rate when "
+                "averaged over the posterior."
             ]
         if fit.trend is not None:
             what = "logarithms of the levels" if fit._models.scale.is_log else "levels"
@@ -142,16 +143,17 @@ class Report:
 
     def _on_theta(self) -> list[str]:
         fit = self._fit
+        averaging = " (Bayesian model averaging)" if fit.estimator is None else ""
         sentences = [
             f"The Weibull tail coefficient theta is {fit.confidence_interval()}.",
-            f"Method for theta: {fit.method}, with k = {fit.k:,} ({fit.rule}).",
+            f"Method for theta: {fit.method}{averaging}, with k = {fit.k:,} ({fit.rule}).",
             f"Of {len(fit.record.values):,} values read, {fit.n_missing:,} are missing, {fit.n_nonpositive:,} are zero "
             f"or negative, and {fit.record.count - fit.n_nonpositive:,} are positive.",
         ]
         if fit.tail == "lower":
             sentences.insert(1, _OF_LOGARITHMS if fit._models.scale.is_log else _OF_DISTANCES)
         if fit.pareto_weight is not None:
-            sentences.insert(1, "This theta describes the values, and is not the shape behind the levels in years.")
+            sentences.insert(1, "This theta describes the values, and is not the shape behind the return levels.")
         return sentences if fit.tail_check.flagged else [*sentences, str(fit.tail_check)]
 
     def _alert_and_rest(self) -> tuple[Note | None, tuple[Note, ...]]:
@@ -265,7 +267,7 @@ class Report:
         from .figures import for_report  # slow to load, and the text does not need it
 
         levels, theta = for_report(self._fit, self._answers.period, self._answers.year, self._unit)
-        plot = page.image(levels, "Levels against their return period, with the recorded events")
+        plot = page.image(levels, "Return levels against their period, with the recorded events")
         panels = page.image(theta, "Weibull plot, sample paths and local slopes") + f"<p>{_ABOUT_THETA}</p>"
         write_page(user_path(path), framed(self._title, self._html(plot, panels)))
 

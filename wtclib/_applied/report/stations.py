@@ -88,7 +88,7 @@ class StationTable:
 
     def _cells(self) -> tuple[list[str], list[list[str]]]:
         header = [self.by, "kind", "period", "a year", "values", self._extreme(), "theta"]
-        header += ["once in", "level", "95% interval", "design level"]
+        header += ["once in", "return level", "95% interval", "design level"]
         return header, [[name, *_shown(result)] for name, result in self.results.items()]
 
     def _remarks(self) -> list[str]:
@@ -122,9 +122,9 @@ class StationTable:
             ax.hlines(places, levels["low"], levels["high"], color=colour("SlopeAverage"))
             ax.plot(levels["estimate"], places, "o", color=colour("SlopeAverage"))
             ax.set_yticks(places, [plain_plot_text(name) for name in levels.index])
-            highest = f"The {_MOST_DRAWN} highest levels" if len(self.fitted) > _MOST_DRAWN else "Levels"
+            highest = f"The {_MOST_DRAWN} highest return levels" if len(self.fitted) > _MOST_DRAWN else "Return levels"
             ax.set(title=f"{highest}, with their 95% intervals", ylim=(-0.7, len(levels) - 0.3))
-            return page.image(figure, "The level of each series")
+            return page.image(figure, "The return level of each series")
 
 
 def _shown(result: dict[str, Any] | str) -> list[str]:
