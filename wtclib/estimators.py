@@ -422,7 +422,7 @@ def with_censored_form(estimator: Any) -> GeneralisedMean:
         raise ValueError(f"The kit has no form for censored samples of {estimator}. Use PowerMean or MeanOfOrder.")
     if estimator.normalisation != "G":
         raise ValueError(
-            f"{estimator} is not computed on censored samples. GG has a censored form, which docs/formulas.md gives, "
+            f"{estimator} is not computed on censored samples. GG has a censored form, which chapter 10 gives, "
             'but the kit has only that of G. Give normalisation="G".'
         )
     return estimator

@@ -74,9 +74,8 @@ def test_the_chapters_are_listed_in_parts(page):
     page.goto((BOOK / "index.html").as_uri())
     chapters = page.locator("nav.bd-links a[href^='notebooks/']").all_inner_texts()
     numbers = [int(title.partition(".")[0]) for title in chapters]
-    assert numbers[:5] == [0, 1, 2, 3, 11]
-    assert sorted(numbers) == list(range(len(list(notebooks.source_folder().glob("*.ipynb")))))
-    assert "Part I. Theory" in page.locator("nav.bd-links").inner_text()
+    assert numbers == list(range(len(list(notebooks.source_folder().glob("*.ipynb")))))
+    assert "Part I. The paper" in page.locator("nav.bd-links").inner_text()
 
 
 def test_the_manual_is_listed_as_in_the_readme(page):

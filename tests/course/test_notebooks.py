@@ -27,8 +27,8 @@ CHANGED = {
         "generator": "numpy",
     },
     "05_explorers": {"model": "Gamma(7.5, 2)", "p": "5e-1"},
+    "06_exact_errors": {"model": "Weibull(0.7)", "n": 1e2, "models": "Normal(1), Gamma(4)", "sizes": "[100]"},
     "07_choosing_k_and_p": {"model": "Gumbel", "sizes": "[200]", "replications": 5, "n_jobs": 1},
-    "12_your_data": {"path": "gusts.csv", "column": "HG", "missing": 999, "decluster": 2, "report": "report.html"},
     "08_your_own_study": {
         "models": "HalfNormal, mine",
         "sizes": "[30,60]",
@@ -36,18 +36,18 @@ CHANGED = {
         "replications": 1e2,
         "out": "mine",
     },
+    "09_field_guide": {"n": 2e2, "replications": "10", "seed": 2, "n_jobs": 1},
     "10_censoring_and_covariates": {"lifetime": "Gumbel(1)", "by": "Gamma(3)", "n": 3e2, "replications": 50},
     "11_real_records": {"years": "20", "period": 5e1, "splits": 1, "gauge": "USGS-01440000"},
-    "06_exact_errors": {"model": "Weibull(0.7)", "n": 1e2, "models": "Normal(1), Gamma(4)", "sizes": "[100]"},
-    "09_field_guide": {"n": 2e2, "replications": "10", "seed": 2, "n_jobs": 1},
+    "12_your_data": {"path": "gusts.csv", "column": "HG", "missing": 999, "decluster": 2, "report": "report.html"},
 }
 SAID_AFTER_THE_CHANGE = {
     "01_weibull_tails": ["At $k = 4"],
-    "03_amse_and_optimal_p": ["At $n = 1000$", "At $t = 100$ the bias of G vanishes nowhere in the figure"],
+    "03_amse_and_optimal_p": ["At $n = 1000$", "The bias of G vanishes nowhere in the figure for $t = 100$"],
     "04_paper_study": ["for the one model in this run."],
+    "06_exact_errors": ["Of the 6 curves", "At $n = 100$, the miss", "The search stopped at the last"],
     "07_choosing_k_and_p": ["for a true 1;", "At $n = 200$"],
     "08_your_own_study": ["of the 4 cases"],
-    "06_exact_errors": ["Of the 6 curves", "At $n = 100$, the miss"],
 }
 # Runs at the end of a notebook. Each check sees the chapter, the exercise's data and the answer, and nothing else.
 MARKER = """
@@ -187,6 +187,30 @@ def test_the_text_refers_to_figures_and_equations_that_exist():
     assert set(re.findall(r"(?<!\w)\((\d+\.\d)\)", text)) <= equations
 
 
+def assumed_by(chapter):
+    """The chapters that its first cell links to, and the last section that it needs of each; 99 for all of them."""
+    (line,) = re.findall(r"\*\*It assumes\*\*.*", load(list(CHANGED)[chapter]).cells[0].source)
+    links = re.findall(r"(?:(\d+) of )?\[[^]]+\]\((\d\d)_", line)
+    return {int(number): int(section or 99) for section, number in links}
+
+
+def test_no_chapter_assumes_a_later_one():
+    assert list(CHANGED) == sorted(CHANGED)
+    assert assumed_by(8) == {1: 99, 4: 1, 7: 3}
+    assert all(earlier < chapter for chapter in range(len(CHANGED)) for earlier in assumed_by(chapter))
+
+
+@pytest.mark.parametrize("plan", ["Twelve weeks", "Six weeks"])
+def test_a_syllabus_skips_nothing_that_it_needs(plan):
+    page = (notebooks.source_folder().parent / "docs" / "coursework.md").read_text("utf-8")
+    weeks = re.findall(r"^\| \d+ \| (.*?) \|", page.split(f"## {plan}")[1].split("## ")[0], re.M)
+    read = {}
+    for chapter, last_section in re.findall(r"(\d+)(?:, sections \d-(\d))?", "; ".join(weeks)):
+        assert all(read.get(earlier, 0) >= last for earlier, last in assumed_by(int(chapter)).items()), chapter
+        read[int(chapter)] = int(last_section or 99)
+    assert len(read) > 6
+
+
 def test_the_prose_of_chapter_1_when_the_classic_estimator_wins(tmp_path):
     said = paragraphs(
         running.execute(without_exercises(load("01_weibull_tails")), {"model": "Weibull(2)"}, cwd=tmp_path)
@@ -217,7 +241,7 @@ def test_other_parameters_and_the_exercises(name, gusts, tmp_path, monkeypatch):
         assert (tmp_path / "mine" / "paired.csv").exists()
     if name == "11_real_records":
         level = wtc.fit(flows).return_level(50)
-        assert f"USGS-01440000, flow in m³/s: the 50-year level is {level}" in str(executed.cells)
+        assert f"USGS-01440000, flow in m³/s: the 50-year return level is {level}" in str(executed.cells)
 
 
 def test_a_report_cannot_replace_the_data(gusts):
