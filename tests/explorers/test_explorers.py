@@ -209,7 +209,7 @@ def test_the_sentence_has_the_unit_of_the_axis():
 
 def test_the_alternative_text_says_what_is_drawn():
     assert alt_of(explorers.sample_paths(model="Exponential", p=3)) == (
-        "Exponential, n = 1,000, p = 3. The plot shows estimate / θ, against k/n, the share of the sample that is "
+        "exponential, n = 1,000, p = 3. The plot shows estimate / θ, against k/n, the share of the sample that is "
         "used. Drawn are: classic G; power mean, G."
     )
 

@@ -159,7 +159,7 @@ def test_the_weibull_type_level_stands_beside_the_others():
     assert fit.usual_levels(100)["Weibull-type"] == pytest.approx(level)
     assert wtc.Report(fit).to_dict()["usual_levels"]["Weibull-type"] == pytest.approx(level)
     assert f"Weibull-type extrapolation of the values gives {level:.3g}" in str(wtc.Report(fit))
-    assert "is not the shape behind the levels" in str(wtc.Report(fit))
+    assert "is not the shape behind the return levels" in str(wtc.Report(fit))
     assert "is not the shape" not in str(wtc.Report(wtc.fit(days.to_numpy())))
 
     seen = np.random.default_rng(5).choice(np.arange(1981, 2001), 10, replace=False)

@@ -61,7 +61,7 @@ class Report:
     >>> import wtclib as wtc
     >>> print(wtc.Report(wtc.fit(wtc.models.Weibull(2, 10).sample(3650, rng=1), rate=365)))
     Read values without a name as a regular series: 3,650 values without dates; 365 a year, over 10.0 years ...
-    The 100-year level is 3... (95% interval ...).
+    The 100-year return level is 3... (95% interval ...).
     ...
     """
 
