@@ -45,7 +45,7 @@ SAID_AFTER_THE_CHANGE = {
     "01_weibull_tails": ["At $k = 4"],
     "03_amse_and_optimal_p": ["At $n = 1000$", "No power in the figure removes the bias of G"],
     "04_paper_study": ["for the one model in this run."],
-    "06_exact_errors": ["Of the 6 curves", "At $n = 100$, the miss", "within 0.1 of the best in no row"],
+    "06_exact_errors": ["Of the 6 curves", "At $n = 100$, the miss", "within 0.1 of the best for no model here"],
     "07_choosing_k_and_p": ["for a true 1;", "At $n = 200$"],
     "08_your_own_study": ["of the 4 cases"],
 }

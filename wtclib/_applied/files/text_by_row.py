@@ -46,7 +46,7 @@ class Collector:
         self._settle_prose()
         self._close_piece()
         for i, column in columns.items():
-            self._pieces[i].append(column)
+            self._pieces[i].append(column.copy())  # which lets the parsing thread reuse its memory
         self._line_pieces.append(lines)
 
     def cells(self) -> ReadColumns:

@@ -110,7 +110,7 @@ class Report:
         if (design := self._headline["design_level"]) is not None:
             sentences.append(
                 f"Build to the design level, {short(design, digits)}{unit}: it allows for the error of the fit, "
-                f"so that it is {passed} about once in {period:g} years."
+                f"and aims to be {passed} once in {period:g} years."
             )
         if self._usual:
             *usual, last = (f"{COMPARED[name]} gives {short(one, digits)}" for name, one in self._usual.items())
