@@ -61,7 +61,7 @@ _OF_SOME_STUDIES = {
 _OSF = {"osf": "the optimal sample fraction, k/n"}
 _N_USED = {"n_used": "the n in the normalisation; empty unless it is known to be the same in every sample"}
 _OPTIMAL = {
-    "k": "the optimal number of top values of least RMSE, among those with the fewest undefined "
+    "k": "the optimal k: the number of top values of least RMSE, among those with the fewest undefined "
     "estimates; 0 if there is never an estimate, and empty for a method that gives one number",
     **_ERRORS,
     **_OSF,
