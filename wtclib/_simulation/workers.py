@@ -109,17 +109,15 @@ def _on_cluster(client: Any) -> Iterator[Workers]:
 def _with_callers_code(workers: Workers) -> Workers:
     """A task is a function of a cell, and perhaps of a block. Packing the first two serves a run of blocks."""
     modules = users_modules()
-    last_work = last_cell = last_packed = None
+    work: Any = None
+    packed_work: Any = None
 
     def submit(task: Any) -> Any:
-        nonlocal last_work, last_cell, last_packed
+        nonlocal work, packed_work
         cell, *block = task.args
-        if last_packed is None or task.func is not last_work or cell is not last_cell:
-            last_work, last_cell, last_packed = (
-                task.func,
-                cell,
-                packed(partial(task.func, cell, **task.keywords), modules),
-            )
-        return workers.submit(partial(last_packed, *block))
+        if work is None or work.func is not task.func or work.args[0] is not cell:
+            work = partial(task.func, cell, **task.keywords)
+            packed_work = packed(work, modules)
+        return workers.submit(partial(packed_work, *block))
 
     return replace(workers, submit=submit)

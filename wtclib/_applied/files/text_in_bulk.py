@@ -182,10 +182,6 @@ def survey(data: bytes, layout: Layout) -> tuple[Any, Any]:
 
 def _has_marks(marks: Any, count: int, ends: Any) -> Any:
     """For each line, whether it holds just `count` of these positions."""
-    if count and len(marks) == count * len(ends):  # as in a clean table, which then needs no search
-        by_line = marks.reshape(-1, count)
-        if (by_line[:, -1] <= ends).all() and (by_line[1:, 0] > ends[:-1]).all():
-            return np.ones(len(ends), bool)
     return np.diff(np.searchsorted(marks, ends, side="right"), prepend=0) == count
 
 
