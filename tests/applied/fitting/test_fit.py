@@ -197,3 +197,11 @@ def test_any_small_rounded_sample_gets_an_ordered_answer(x):
     assert 0 < theta.low <= fit.theta <= theta.high < np.inf
     assert 0 <= level.low <= level.estimate <= level.high
     assert 1 <= fit.k < len(x)
+
+
+@pytest.mark.filterwarnings("ignore::wtclib.DataWarning")
+@pytest.mark.parametrize("k", [6, 30])
+def test_the_map_of_errors_is_drawn_from_few_k_too(k):
+    ax = wtc.plots.error_map(wtc.fit(wtc.models.Gamma().sample(40, rng=1), p="auto", k=k))
+    assert ax.collections
+    assert ax.get_xlim()[1] >= k / 40

@@ -297,18 +297,25 @@ def error_map(fit: Fit, *, ax: Axes | None = None) -> Axes:
     >>> ax = wtc.plots.error_map(wtc.fit(wtc.models.HalfNormal().sample(1000, rng=1), p="auto"))
     """
     ax, errors = axes_or_new(ax), fit.error_map
-    shares = np.linspace(max(errors.index[0], _MAP_EDGE * errors.index[-1]), errors.index[-1], _MAP_POINTS) / fit.n
-    powers = np.linspace(errors.columns[0], errors.columns[-1], _MAP_POINTS)
-    if len(errors) > _SPLINE_DEGREE:
-        # The squared error is smooth, also across the valley.
-        squares = RectBivariateSpline(errors.columns, np.log(errors.index / fit.n), errors.T**2)(powers, np.log(shares))
-        draw_error_contours(ax, shares, powers, np.sqrt(squares.clip(0)))
+    if len(errors) > 1:  # a single k has no contours
+        ks, powers, smoothed = _on_a_fine_grid(errors)
+        draw_error_contours(ax, ks / fit.n, powers, smoothed)
     if isinstance(fit.estimator, PowerMean) and fit.estimator.normalisation == "G":
         label = f"$p$ = {fit.p:g}, $k$ = {fit.k}"
         ax.plot(fit.k / fit.n, fit.p, "o", color="black", clip_on=False, label=label)
         ax.legend(loc="upper right", handlelength=1, **_BOXED)
     ax.set(xlabel=SHARE_LABEL, ylabel="$p$", xlim=0, title=r"Estimated RMSE / $\theta$")
     return ax
+
+
+def _on_a_fine_grid(errors: pd.DataFrame) -> tuple[Floats, Floats, Floats]:
+    """Many k and p, and the error at each. Its square is interpolated, as that is smooth across the valley too."""
+    least_k, largest_k = errors.index[[0, -1]]
+    ks = np.linspace(max(least_k, _MAP_EDGE * largest_k), largest_k, _MAP_POINTS)
+    powers = np.linspace(errors.columns[0], errors.columns[-1], _MAP_POINTS)
+    degree_in_k = min(_SPLINE_DEGREE, len(errors) - 1)
+    squares = RectBivariateSpline(errors.columns, np.log(errors.index), errors.T**2, ky=degree_in_k)
+    return ks, powers, np.sqrt(squares(powers, np.log(ks)).clip(0))
 
 
 @public_in("wtclib.plots")
